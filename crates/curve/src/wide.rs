@@ -1,0 +1,142 @@
+//! Exact 128-bit integer kernels built from 64-bit instructions.
+//!
+//! SBF has no wide multiply or divide, and the compiler's general routines cost ten times as much.
+//! Each `wrapping_` operation here provably fits or wants the low word: it only skips a check.
+
+const HALF: u64 = u32::MAX as u64;
+
+/// `a × b`.
+#[inline(always)]
+pub const fn mul(a: u64, b: u64) -> u128 {
+    let (a_high, a_low, b_high, b_low) = (a >> 32, a & HALF, b >> 32, b & HALF);
+    let inner = a_high.wrapping_mul(b_low).wrapping_add(a_low.wrapping_mul(b_low) >> 32);
+    let outer = a_low.wrapping_mul(b_high).wrapping_add(inner & HALF);
+    let high = a_high.wrapping_mul(b_high).wrapping_add(inner >> 32).wrapping_add(outer >> 32);
+    (high as u128) << 64 | a.wrapping_mul(b) as u128
+}
+
+/// `a × b`, or `None` past 128 bits.
+#[inline]
+pub fn checked_mul(a: u128, b: u64) -> Option<u128> {
+    let high = u64::try_from(mul((a >> 64) as u64, b)).ok()?;
+    mul(a as u64, b).checked_add(u128::from(high) << 64)
+}
+
+/// Quotient and remainder, or `None` for a divisor of zero.
+#[inline]
+pub fn checked_div_rem(dividend: u128, divisor: u64) -> Option<(u128, u64)> {
+    if divisor == 0 {
+        return None;
+    }
+    let (high, low) = ((dividend >> 64) as u64, dividend as u64);
+    let quotient = div(u128::from(high % divisor) << 64 | u128::from(low), divisor);
+    let remainder = low.wrapping_sub(quotient.wrapping_mul(divisor));
+    Some((u128::from(high / divisor) << 64 | u128::from(quotient), remainder))
+}
+
+/// `dividend ÷ divisor` rounded down, or `None` for a divisor of zero or a result past 64 bits.
+#[inline]
+pub fn checked_div(dividend: u128, divisor: u64) -> Option<u64> {
+    (((dividend >> 64) as u64) < divisor).then(|| div(dividend, divisor))
+}
+
+/// `dividend ÷ divisor` rounded down, where the caller knows that the result fits 64 bits.
+#[inline(always)]
+pub(crate) fn div(dividend: u128, divisor: u64) -> u64 {
+    long_division((dividend >> 64) as u64, dividend as u64, divisor)
+}
+
+/// Knuth's Algorithm D on two 32-bit digits. Needs `high < divisor`.
+#[inline(never)]
+fn long_division(high: u64, low: u64, divisor: u64) -> u64 {
+    debug_assert!(high < divisor);
+    if high == 0 {
+        return low / divisor;
+    }
+    let shift = divisor.leading_zeros();
+    let divisor = divisor.wrapping_shl(shift);
+    let top = high.wrapping_shl(shift) | (low >> 1).wrapping_shr(63 ^ shift);
+    let low = low.wrapping_shl(shift);
+
+    let first = digit(top, low >> 32, divisor);
+    let rest = (top << 32 | low >> 32).wrapping_sub(first.wrapping_mul(divisor));
+    first << 32 | digit(rest, low & HALF, divisor)
+}
+
+/// `(top × 2³² + next) ÷ divisor`. With the divisor's top bit set, the guess is at most 2 too high.
+#[inline(always)]
+fn digit(top: u64, next: u64, divisor: u64) -> u64 {
+    let leading = divisor >> 32 | 1 << 31;
+    let guess = top / leading;
+    let (have, need) = ((top % leading) << 32 | next, guess.wrapping_mul(divisor & HALF));
+    if need <= have {
+        guess
+    } else {
+        guess.wrapping_sub(if need - have > divisor { 2 } else { 1 })
+    }
+}
+
+/// `√n` rounded down, for `n < 2¹²⁶`.
+pub(crate) fn sqrt(n: u128) -> u64 {
+    debug_assert!(n < 1 << 126);
+    let high = (n >> 64) as u64;
+    if high == 0 {
+        return (n as u64).isqrt();
+    }
+    // The root of the top 64 bits is right to 31 bits, so one Newton step lands within 1.
+    let half = (65 - high.leading_zeros()) / 2;
+    let guess = (((n >> (2 * half)) as u64).isqrt() + 1) << half;
+    let root = (guess + div(n, guess)) / 2;
+    root - u64::from(mul(root, root) > n)
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    pub fn seeded() -> ProptestConfig {
+        ProptestConfig {
+            cases: 20_000,
+            rng_seed: RngSeed::Fixed(48),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        }
+    }
+
+    /// Words of every length, with the digit patterns that trip long division.
+    pub fn word() -> impl Strategy<Value = u64> {
+        let digit = || prop_oneof![any::<u32>(), 0..3u32, u32::MAX - 2.., Just(1 << 31)];
+        (digit(), digit(), prop_oneof![Just(0), 0..64u32])
+            .prop_map(|(high, low, shift)| (u64::from(high) << 32 | u64::from(low)) >> shift)
+    }
+
+    fn double_word() -> impl Strategy<Value = u128> {
+        (word(), word()).prop_map(|(high, low)| u128::from(high) << 64 | u128::from(low))
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn products_equal_u128(a in word(), b in word(), n in double_word()) {
+            prop_assert_eq!(super::mul(a, b), u128::from(a) * u128::from(b));
+            prop_assert_eq!(super::checked_mul(n, b), n.checked_mul(b.into()));
+        }
+
+        #[test]
+        fn quotients_equal_u128(n in double_word(), d in word()) {
+            let quotient = n.checked_div(d.into());
+            let expected = quotient.map(|q| (q, (n % u128::from(d)) as u64));
+            prop_assert_eq!(super::checked_div_rem(n, d), expected);
+            prop_assert_eq!(super::checked_div(n, d), quotient.and_then(|q| q.try_into().ok()));
+        }
+
+        #[test]
+        fn roots_equal_u128(n in double_word(), root in word()) {
+            let square = u128::from(root >> 1).pow(2);
+            for n in [n >> 2, square, square.saturating_sub(1)] {
+                prop_assert_eq!(u128::from(super::sqrt(n)), n.isqrt());
+            }
+        }
+    }
+}
