@@ -1,0 +1,192 @@
+//! Every way the program refuses. Codes are stable: new ones go at the end.
+
+use anchor_lang::prelude::*;
+
+/// The result of the pure functions, whose errors are one word where Anchor's are twenty.
+pub type Checked<T> = core::result::Result<T, PammError>;
+
+/// `Ok` if the rule holds.
+#[inline(always)]
+pub(crate) fn ensure(rule: bool, otherwise: PammError) -> Checked<()> {
+    if rule {
+        Ok(())
+    } else {
+        Err(otherwise)
+    }
+}
+
+#[error_code]
+#[derive(PartialEq, Eq, bytemuck::Contiguous)]
+pub enum PammError {
+    // Accounts
+    #[msg("The market has a newer format. Use a newer release")]
+    UnknownVersion,
+    #[msg("That is not this market's coin. Pass the mint stored in the market")]
+    WrongCoinMint,
+    #[msg("A vault is wrong or out of order. Pass the market's associated token accounts in listing order")]
+    WrongVault,
+    #[msg("An asset's mint is wrong or out of order. Reload the market and pass its mints")]
+    WrongAssetMint,
+    #[msg("A price account is wrong or out of order. Pass the one stored for the asset")]
+    WrongOracle,
+    #[msg("That token program does not own the token. Pass the mint's owner")]
+    WrongTokenProgram,
+    #[msg("An account is missing or left over. Reload the market and pass the accounts of every asset")]
+    WrongAccountCount,
+    #[msg("The vault cannot stand in for your token account. Pass your own")]
+    VaultAsHolder,
+    #[msg("Fees go only to the treasury. Pass a token account that it owns")]
+    WrongTreasury,
+
+    // Trades
+    #[msg("The market is not open yet. Its authority must open it")]
+    NotOpen,
+    #[msg("The market does not list that asset. Pick a listed one")]
+    UnknownAsset,
+    #[msg("The trade would return nothing. Use a larger amount")]
+    ZeroResult,
+    #[msg(
+        "The trade would return less than your minimum. Get a new quote, or allow more slippage"
+    )]
+    SlippageExceeded,
+    #[msg("The minimums do not match the assets. Pass one for each listed asset")]
+    WrongMinimumCount,
+    #[msg("That is more coins than exist. Use a smaller amount")]
+    AmountAboveSupply,
+    #[msg("An amount would not fit in 64 bits. Use a smaller one")]
+    AmountTooLarge,
+    #[msg("The vault holds too little of that asset. Redeem less, or take the basket")]
+    VaultTooSmall,
+    #[msg("The trade would push an asset out of its share of the reserve. Use another asset, or the basket")]
+    ShareOutOfBand,
+    #[msg("The mint would exceed the supply cap. Mint less")]
+    SupplyCapExceeded,
+    #[msg("The deposit would exceed the asset's cap. Mint less, or use another asset")]
+    AssetCapExceeded,
+    #[msg("The asset's price is under its mint floor. Use another asset")]
+    BelowMintFloor,
+    #[msg("That asset is frozen, paused or otherwise cannot move. Use another, or the basket")]
+    VaultUnavailable,
+    #[msg(
+        "Minting is closed while a vault is unavailable. Wait until it recovers or is written off"
+    )]
+    ReserveImpaired,
+    #[msg("Minting is closed while a change of peg or price source is pending. Wait until it is applied")]
+    RepricingPending,
+    #[msg("The guardian has stopped minting. Wait until it resumes")]
+    MintingStopped,
+    #[msg("The guardian has stopped redemptions. They reopen within 24 hours")]
+    RedemptionsStopped,
+    #[msg("Every price is usable, so exit is closed. Redeem instead")]
+    ExitNotNeeded,
+    #[msg("The price outage is too recent for exit. Wait for prices, or for the outage period to pass")]
+    ExitNotYetOpen,
+    #[msg("The vault received another amount than was priced. Tell the issuer about this token")]
+    DepositMismatch,
+
+    // Prices
+    #[msg("A price account is not a Pyth price update. The issuer must fix the price source")]
+    PriceMalformed,
+    #[msg("A Pyth price is only partly verified. Wait for a fully verified update")]
+    PriceUnverified,
+    #[msg("A Pyth account holds another feed. The issuer must fix the price source")]
+    PriceWrongFeed,
+    #[msg("A price is zero or negative. Wait for a new one")]
+    PriceNotPositive,
+    #[msg(
+        "A price or its exponent is out of range. Wait for, or post, one within the asset's limits"
+    )]
+    PriceOutOfRange,
+    #[msg("A price is missing or too old. Wait for a new one, or use exit if the outage lasts")]
+    PriceStale,
+    #[msg("A price is dated after the cluster's clock. Try again in a moment")]
+    PriceFromFuture,
+    #[msg("A price's confidence interval is too wide. Wait for a narrower one")]
+    PriceUncertain,
+    #[msg("The price would move too far within an hour. Post a smaller step")]
+    PriceMovedTooFast,
+
+    // Tokens
+    #[msg("That account is not a token mint. Pass an SPL Token or Token-2022 mint")]
+    NotAMint,
+    #[msg("Too many decimals. Use at most 9 for the coin and 18 for an asset")]
+    TooManyDecimals,
+    #[msg("The coin has a freeze authority. Remove it first")]
+    CoinFreezable,
+    #[msg("The coin has an extension other than metadata. Use a plain mint")]
+    CoinHasExtension,
+    #[msg("Only the coin's mint authority can create its market. Sign with that key")]
+    NotMintAuthority,
+    #[msg("A coin cannot back itself. List another asset")]
+    CoinAsAsset,
+    #[msg("The asset has a permanent delegate, who can empty the vault. Opt in to list it")]
+    PermanentDelegateNotAllowed,
+    #[msg("The asset has a pause authority, who can stop the vault. Opt in to list it")]
+    PausableNotAllowed,
+    #[msg("The asset has a transfer hook program. List another asset")]
+    TransferHookRefused,
+    #[msg("The asset is non-transferable. List another asset")]
+    NonTransferableRefused,
+    #[msg("The asset's accounts are frozen by default. List another asset")]
+    DefaultFrozenRefused,
+    #[msg("The asset is interest-bearing, so its price is not per base unit. List another asset")]
+    InterestBearingRefused,
+    #[msg("The asset has scaled amounts, so its price is not per base unit. List another asset")]
+    ScaledAmountRefused,
+    #[msg("The asset has an extension that this program does not know. List another asset")]
+    UnknownExtensionRefused,
+
+    // Configuration
+    #[msg("The curve is out of range. Use a slope of 0.01 to 100, and a par share and floor of 0 to 1")]
+    InvalidCurve,
+    #[msg("A fee is too high. Use at most 5%")]
+    FeeTooHigh,
+    #[msg("The peg is zero. Use a positive price")]
+    InvalidPeg,
+    #[msg("The half-life is zero. Use at least a second")]
+    InvalidHalfLife,
+    #[msg("The timelock or outage period is out of range. Use 1 hour to 30 days")]
+    InvalidDelay,
+    #[msg("The share band is out of order. Use a minimum at most the maximum, and both at most 1")]
+    InvalidBand,
+    #[msg("The price source is invalid. Use positive prices, a maximum age of 10 seconds to 30 days, and confidence up to 50%")]
+    InvalidPriceSource,
+    #[msg("A reserved byte is set, or a flag is not 0 or 1. Build the argument from zeroes")]
+    ReservedNotZero,
+    #[msg("The market lists 8 assets already. Remove one first")]
+    TooManyAssets,
+    #[msg("The market would have no asset. List one first")]
+    NoAssets,
+    #[msg(
+        "The vault still holds a coin's worth or more. Settle its fees and redeem the rest first"
+    )]
+    AssetNotEmpty,
+
+    // Control
+    #[msg("Only the market's authority may do this. Sign with that key")]
+    NotAuthority,
+    #[msg("Only the market's guardian may do this. Sign with that key")]
+    NotGuardian,
+    #[msg("Only the market's authority or guardian may do this. Sign with one of them")]
+    NotAuthorityOrGuardian,
+    #[msg("Only the nominated authority may accept. Sign with that key")]
+    NotNominee,
+    #[msg("Only the publisher of a posted price may set it. Sign with that key")]
+    NotPublisher,
+    #[msg("The market is open already. Propose changes through the timelock")]
+    AlreadyOpen,
+    #[msg("A change to the same thing is pending. Apply or cancel it first")]
+    ChangeAlreadyPending,
+    #[msg("Too many changes are pending. Apply or cancel one first")]
+    TooManyChanges,
+    #[msg("No pending change has that id. List the pending changes")]
+    UnknownChange,
+    #[msg("The change's timelock is still running. Apply it once it is ready")]
+    TimelockRunning,
+    #[msg("The guardian cannot cancel its own replacement. Ask the authority")]
+    GuardianCannotStay,
+    #[msg("The stop's length is out of range. Use 1 second to 24 hours")]
+    InvalidStop,
+    #[msg("Redemptions must stay open for as long as they were last stopped. Wait")]
+    StopTooSoon,
+}

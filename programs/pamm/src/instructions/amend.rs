@@ -1,0 +1,80 @@
+//! `configure`, `propose` and `apply_change`.
+
+use anchor_lang::prelude::*;
+use anchor_spl::associated_token::get_associated_token_address_with_program_id;
+
+use super::report::administer;
+use crate::{
+    errors::{ensure, Checked, PammError},
+    events::Action,
+    state::{Change, Listing, Market},
+    token::{MintFacts, TokenAccount},
+};
+
+#[derive(Accounts)]
+pub struct Amend<'info> {
+    /// The authority. To apply a change, anyone.
+    pub signer: Signer<'info>,
+    #[account(mut)]
+    pub market: AccountLoader<'info, Market>,
+    /// CHECK: compared with the mint that the change names.
+    pub asset_mint: Option<UncheckedAccount<'info>>,
+    /// CHECK: compared with the market's associated token account for that mint.
+    pub vault: Option<UncheckedAccount<'info>>,
+}
+
+impl Amend<'_> {
+    fn listing(&self, market: &Market, change: &Change, clock: &Clock) -> Checked<Option<Listing>> {
+        let Some(named) = change.mint() else { return Ok(None) };
+        let (Some(mint), Some(vault)) = (&self.asset_mint, &self.vault) else {
+            return Err(PammError::WrongAccountCount);
+        };
+        ensure(mint.key == named, PammError::WrongAssetMint)?;
+        let facts = MintFacts::read(mint, clock.epoch);
+        let address = match market.position(named) {
+            Ok(index) => market.assets[index].vault,
+            Err(_) => {
+                let program = facts?.program.id();
+                get_associated_token_address_with_program_id(&self.market.key(), named, program)
+            }
+        };
+        let account = TokenAccount::read(vault).filter(|_| *vault.key == address);
+        let balance = account.ok_or(PammError::WrongVault)?.balance;
+        Ok(Some(Listing { vault: address, balance, mint: facts }))
+    }
+}
+
+pub(crate) fn configure(ctx: Context<Amend>, change: Change) -> Result<()> {
+    let amend = &*ctx.accounts;
+    administer(&amend.market, &amend.signer, |market, clock| {
+        ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
+        ensure(market.is_open == 0, PammError::AlreadyOpen)?;
+        let listing = amend.listing(market, &change, clock)?;
+        market.apply(&change, listing.as_ref(), clock.unix_timestamp)?;
+        Ok(Action::Configured { change })
+    })
+}
+
+pub(crate) fn propose(ctx: Context<Amend>, change: Change) -> Result<()> {
+    let amend = &*ctx.accounts;
+    administer(&amend.market, &amend.signer, |market, clock| {
+        ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
+        ensure(market.is_open == 1, PammError::NotOpen)?;
+        change.check(market, amend.listing(market, &change, clock)?.as_ref())?;
+        let (id, ready_at) = market.enqueue(&change, clock.unix_timestamp)?;
+        Ok(Action::Proposed { id, ready_at, change })
+    })
+}
+
+pub(crate) fn apply_change(ctx: Context<Amend>, id: u64) -> Result<()> {
+    let amend = &*ctx.accounts;
+    administer(&amend.market, &amend.signer, |market, clock| {
+        let pending = market.queued_change(id)?;
+        ensure(clock.unix_timestamp >= pending.ready_at, PammError::TimelockRunning)?;
+        let change = pending.change()?;
+        let listing = amend.listing(market, &change, clock)?;
+        market.apply(&change, listing.as_ref(), clock.unix_timestamp)?;
+        market.dequeue(id)?;
+        Ok(Action::Applied { id })
+    })
+}

@@ -1,0 +1,68 @@
+//! `redeem_basket` and `exit`: the coin against every available vault.
+
+use anchor_lang::prelude::*;
+
+use super::report;
+use crate::{
+    bytes::same,
+    errors::{ensure, PammError},
+    pricing::{price, Receipt, Request},
+    snapshot::{AssetAccounts, Snapshot},
+    state::Market,
+    token::{
+        cpi::{self, Authority},
+        TokenProgram,
+    },
+};
+
+#[derive(Accounts)]
+pub struct Basket<'info> {
+    pub holder: Signer<'info>,
+    #[account(mut)]
+    pub market: AccountLoader<'info, Market>,
+    /// CHECK: compared with the market's coin.
+    #[account(mut)]
+    pub coin_mint: UncheckedAccount<'info>,
+    /// CHECK: the token program checks its mint and owner.
+    #[account(mut)]
+    pub holder_coins: UncheckedAccount<'info>,
+    /// CHECK: compared with SPL Token's address.
+    pub token_program: UncheckedAccount<'info>,
+    /// CHECK: compared with Token-2022's address.
+    pub token_2022_program: UncheckedAccount<'info>,
+}
+
+pub(crate) fn withdraw<'info>(
+    ctx: Context<'info, Basket<'info>>,
+    request: Request,
+    min_tokens: &[u64],
+) -> Result<Receipt> {
+    let basket = &*ctx.accounts;
+    let market = &mut *basket.market.load_mut()?;
+    let count = market.listed().len();
+    TokenProgram::Token.check(&basket.token_program)?;
+    TokenProgram::Token2022.check(&basket.token_2022_program)?;
+    ensure(min_tokens.len() == count, PammError::WrongMinimumCount)?;
+    let split = ctx.remaining_accounts.len().checked_sub(count);
+    let (mut reserve, receivers) =
+        ctx.remaining_accounts.split_at(split.ok_or(PammError::WrongAccountCount)?);
+    let snapshot = &Snapshot::read(market, &basket.coin_mint, reserve, &Clock::get()?)?;
+
+    let trade = &price(market, snapshot, request)?;
+    let enough = trade.legs.iter().zip(min_tokens).all(|(leg, min)| leg.delivered.0 >= *min);
+    ensure(enough, PammError::SlippageExceeded)?;
+
+    let (holder, account): (_, &AccountInfo) = (&basket.holder, basket.market.as_ref());
+    cpi::burn(market.program(), &basket.coin_mint, &basket.holder_coins, holder, trade.coins)?;
+    for ((asset, leg), receiver) in market.listed().iter().zip(&trade.legs).zip(receivers) {
+        let accounts = AssetAccounts::take(asset, &mut reserve)?;
+        ensure(!same(receiver.key, &asset.vault), PammError::VaultAsHolder)?;
+        if leg.sent.0 > 0 {
+            let authority = Authority::Market(account, market);
+            cpi::transfer((asset, &accounts), [accounts.vault, receiver], authority, leg.sent)?;
+        }
+    }
+
+    report::traded([account.key, holder.key], market, snapshot, trade);
+    Ok(trade.receipt())
+}

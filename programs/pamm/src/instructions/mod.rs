@@ -1,0 +1,20 @@
+//! One file for each set of accounts. A handler loads, prices or checks, moves tokens and reports.
+
+pub mod amend;
+pub mod basket;
+pub mod create_market;
+pub mod open;
+pub mod operate;
+pub mod quote;
+mod report;
+pub mod settle_fees;
+pub mod swap;
+
+pub use amend::*;
+pub use basket::*;
+pub use create_market::*;
+pub use open::*;
+pub use operate::*;
+pub use quote::*;
+pub use settle_fees::*;
+pub use swap::*;

@@ -1,0 +1,107 @@
+//! The instructions that need only a signer and the market.
+
+use anchor_lang::prelude::*;
+
+use super::report::administer;
+use crate::{
+    errors::{ensure, Checked, PammError},
+    events::Action,
+    oracle::SourceKind,
+    pricing::Price,
+    state::Market,
+};
+
+#[derive(Accounts)]
+pub struct Operate<'info> {
+    /// The holder of the role that the instruction names.
+    pub signer: Signer<'info>,
+    #[account(mut)]
+    pub market: AccountLoader<'info, Market>,
+}
+
+impl Operate<'_> {
+    fn run(&self, act: &dyn Fn(&mut Market, Pubkey, i64) -> Checked<Action>) -> Result<()> {
+        administer(&self.market, &self.signer, |market, clock| {
+            act(market, self.signer.key(), clock.unix_timestamp)
+        })
+    }
+}
+
+fn authority_or_guardian(market: &Market, signer: Pubkey) -> Checked<()> {
+    let allowed = signer == market.authority || signer == market.guardian;
+    ensure(allowed, PammError::NotAuthorityOrGuardian)
+}
+
+pub(crate) fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
+    ctx.accounts.run(&|market, signer, now| {
+        let asset = &mut market.assets[market.position(&mint)?];
+        let source = &asset.config.source;
+        let publishes = source.kind() == SourceKind::Posted && signer == source.key;
+        ensure(publishes, PammError::NotPublisher)?;
+        asset.posted.post(source, Price(price), now)?;
+        Ok(Action::PricePosted { mint, price })
+    })
+}
+
+pub(crate) fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        authority_or_guardian(market, signer)?;
+        let protected = market.queued_change(id)?.change()?.replaces_guardian();
+        ensure(!protected || signer == market.authority, PammError::GuardianCannotStay)?;
+        market.dequeue(id)?;
+        Ok(Action::Cancelled { id })
+    })
+}
+
+pub(crate) fn stop_minting(ctx: Context<Operate>) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        ensure(signer == market.guardian, PammError::NotGuardian)?;
+        market.minting_stopped = 1;
+        Ok(Action::MintingStopped)
+    })
+}
+
+pub(crate) fn stop_redemptions(ctx: Context<Operate>, seconds: u32) -> Result<()> {
+    ctx.accounts.run(&|market, signer, now| {
+        ensure(signer == market.guardian, PammError::NotGuardian)?;
+        Ok(Action::RedemptionsStopped { until: market.stop_redemptions(seconds, now)? })
+    })
+}
+
+/// Ending a stop early leaves the next allowed stop and the timelocks where the stop put them.
+pub(crate) fn resume(ctx: Context<Operate>, minting: bool, redemptions: bool) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        authority_or_guardian(market, signer)?;
+        if minting {
+            market.minting_stopped = 0;
+        }
+        if redemptions {
+            market.redemptions_stopped_until = 0;
+        }
+        Ok(Action::Resumed { minting, redemptions })
+    })
+}
+
+pub(crate) fn nominate_authority(ctx: Context<Operate>, nominee: Pubkey) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        ensure(signer == market.authority, PammError::NotAuthority)?;
+        market.nominee = nominee;
+        Ok(Action::Nominated { nominee })
+    })
+}
+
+pub(crate) fn accept_authority(ctx: Context<Operate>) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        ensure(signer == market.nominee, PammError::NotNominee)?;
+        (market.authority, market.nominee) = (signer, Pubkey::default());
+        Ok(Action::AuthorityAccepted)
+    })
+}
+
+pub(crate) fn set_lookup_table(ctx: Context<Operate>, table: Pubkey) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        ensure(signer == market.authority, PammError::NotAuthority)?;
+        market.lookup_table = table;
+        Ok(Action::LookupTableSet { table })
+    })
+}

@@ -1,0 +1,104 @@
+//! `mint` and `redeem`: one asset against the coin.
+
+use anchor_lang::prelude::*;
+
+use super::report;
+use crate::{
+    bytes::same,
+    errors::{ensure, Checked, PammError},
+    pricing::{price, Receipt, Request},
+    snapshot::{AssetAccounts, Snapshot},
+    state::Market,
+    token::{
+        cpi::{self, Authority},
+        TokenAccount,
+    },
+};
+
+#[derive(Accounts)]
+pub struct Swap<'info> {
+    pub holder: Signer<'info>,
+    #[account(mut)]
+    pub market: AccountLoader<'info, Market>,
+    /// CHECK: compared with the market's coin.
+    #[account(mut)]
+    pub coin_mint: UncheckedAccount<'info>,
+    /// CHECK: the token program checks its mint and, for a burn, its owner.
+    #[account(mut)]
+    pub holder_coins: UncheckedAccount<'info>,
+    /// CHECK: the token program checks its mint and, for a deposit, its owner.
+    #[account(mut)]
+    pub holder_tokens: UncheckedAccount<'info>,
+    /// CHECK: compared with the coin's token program.
+    pub coin_program: UncheckedAccount<'info>,
+    /// CHECK: compared with the asset's token program.
+    pub asset_program: UncheckedAccount<'info>,
+}
+
+impl<'info> Swap<'info> {
+    /// Checks the accounts that depend on the traded asset, and returns that asset's own.
+    #[inline(always)]
+    fn check(
+        &self,
+        market: &Market,
+        index: u8,
+        reserve: &'info [AccountInfo<'info>],
+    ) -> Checked<AssetAccounts<'info, 'info>> {
+        let asset = market.asset(index)?;
+        market.program().check(&self.coin_program)?;
+        asset.program().check(&self.asset_program)?;
+        ensure(!same(self.holder_tokens.key, &asset.vault), PammError::VaultAsHolder)?;
+        AssetAccounts::at(market, index, reserve)
+    }
+}
+
+pub(crate) fn mint<'info>(
+    ctx: Context<'info, Swap<'info>>,
+    index: u8,
+    tokens: u64,
+    min_coins: u64,
+) -> Result<Receipt> {
+    let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
+    let market = &mut *swap.market.load_mut()?;
+    let snapshot = &Snapshot::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
+    let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
+
+    let trade = &price(market, snapshot, Request::Mint { asset: index, tokens })?;
+    ensure(trade.coins.0 >= min_coins, PammError::SlippageExceeded)?;
+
+    let (leg, before) = (&trade.legs[usize::from(index)], &snapshot.vaults[usize::from(index)]);
+    let route = [&*swap.holder_tokens, accounts.vault];
+    cpi::transfer((asset, &accounts), route, Authority::Holder(&swap.holder), leg.sent)?;
+    let after = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
+    let arrived = after.balance.0.checked_sub(before.balance.0);
+    ensure(arrived == Some(leg.delivered.0), PammError::DepositMismatch)?;
+    let account: &AccountInfo = swap.market.as_ref();
+    cpi::mint_to((account, market), &swap.coin_mint, &swap.holder_coins, trade.coins)?;
+
+    report::traded([account.key, swap.holder.key], market, snapshot, trade);
+    Ok(trade.receipt())
+}
+
+pub(crate) fn redeem<'info>(
+    ctx: Context<'info, Swap<'info>>,
+    index: u8,
+    coins: u64,
+    min_tokens: u64,
+) -> Result<Receipt> {
+    let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
+    let market = &mut *swap.market.load_mut()?;
+    let snapshot = &Snapshot::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
+    let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
+
+    let trade = &price(market, snapshot, Request::Redeem { asset: index, coins })?;
+    let leg = &trade.legs[usize::from(index)];
+    ensure(leg.delivered.0 >= min_tokens, PammError::SlippageExceeded)?;
+
+    cpi::burn(market.program(), &swap.coin_mint, &swap.holder_coins, &swap.holder, trade.coins)?;
+    let account: &AccountInfo = swap.market.as_ref();
+    let route = [accounts.vault, &*swap.holder_tokens];
+    cpi::transfer((asset, &accounts), route, Authority::Market(account, market), leg.sent)?;
+
+    report::traded([account.key, swap.holder.key], market, snapshot, trade);
+    Ok(trade.receipt())
+}

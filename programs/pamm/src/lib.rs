@@ -1,0 +1,150 @@
+//! The primary market of a reserve-backed stablecoin: it mints against reserve assets and redeems
+//! on the P-AMM curve.
+//!
+//! Instructions that value the reserve take the *reserve accounts* after their named ones: for
+//! each listed asset in order, its vault, its mint if that is Token-2022, and its Pyth account if
+//! it has one. Amounts are base units. Prices, fees and shares are counts of 10⁻¹².
+
+#![forbid(unsafe_code)]
+
+use anchor_lang::prelude::*;
+
+mod bytes;
+pub mod errors;
+pub mod events;
+mod instructions;
+pub mod oracle;
+pub mod pricing;
+pub mod snapshot;
+pub mod state;
+pub mod token;
+
+use instructions::*;
+use pricing::{Receipt, Request};
+use state::{Change, Settings};
+
+declare_id!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
+
+#[program]
+pub mod pamm {
+    use super::*;
+
+    /// Burns `coins` and pays in the asset at index `asset`. Takes the reserve accounts.
+    pub fn redeem<'info>(
+        ctx: Context<'info, Swap<'info>>,
+        asset: u8,
+        coins: u64,
+        min_tokens: u64,
+    ) -> Result<Receipt> {
+        swap::redeem(ctx, asset, coins, min_tokens)
+    }
+
+    /// Deposits `tokens` of the asset at index `asset` for new coins. Takes the reserve accounts.
+    pub fn mint<'info>(
+        ctx: Context<'info, Swap<'info>>,
+        asset: u8,
+        tokens: u64,
+        min_coins: u64,
+    ) -> Result<Receipt> {
+        swap::mint(ctx, asset, tokens, min_coins)
+    }
+
+    /// Burns `coins` and pays from every available vault in proportion. Takes one minimum for each
+    /// asset, the reserve accounts, and then one receiving token account for each asset.
+    pub fn redeem_basket<'info>(
+        ctx: Context<'info, Basket<'info>>,
+        coins: u64,
+        min_tokens: Vec<u64>,
+    ) -> Result<Receipt> {
+        basket::withdraw(ctx, Request::RedeemBasket { coins }, &min_tokens)
+    }
+
+    /// Like `redeem_basket`, but pro rata and without prices. Open only during a price outage.
+    pub fn exit<'info>(
+        ctx: Context<'info, Basket<'info>>,
+        coins: u64,
+        min_tokens: Vec<u64>,
+    ) -> Result<Receipt> {
+        basket::withdraw(ctx, Request::Exit { coins }, &min_tokens)
+    }
+
+    /// Returns what a trade would return, and changes nothing. Takes the reserve accounts.
+    pub fn quote(ctx: Context<Quote>, request: Request) -> Result<Receipt> {
+        quote::quote(ctx, request)
+    }
+
+    /// The publisher sets the price of the asset with this mint.
+    pub fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
+        operate::post_price(ctx, mint, price)
+    }
+
+    /// Creates the market of a coin and takes over its mint authority for good.
+    pub fn create_market(
+        ctx: Context<CreateMarket>,
+        settings: Settings,
+        guardian: Pubkey,
+    ) -> Result<()> {
+        create_market::create_market(ctx, settings, guardian)
+    }
+
+    /// The authority makes a change at once. Only before `open`.
+    pub fn configure(ctx: Context<Amend>, change: Change) -> Result<()> {
+        amend::configure(ctx, change)
+    }
+
+    /// The authority starts trading, and the timelock with it. Takes the reserve accounts.
+    pub fn open(ctx: Context<Open>) -> Result<()> {
+        open::open(ctx)
+    }
+
+    /// The authority queues a change behind the timelock.
+    pub fn propose(ctx: Context<Amend>, change: Change) -> Result<()> {
+        amend::propose(ctx, change)
+    }
+
+    /// Anyone applies a change whose timelock has run out.
+    pub fn apply_change(ctx: Context<Amend>, id: u64) -> Result<()> {
+        amend::apply_change(ctx, id)
+    }
+
+    /// The authority or the guardian drops a pending change.
+    pub fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {
+        operate::cancel_change(ctx, id)
+    }
+
+    /// The guardian stops minting until `resume`.
+    pub fn stop_minting(ctx: Context<Operate>) -> Result<()> {
+        operate::stop_minting(ctx)
+    }
+
+    /// The guardian stops redemptions and `exit` for at most a day.
+    pub fn stop_redemptions(ctx: Context<Operate>, seconds: u32) -> Result<()> {
+        operate::stop_redemptions(ctx, seconds)
+    }
+
+    /// The guardian or the authority lifts the chosen stops.
+    pub fn resume(ctx: Context<Operate>, minting: bool, redemptions: bool) -> Result<()> {
+        operate::resume(ctx, minting, redemptions)
+    }
+
+    /// The authority names its successor. The default address withdraws the offer.
+    pub fn nominate_authority(ctx: Context<Operate>, nominee: Pubkey) -> Result<()> {
+        operate::nominate_authority(ctx, nominee)
+    }
+
+    /// The nominee becomes the authority.
+    pub fn accept_authority(ctx: Context<Operate>) -> Result<()> {
+        operate::accept_authority(ctx)
+    }
+
+    /// The authority tells clients of an address lookup table. The program never reads it.
+    pub fn set_lookup_table(ctx: Context<Operate>, table: Pubkey) -> Result<()> {
+        operate::set_lookup_table(ctx, table)
+    }
+
+    /// The authority spends one asset's fees on any shortfall in the reserve, and sends the rest to
+    /// the treasury. Takes the reserve accounts.
+    pub fn settle_fees<'info>(ctx: Context<'info, SettleFees<'info>>, asset: u8) -> Result<()> {
+        settle_fees::settle_fees(ctx, asset)
+    }
+}

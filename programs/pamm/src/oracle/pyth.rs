@@ -1,0 +1,83 @@
+//! Pyth's `PriceUpdateV2`, read in place.
+//!
+//! Pyth's own crate accepts one receiver program per build, and a market must accept both.
+
+use anchor_lang::prelude::*;
+use pamm_curve::{wide, Decimal};
+
+use super::{PriceSource, Prices};
+use crate::{
+    bytes::{array, same, same_bytes, u64_at},
+    errors::{ensure, Checked, PammError},
+    pricing::{power_of_ten, Price},
+};
+
+/// The upgraded receiver program and the original one.
+pub const RECEIVERS: [Pubkey; 2] = [
+    pubkey!("rec2HHDDnjLfj4kE7VyEtFA1HPGQLK33259532cRyHp"),
+    pubkey!("rec5EKMGg6MxZYaMdyBfgwp4d5rB9T1VQH5pJv5LtFJ"),
+];
+
+const DISCRIMINATOR: u64 = u64::from_le_bytes([34, 241, 35, 99, 157, 126, 244, 205]);
+const FULLY_VERIFIED: u8 = 1;
+
+// Offsets in a fully verified update. A partly verified one has a byte more before the message.
+const VERIFICATION: usize = 40;
+const FEED_ID: usize = 41;
+const PRICE: usize = 73;
+const CONFIDENCE: usize = 81;
+const EXPONENT: usize = 89;
+const PUBLISH_TIME: usize = 93;
+const LENGTH: usize = 133;
+
+/// When the update in `data` was published, whether or not it is usable.
+pub fn publish_time(data: &[u8]) -> Option<i64> {
+    u64_at(data, PUBLISH_TIME)
+        .filter(|_| data[VERIFICATION] == FULLY_VERIFIED)
+        .map(u64::cast_signed)
+}
+
+/// Price ∓ confidence.
+#[inline(always)]
+pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Prices> {
+    const MALFORMED: PammError = PammError::PriceMalformed;
+    let data = array::<LENGTH>(data, 0).ok_or(MALFORMED)?;
+    let word = |at| u64_at(data, at).ok_or(MALFORMED);
+    ensure(same(owner, &RECEIVERS[0]) || same(owner, &RECEIVERS[1]), MALFORMED)?;
+    ensure(word(0)? == DISCRIMINATOR, MALFORMED)?;
+    ensure(data[VERIFICATION] == FULLY_VERIFIED, PammError::PriceUnverified)?;
+    let feed_id = array(data, FEED_ID).ok_or(MALFORMED)?;
+    ensure(same_bytes(feed_id, &source.feed_id), PammError::PriceWrongFeed)?;
+
+    let published_at = word(PUBLISH_TIME)?.cast_signed();
+    ensure(published_at <= now, PammError::PriceFromFuture)?;
+    source.check_age(published_at, now)?;
+
+    let (price, confidence) = (word(PRICE)?, word(CONFIDENCE)?);
+    ensure(price.cast_signed() > 0, PammError::PriceNotPositive)?;
+    let widest = wide::mul(price, source.max_confidence);
+    ensure(wide::mul(confidence, Decimal::ONE.0) <= widest, PammError::PriceUncertain)?;
+
+    // The confidence is at most half the price, and the price is below 2⁶³.
+    let exponent = i32::from_le_bytes(*array(data, EXPONENT).ok_or(MALFORMED)?);
+    rescaled(price - confidence, price + confidence, exponent).ok_or(PammError::PriceOutOfRange)
+}
+
+/// To 12 decimal places, rounding outwards.
+#[inline(always)]
+fn rescaled(low: u64, high: u64, exponent: i32) -> Option<Prices> {
+    let (low, high) = match exponent {
+        -12..=0 => {
+            let factor = power_of_ten((exponent + 12) as u8)?;
+            // The low price fits if the high one does.
+            (high <= u64::MAX / factor)
+                .then(|| (low.wrapping_mul(factor), high.wrapping_mul(factor)))?
+        }
+        -18..=-13 => {
+            let divisor = power_of_ten((-12 - exponent) as u8)?;
+            (low / divisor, high.div_ceil(divisor))
+        }
+        _ => return None,
+    };
+    (low > 0).then_some(Prices { low: Price(low), high: Price(high) })
+}

@@ -1,0 +1,36 @@
+use pamm_curve::{Coins, Decimal};
+
+use super::{Scale, Tokens, Valuation};
+use crate::{
+    errors::{ensure, Checked, PammError},
+    snapshot::Snapshot,
+    state::Market,
+};
+
+/// Where one asset's accrued fees go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settlement {
+    /// As much as brings the reserve ratio up to 1.
+    pub to_reserve: Tokens,
+    pub to_treasury: Tokens,
+}
+
+impl Settlement {
+    pub fn of(market: &Market, snapshot: &Snapshot, index: u8) -> Checked<Self> {
+        let (asset, vault) = (market.asset(index)?, &snapshot.vaults[usize::from(index)]);
+        ensure(vault.available, PammError::VaultUnavailable)?;
+        let reserve = Valuation::of(market, snapshot)?.total;
+        let shortfall = Coins(snapshot.supply.0.saturating_sub(reserve.0));
+
+        let (scale, price) = (Scale::of(market, asset), vault.prices?.low);
+        let fees = asset.fees(vault.balance);
+        let to_reserve = match scale.tokens_rounded_down(shortfall, price, Decimal(0)) {
+            Some(needed) if needed < fees => {
+                let short = scale.value_rounded_down(needed, price) < Some(shortfall);
+                Tokens(needed.0 + u64::from(short))
+            }
+            _ => fees,
+        };
+        Ok(Self { to_reserve, to_treasury: Tokens(fees.0 - to_reserve.0) })
+    }
+}

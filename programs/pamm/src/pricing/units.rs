@@ -1,0 +1,96 @@
+//! Tokens, prices, and the exact conversions between tokens and coins.
+
+use pamm_curve::{wide, Coins, Decimal};
+
+use crate::state::{Asset, Market};
+
+/// Base units of a reserve asset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Tokens(pub u64);
+
+/// What a whole token is worth, in counts of 10⁻¹² of the peg's unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Price(pub u64);
+
+const POWERS_OF_TEN: [u64; 19] = {
+    let (mut powers, mut i) = ([1; 19], 1);
+    while i < powers.len() {
+        powers[i] = powers[i - 1] * 10;
+        i += 1;
+    }
+    powers
+};
+
+#[inline(always)]
+pub(crate) fn power_of_ten(exponent: u8) -> Option<u64> {
+    POWERS_OF_TEN.get(usize::from(exponent)).copied()
+}
+
+/// Converts between one asset and the coin. Each result is the exact one rounded down once, or
+/// `None` if it does not fit.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    peg: u64,
+    coin_decimals: u8,
+    asset_decimals: u8,
+}
+
+impl Scale {
+    #[inline(always)]
+    pub fn of(market: &Market, asset: &Asset) -> Self {
+        let (peg, coin_decimals) = (market.settings.peg, market.coin_decimals);
+        Self { peg, coin_decimals, asset_decimals: asset.decimals }
+    }
+
+    /// tokens × price ÷ peg.
+    #[inline(always)]
+    pub fn value_rounded_down(self, tokens: Tokens, price: Price) -> Option<Coins> {
+        self.to_coins(tokens, price, None)
+    }
+
+    /// tokens × price ÷ peg ÷ (1 + fee).
+    pub fn minted_rounded_down(self, tokens: Tokens, price: Price, fee: Decimal) -> Option<Coins> {
+        self.to_coins(tokens, price, Some((Decimal::ONE.0, Decimal::ONE.0.checked_add(fee.0)?)))
+    }
+
+    /// (1 − fee) × value × peg ÷ price.
+    pub fn tokens_rounded_down(self, value: Coins, price: Price, fee: Decimal) -> Option<Tokens> {
+        let share = (fee.0 > 0).then_some((Decimal::ONE.0.checked_sub(fee.0)?, Decimal::ONE.0));
+        let decimals = (self.coin_decimals, self.asset_decimals);
+        convert(wide::mul(value.0, self.peg), decimals, share, price.0).map(Tokens)
+    }
+
+    #[inline(always)]
+    fn to_coins(self, tokens: Tokens, price: Price, share: Option<(u64, u64)>) -> Option<Coins> {
+        let decimals = (self.asset_decimals, self.coin_decimals);
+        convert(wide::mul(tokens.0, price.0), decimals, share, self.peg).map(Coins)
+    }
+}
+
+/// amount × 10^(to − from) × share ÷ divisor. All multiplying comes first, and rounding down after
+/// each division equals rounding down once.
+#[inline(always)]
+fn convert(
+    mut amount: u128,
+    (from, to): (u8, u8),
+    share: Option<(u64, u64)>,
+    mut divisor: u64,
+) -> Option<u64> {
+    if to > from {
+        amount = wide::checked_mul(amount, power_of_ten(to - from)?)?;
+    }
+    if let Some((part, whole)) = share {
+        let (wholes, rest) = wide::checked_div_rem(amount, whole)?;
+        let rest = wide::checked_div(wide::mul(rest, part), whole)?;
+        amount = wide::checked_mul(wholes, part)?.checked_add(rest.into())?;
+    }
+    if from > to {
+        let power = power_of_ten(from - to)?;
+        if divisor <= u64::MAX / power {
+            divisor = divisor.wrapping_mul(power);
+        } else {
+            amount = wide::checked_div_rem(amount, power)?.0;
+        }
+    }
+    wide::checked_div(amount, divisor)
+}

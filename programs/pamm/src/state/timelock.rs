@@ -1,0 +1,98 @@
+//! The queue of pending changes, and the guardian's stop on redemptions, which lengthens it.
+
+use anchor_lang::prelude::*;
+use bytemuck::Zeroable;
+
+use super::{Change, Market, DAY};
+use crate::errors::{ensure, Checked, PammError};
+
+pub const MAX_PENDING: usize = 12;
+/// The longest stop on redemptions, in seconds.
+pub const MAX_STOP: u32 = DAY;
+
+/// A proposed change.
+#[zero_copy]
+#[derive(Debug, PartialEq, Eq)]
+pub struct Pending {
+    pub id: u64,
+    /// Anyone can apply it from this time on.
+    pub ready_at: i64,
+    /// A `Change` in Borsh, padded with zeroes.
+    pub encoded: [u8; 256],
+}
+
+impl Pending {
+    pub fn change(&self) -> Checked<Change> {
+        Change::deserialize(&mut &self.encoded[..]).map_err(|_| PammError::UnknownVersion)
+    }
+}
+
+impl Market {
+    /// The pending changes, oldest first.
+    pub fn queued(&self) -> &[Pending] {
+        &self.pending[..usize::from(self.pending_count).min(MAX_PENDING)]
+    }
+
+    pub fn queued_change(&self, id: u64) -> Checked<&Pending> {
+        self.queued().iter().find(|pending| pending.id == id).ok_or(PammError::UnknownChange)
+    }
+
+    /// Returns the change's id and the time at which it is ready.
+    pub(crate) fn enqueue(&mut self, change: &Change, now: i64) -> Checked<(u64, i64)> {
+        for pending in self.queued() {
+            ensure(!pending.change()?.overlaps(change), PammError::ChangeAlreadyPending)?;
+        }
+        // The delay runs only while holders can leave. The guardian cannot hold up its successor.
+        let start =
+            if change.replaces_guardian() { now } else { now.max(self.redemptions_stopped_until) };
+        let (id, ready_at) = (self.last_change_id + 1, later(start, self.settings.timelock)?);
+
+        let slot = self.pending.get_mut(usize::from(self.pending_count));
+        let slot = slot.ok_or(PammError::TooManyChanges)?;
+        (slot.id, slot.ready_at) = (id, ready_at);
+        change.serialize(&mut &mut slot.encoded[..]).map_err(|_| PammError::UnknownVersion)?;
+        self.pending_count += 1;
+        self.last_change_id = id;
+        self.note_repricing()?;
+        Ok((id, ready_at))
+    }
+
+    pub(crate) fn dequeue(&mut self, id: u64) -> Checked<()> {
+        let index = self.queued().iter().position(|pending| pending.id == id);
+        let (index, count) = (index.ok_or(PammError::UnknownChange)?, self.queued().len());
+        self.pending.copy_within(index + 1..count, index);
+        self.pending[count - 1] = Pending::zeroed();
+        self.pending_count -= 1;
+        self.note_repricing()
+    }
+
+    /// Kept as a flag so that a mint need not decode the queue.
+    fn note_repricing(&mut self) -> Checked<()> {
+        let mut repricing = false;
+        for pending in self.queued() {
+            repricing |= pending.change()?.reprices(self);
+        }
+        self.repricing = repricing.into();
+        Ok(())
+    }
+
+    /// Returns the time at which redemptions reopen.
+    pub(crate) fn stop_redemptions(&mut self, seconds: u32, now: i64) -> Checked<i64> {
+        ensure((1..=MAX_STOP).contains(&seconds), PammError::InvalidStop)?;
+        ensure(now >= self.next_stop_at, PammError::StopTooSoon)?;
+        self.redemptions_stopped_until = later(now, seconds)?;
+        self.next_stop_at = later(self.redemptions_stopped_until, seconds)?;
+
+        let count = self.queued().len();
+        for pending in &mut self.pending[..count] {
+            if pending.ready_at > now && !pending.change()?.replaces_guardian() {
+                pending.ready_at = later(pending.ready_at, seconds)?;
+            }
+        }
+        Ok(self.redemptions_stopped_until)
+    }
+}
+
+fn later(time: i64, seconds: u32) -> Checked<i64> {
+    time.checked_add(seconds.into()).ok_or(PammError::AmountTooLarge)
+}

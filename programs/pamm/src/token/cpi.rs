@@ -1,0 +1,117 @@
+//! The three token instructions that trades use.
+//!
+//! They are encoded here because the SPL builders and Anchor's wrappers allocate and compare more
+//! than the token program itself spends. The callee is always the stored program, never an account.
+
+use anchor_lang::{
+    prelude::*,
+    solana_program::{entrypoint::ProgramResult, instruction::Instruction, program},
+};
+use pamm_curve::Coins;
+
+use super::TokenProgram;
+use crate::{
+    pricing::Tokens,
+    snapshot::AssetAccounts,
+    state::{Asset, Market, MARKET_SEED},
+};
+
+const TRANSFER: u8 = 3;
+const MINT_TO: u8 = 7;
+const BURN: u8 = 8;
+const TRANSFER_CHECKED: u8 = 12;
+
+/// Who signs a call.
+#[derive(Clone, Copy)]
+pub enum Authority<'a, 'info> {
+    Holder(&'a AccountInfo<'info>),
+    Market(&'a AccountInfo<'info>, &'a Market),
+}
+
+pub fn mint_to<'info>(
+    market: (&AccountInfo<'info>, &Market),
+    coin_mint: &AccountInfo<'info>,
+    to: &AccountInfo<'info>,
+    coins: Coins,
+) -> ProgramResult {
+    let authority = Authority::Market(market.0, market.1);
+    call(market.1.program(), (MINT_TO, coins.0), [coin_mint, to], authority)
+}
+
+pub fn burn<'info>(
+    program: TokenProgram,
+    coin_mint: &AccountInfo<'info>,
+    from: &AccountInfo<'info>,
+    holder: &AccountInfo<'info>,
+    coins: Coins,
+) -> ProgramResult {
+    call(program, (BURN, coins.0), [from, coin_mint], Authority::Holder(holder))
+}
+
+/// SPL Token needs no mint for a transfer, which saves each of its assets an account. It still
+/// refuses accounts of two mints, and one of the two is always the pinned vault.
+pub fn transfer<'info>(
+    (asset, accounts): (&Asset, &AssetAccounts<'_, 'info>),
+    [from, to]: [&AccountInfo<'info>; 2],
+    authority: Authority<'_, 'info>,
+    tokens: Tokens,
+) -> ProgramResult {
+    let Some(mint) = accounts.mint else {
+        return call(asset.program(), (TRANSFER, tokens.0), [from, to], authority);
+    };
+    let signer = authority.account();
+    let mut data = [TRANSFER_CHECKED, 0, 0, 0, 0, 0, 0, 0, 0, asset.decimals];
+    data[1..9].copy_from_slice(&tokens.0.to_le_bytes());
+    let instruction = Instruction {
+        program_id: *asset.program().id(),
+        accounts: vec![
+            AccountMeta::new(*from.key, false),
+            AccountMeta::new_readonly(*mint.key, false),
+            AccountMeta::new(*to.key, false),
+            AccountMeta::new_readonly(*signer.key, true),
+        ],
+        data: data.to_vec(),
+    };
+    authority.invoke(&instruction, &[from.clone(), mint.clone(), to.clone(), signer.clone()])
+}
+
+fn call<'info>(
+    program: TokenProgram,
+    (tag, amount): (u8, u64),
+    [first, second]: [&AccountInfo<'info>; 2],
+    authority: Authority<'_, 'info>,
+) -> ProgramResult {
+    let signer = authority.account();
+    let mut data = [tag; 9];
+    data[1..].copy_from_slice(&amount.to_le_bytes());
+    let instruction = Instruction {
+        program_id: *program.id(),
+        accounts: vec![
+            AccountMeta::new(*first.key, false),
+            AccountMeta::new(*second.key, false),
+            AccountMeta::new_readonly(*signer.key, true),
+        ],
+        data: data.to_vec(),
+    };
+    authority.invoke(&instruction, &[first.clone(), second.clone(), signer.clone()])
+}
+
+impl<'a, 'info> Authority<'a, 'info> {
+    #[inline(always)]
+    fn account(self) -> &'a AccountInfo<'info> {
+        let (Self::Holder(account) | Self::Market(account, _)) = self;
+        account
+    }
+
+    /// Skips the check for live borrows. The only one is of the market, which the callee cannot write.
+    #[inline(always)]
+    fn invoke(self, instruction: &Instruction, accounts: &[AccountInfo]) -> ProgramResult {
+        match self {
+            Self::Holder(_) => program::invoke_unchecked(instruction, accounts),
+            Self::Market(_, market) => {
+                let seeds = [MARKET_SEED, market.coin_mint.as_ref(), &[market.bump]];
+                program::invoke_signed_unchecked(instruction, accounts, &[&seeds])
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! SPL Token and Token-2022: reading their accounts in place, and calling them.
+
+pub(crate) mod cpi;
+mod mint;
+
+use anchor_lang::prelude::*;
+pub use mint::{MintFacts, TransferFee};
+
+use crate::{
+    bytes::{array, same, u64_at},
+    errors::{ensure, Checked, PammError},
+    pricing::Tokens,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenProgram {
+    Token,
+    Token2022,
+}
+
+impl TokenProgram {
+    #[inline(always)]
+    pub(crate) fn from_stored(byte: u8) -> Self {
+        if byte == 0 {
+            Self::Token
+        } else {
+            Self::Token2022
+        }
+    }
+
+    pub fn from_id(id: &Pubkey) -> Option<Self> {
+        [Self::Token2022, Self::Token].into_iter().find(|program| same(program.id(), id))
+    }
+
+    #[inline(always)]
+    pub fn id(self) -> &'static Pubkey {
+        match self {
+            Self::Token => &anchor_spl::token::ID,
+            Self::Token2022 => &anchor_spl::token_2022::ID,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn check(self, account: &AccountInfo) -> Checked<()> {
+        ensure(same(account.key, self.id()), PammError::WrongTokenProgram)
+    }
+}
+
+/// The part of a token account that both programs share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TokenAccount {
+    pub owner: Pubkey,
+    pub balance: Tokens,
+    pub frozen: bool,
+}
+
+impl TokenAccount {
+    /// `None` unless `data` has the shape of an initialised token account.
+    #[inline(always)]
+    pub fn parse(data: &[u8]) -> Option<Self> {
+        const STATE: usize = 108;
+        let data = array::<165>(data, 0).filter(|data| data[STATE] != 0)?;
+        Some(Self {
+            owner: Pubkey::new_from_array(*array(data, 32)?),
+            balance: Tokens(u64_at(data, 64)?),
+            frozen: data[STATE] != 1,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn read(account: &AccountInfo) -> Option<Self> {
+        Self::parse(&account.data.try_borrow().ok()?)
+    }
+}
