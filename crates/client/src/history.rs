@@ -1,0 +1,177 @@
+//! A market's past, from the events in its transactions' logs.
+
+use std::collections::VecDeque;
+
+use anchor_lang::{prelude::Pubkey, AnchorDeserialize, Discriminator};
+use base64::prelude::{Engine, BASE64_STANDARD};
+use pamm::events::{Administered, Traded};
+use serde::Deserialize;
+use serde_json::{json, Value};
+use solana_signature::Signature;
+
+use crate::{
+    reads::{garbled, CONFIRMED},
+    MarketId, Result, Rpc,
+};
+
+const PAGE: usize = 100;
+
+/// Something that a market logged.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// A trade.
+    Traded(Box<Traded>),
+    /// Anything else.
+    Administered(Box<Administered>),
+}
+
+/// An event, and the transaction that it came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    /// The transaction.
+    pub signature: Signature,
+    /// The event.
+    pub event: Event,
+}
+
+/// The events of one market in a *successful* transaction's logs, in order.
+///
+/// Any program can log the same bytes, so a line counts only while this program is the one running.
+pub fn events_in_logs(id: MarketId, logs: &[String]) -> Vec<Event> {
+    let (mut running, mut events) = (Vec::<Pubkey>::new(), vec![]);
+    for line in logs {
+        match line.split(' ').collect::<Vec<_>>()[..] {
+            ["Program", "data:", data] if running.last() == Some(&id.program) => {
+                events.extend(decode(id.address, data));
+            }
+            ["Program", program, "invoke", _] => running.extend(program.parse::<Pubkey>()),
+            ["Program", program, "success"] if program.parse::<Pubkey>().is_ok() => {
+                running.pop();
+            }
+            // Later lines may be missing too, and with them the proof of who is running.
+            ["Log", "truncated"] => break,
+            _ => {}
+        }
+    }
+    events
+}
+
+fn decode(market: Pubkey, data: &str) -> Option<Event> {
+    let bytes = BASE64_STANDARD.decode(data).ok()?;
+    if let Some(mut body) = bytes.strip_prefix(Traded::DISCRIMINATOR) {
+        let event = Traded::deserialize(&mut body).ok()?;
+        return (event.market == market).then(|| Event::Traded(event.into()));
+    }
+    let event =
+        Administered::deserialize(&mut bytes.strip_prefix(Administered::DISCRIMINATOR)?).ok()?;
+    (event.market == market).then(|| Event::Administered(event.into()))
+}
+
+/// A confirmed transaction's outcome.
+#[derive(Deserialize)]
+pub(crate) struct Landed {
+    err: Value,
+    #[serde(rename = "logMessages")]
+    pub logs: Vec<String>,
+    #[serde(rename = "computeUnitsConsumed", default)]
+    units: u64,
+}
+
+impl Rpc {
+    pub(crate) fn landed(&self, signature: &Signature) -> Result<Option<Landed>> {
+        #[derive(Deserialize)]
+        struct Found {
+            meta: Landed,
+        }
+        let options = json!({ "encoding": "base64", "commitment": CONFIRMED, "maxSupportedTransactionVersion": 1 });
+        let found: Option<Found> =
+            self.call("getTransaction", json!([signature.to_string(), options]))?;
+        Ok(found.map(|found| found.meta))
+    }
+
+    /// The compute units that a confirmed transaction used.
+    pub fn compute_units(&self, signature: &Signature) -> Result<u64> {
+        Ok(self.landed(signature)?.ok_or_else(|| garbled("getTransaction"))?.units)
+    }
+
+    /// The market's events, newest first, fetched as they are needed.
+    pub fn history(&self, id: MarketId) -> History<'_> {
+        History {
+            rpc: self,
+            id,
+            before: None,
+            until: None,
+            page: VecDeque::new(),
+            ready: vec![],
+            ended: false,
+        }
+    }
+}
+
+/// See [`Rpc::history`]. It ends after an error.
+pub struct History<'a> {
+    rpc: &'a Rpc,
+    id: MarketId,
+    before: Option<Signature>,
+    until: Option<Signature>,
+    page: VecDeque<Signature>,
+    ready: Vec<Entry>,
+    ended: bool,
+}
+
+impl History<'_> {
+    /// Starts with the transaction before this one.
+    pub fn before(self, before: Option<Signature>) -> Self {
+        Self { before, ..self }
+    }
+
+    /// Ends short of this transaction.
+    pub fn until(self, until: Option<Signature>) -> Self {
+        Self { until, ..self }
+    }
+
+    fn turn_page(&mut self) -> Result<()> {
+        const METHOD: &str = "getSignaturesForAddress";
+        #[derive(Deserialize)]
+        struct Listed {
+            signature: String,
+            err: Value,
+        }
+        let [before, until] = [self.before, self.until].map(|end| end.map(|end| end.to_string()));
+        let options =
+            json!({ "commitment": CONFIRMED, "limit": PAGE, "before": before, "until": until });
+        let page: Vec<Listed> =
+            self.rpc.call(METHOD, json!([self.id.address.to_string(), options]))?;
+        let previous = self.before;
+        for listed in page {
+            let signature = listed.signature.parse().map_err(|_| garbled(METHOD))?;
+            self.page.extend(listed.err.is_null().then_some(signature));
+            self.before = Some(signature);
+        }
+        self.ended = self.before == previous;
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<Option<Entry>> {
+        while self.ready.is_empty() && !self.ended {
+            let Some(signature) = self.page.pop_front() else {
+                self.turn_page()?;
+                continue;
+            };
+            let landed = self.rpc.landed(&signature)?.ok_or_else(|| garbled("getTransaction"))?;
+            if landed.err.is_null() {
+                let events = events_in_logs(self.id, &landed.logs);
+                self.ready.extend(events.into_iter().map(|event| Entry { signature, event }));
+            }
+        }
+        Ok(self.ready.pop())
+    }
+}
+
+impl Iterator for History<'_> {
+    type Item = Result<Entry>;
+
+    fn next(&mut self) -> Option<Result<Entry>> {
+        self.advance().inspect_err(|_| self.ended = true).transpose()
+    }
+}

@@ -1,0 +1,55 @@
+//! Addresses, instructions, quotes and sending for pamm markets, under any program id.
+//!
+//! A [`MarketView`] is a market at one instant. It quotes with the function that the program
+//! itself runs, so a quote equals the trade to the last unit. An [`Order`] turns a quote into
+//! instructions, and a [`Sender`] lands them at most once.
+//!
+//! ```no_run
+//! use pamm_client::{Keypair, MarketId, Order, Pubkey, Request, Rpc, Sender, Signer};
+//!
+//! # fn run(coin_mint: Pubkey, holder: Keypair) -> pamm_client::Result<()> {
+//! let rpc = Rpc::new("http://127.0.0.1:8899");
+//! let view = rpc.market(MarketId::of_coin(pamm::ID, &coin_mint))?;
+//!
+//! let request = Request::RedeemBasket { coins: 25_000_000 };
+//! let order = Order::new(&view, request, "0.001".parse().unwrap())?;
+//! let instructions = order.instructions(&view, &rpc.holdings(&view, holder.pubkey())?)?;
+//! let signature = Sender::new(&rpc).with_table_of(&view).send(&instructions, &[&holder])?;
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! Calls block. Routers that fetch accounts themselves need only [`MarketView::from_accounts`].
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod admin;
+mod error;
+mod history;
+mod lookup;
+mod new_mint;
+mod order;
+mod reads;
+mod rpc;
+mod send;
+mod text;
+mod trades;
+mod view;
+
+pub use admin::MarketId;
+pub use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
+pub use error::{Error, Result};
+pub use history::{events_in_logs, Entry, Event, History};
+pub use new_mint::NewMint;
+pub use order::{Holdings, Order};
+pub use pamm::pricing::{Request, Trade};
+pub use rpc::Rpc;
+pub use send::{Sender, Status};
+pub use solana_account::Account;
+pub use solana_keypair::Keypair;
+pub use solana_signature::Signature;
+pub use solana_signer::Signer;
+pub use text::{label, printable, to_label};
+pub use trades::{create_token_account, token_account};
+pub use view::MarketView;

@@ -1,0 +1,85 @@
+//! Address lookup tables, which a basket of many assets needs.
+
+use anchor_lang::prelude::Pubkey;
+use pamm::token::TokenProgram;
+use serde_json::json;
+use solana_address_lookup_table_interface::{
+    instruction::{create_lookup_table, extend_lookup_table},
+    program,
+    state::AddressLookupTable,
+};
+use solana_message::AddressLookupTableAccount;
+use solana_signer::Signer;
+
+use crate::{trades::reserve_accounts, Error, MarketView, Result, Rpc, Sender};
+
+/// With more addresses than this, a newcomer's basket redemption may not fit a transaction.
+const FIT_WITHOUT_TABLE: usize = 18;
+
+impl MarketView {
+    /// What a lookup table for this market should hold.
+    pub fn table_addresses(&self) -> Vec<Pubkey> {
+        let market = self.market();
+        let mut addresses =
+            vec![self.id().address, market.coin_mint, anchor_lang::system_program::ID];
+        addresses
+            .extend([TokenProgram::Token, TokenProgram::Token2022].map(|program| *program.id()));
+        addresses.extend(market.listed().iter().map(|asset| asset.mint));
+        addresses.extend(reserve_accounts(market, |_| false).iter().map(|meta| meta.pubkey));
+        addresses.sort();
+        addresses.dedup();
+        addresses
+    }
+}
+
+impl Rpc {
+    /// The active table at `address`, if there is one.
+    pub(crate) fn table(&self, address: Pubkey) -> Result<Option<AddressLookupTableAccount>> {
+        let account = self.account(&address)?.filter(|account| account.owner == program::ID);
+        let table = account
+            .as_ref()
+            .and_then(|account| AddressLookupTable::deserialize(&account.data).ok());
+        let table = table.filter(|table| table.meta.deactivation_slot == u64::MAX);
+        Ok(table.map(|table| AddressLookupTableAccount {
+            key: address,
+            addresses: table.addresses.into(),
+        }))
+    }
+
+    /// Whether some trade on this market needs a table, and the market names none that covers it.
+    pub fn lacks_table(&self, view: &MarketView) -> Result<bool> {
+        let wanted = view.table_addresses();
+        if wanted.len() <= FIT_WITHOUT_TABLE {
+            return Ok(false);
+        }
+        let table = self.table(view.market().lookup_table)?;
+        Ok(!table
+            .is_some_and(|table| wanted.iter().all(|address| table.addresses.contains(address))))
+    }
+}
+
+impl Sender<'_> {
+    /// Makes a table of `payer`'s own for the market, and waits until it can be used.
+    pub fn create_table(&self, view: &MarketView, payer: &dyn Signer) -> Result<Pubkey> {
+        let slot =
+            |commitment| self.rpc.call::<u64>("getSlot", json!([{ "commitment": commitment }]));
+        let owner = payer.pubkey();
+        let (create, table) = create_lookup_table(owner, owner, slot("finalized")?);
+        self.send(&[create], &[payer])?;
+        for addresses in view.table_addresses().chunks(24) {
+            self.send(
+                &[extend_lookup_table(table, owner, Some(owner), addresses.into())],
+                &[payer],
+            )?;
+        }
+        // Addresses serve from the slot after the one that added them.
+        let added = slot("confirmed")?;
+        for _ in 0..100 {
+            if slot("confirmed")? > added {
+                return Ok(table);
+            }
+            std::thread::sleep(crate::send::POLL);
+        }
+        Err(Error::Unreachable("its slot stands still".into()))
+    }
+}

@@ -1,0 +1,76 @@
+use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
+use anchor_spl::token_interface::{
+    spl_token_2022::{extension::metadata_pointer, instruction::initialize_mint2},
+    spl_token_metadata_interface as metadata,
+};
+use pamm::token::TokenProgram;
+use solana_system_interface::instruction::{allocate_with_seed, transfer};
+
+use crate::{Error, Result};
+
+/// A mint to create, at an address that follows from its creator and symbol.
+///
+/// It needs no key of its own, so an interrupted setup finds it again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NewMint {
+    /// Pays, and becomes the mint authority and the metadata's update authority.
+    pub creator: Pubkey,
+    /// Token-2022 mints get metadata that wallets show.
+    pub program: TokenProgram,
+    /// At most 16 bytes.
+    pub symbol: String,
+    /// For the metadata.
+    pub name: String,
+    /// For the metadata. May be empty.
+    pub uri: String,
+    /// Decimal places.
+    pub decimals: u8,
+}
+
+const PLAIN_LENGTH: usize = 82;
+/// Padded to a token account's 165 bytes, then a type byte and the metadata pointer's entry.
+const POINTER_LENGTH: usize = 165 + 1 + 4 + 64;
+
+impl NewMint {
+    fn seed(&self) -> String {
+        format!("pamm:{}", self.symbol.to_uppercase())
+    }
+
+    /// The mint's address.
+    pub fn address(&self) -> Result<Pubkey> {
+        Pubkey::create_with_seed(&self.creator, &self.seed(), self.program.id())
+            .map_err(|_| Error::Failed("The symbol is too long. Use at most 16 bytes".into()))
+    }
+
+    /// The finished account's length, to be paid rent for.
+    pub fn length(&self) -> usize {
+        let texts = self.name.len() + self.symbol.len() + self.uri.len();
+        match self.program {
+            TokenProgram::Token => PLAIN_LENGTH,
+            // An entry's head, two addresses, three string lengths and an empty list.
+            TokenProgram::Token2022 => POINTER_LENGTH + 4 + 64 + 16 + texts,
+        }
+    }
+
+    /// Creates the mint, with `rent` lamports. It works even if a stranger has funded the address.
+    pub fn instructions(&self, rent: u64) -> Result<Vec<Instruction>> {
+        let (mint, creator, program) = (&self.address()?, &self.creator, self.program.id());
+        let fund = transfer(creator, mint, rent);
+        let allocate =
+            |length| allocate_with_seed(mint, creator, &self.seed(), length as u64, program);
+        let initialize = initialize_mint2(program, mint, creator, None, self.decimals)?;
+        let Self { name, symbol, uri, .. } = self.clone();
+        Ok(match self.program {
+            TokenProgram::Token => vec![fund, allocate(PLAIN_LENGTH), initialize],
+            TokenProgram::Token2022 => vec![
+                fund,
+                allocate(POINTER_LENGTH),
+                metadata_pointer::instruction::initialize(program, mint, None, Some(*mint))?,
+                initialize,
+                metadata::instruction::initialize(
+                    program, mint, creator, mint, creator, name, symbol, uri,
+                ),
+            ],
+        })
+    }
+}

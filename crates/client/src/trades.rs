@@ -1,0 +1,150 @@
+//! The instructions that take the reserve accounts.
+
+use anchor_lang::{
+    prelude::{AccountMeta, Pubkey},
+    solana_program::instruction::Instruction,
+};
+use anchor_spl::associated_token::{
+    get_associated_token_address_with_program_id,
+    spl_associated_token_account::instruction::create_associated_token_account_idempotent,
+};
+use pamm::{
+    accounts, instruction,
+    oracle::SourceKind,
+    pricing::{Receipt, Request},
+    state::Market,
+    token::TokenProgram,
+};
+
+use crate::{MarketView, Result};
+
+/// The associated token account of `owner`. A vault is that of the market.
+pub fn token_account(owner: &Pubkey, mint: &Pubkey, program: TokenProgram) -> Pubkey {
+    get_associated_token_address_with_program_id(owner, mint, program.id())
+}
+
+/// Creates [`token_account`] unless it exists.
+pub fn create_token_account(
+    payer: &Pubkey,
+    owner: &Pubkey,
+    mint: &Pubkey,
+    program: TokenProgram,
+) -> Instruction {
+    create_associated_token_account_idempotent(payer, owner, mint, program.id())
+}
+
+/// The reserve accounts. Only the vaults that `moves` picks are locked for writing.
+pub(crate) fn reserve_accounts(market: &Market, moves: impl Fn(usize) -> bool) -> Vec<AccountMeta> {
+    let mut accounts = vec![];
+    for (index, asset) in market.listed().iter().enumerate() {
+        accounts.push(AccountMeta {
+            pubkey: asset.vault,
+            is_signer: false,
+            is_writable: moves(index),
+        });
+        if asset.program() == TokenProgram::Token2022 {
+            accounts.push(AccountMeta::new_readonly(asset.mint, false));
+        }
+        if asset.config.source.kind() == SourceKind::Pyth {
+            accounts.push(AccountMeta::new_readonly(asset.config.source.key, false));
+        }
+    }
+    accounts
+}
+
+impl MarketView {
+    fn with_reserve(
+        &self,
+        mut instruction: Instruction,
+        moves: impl Fn(usize) -> bool,
+    ) -> Instruction {
+        instruction.accounts.extend(reserve_accounts(self.market(), moves));
+        instruction
+    }
+
+    /// The bare trade, between `holder`'s associated token accounts. `least` holds the minimums:
+    /// its `coins` for a mint, its `tokens` otherwise. [`crate::Order`] adds what surrounds it.
+    pub fn trade(&self, holder: Pubkey, request: Request, least: &Receipt) -> Result<Instruction> {
+        let (id, market) = (self.id(), self.market());
+        let coin_mint = market.coin_mint;
+        let holder_coins = token_account(&holder, &coin_mint, market.program());
+        let swap = |index| {
+            market.asset(index).map(|asset| accounts::Swap {
+                holder,
+                market: id.address,
+                coin_mint,
+                holder_coins,
+                holder_tokens: token_account(&holder, &asset.mint, asset.program()),
+                coin_program: *market.program().id(),
+                asset_program: *asset.program().id(),
+            })
+        };
+        let basket = accounts::Basket {
+            holder,
+            market: id.address,
+            coin_mint,
+            holder_coins,
+            token_program: *TokenProgram::Token.id(),
+            token_2022_program: *TokenProgram::Token2022.id(),
+        };
+        let min_tokens = least.tokens[..market.listed().len()].to_vec();
+
+        let (instruction, only) = match request {
+            Request::Mint { asset, tokens } => {
+                let data = instruction::Mint { asset, tokens, min_coins: least.coins };
+                (id.instruction(swap(asset)?, data), Some(asset))
+            }
+            Request::Redeem { asset, coins } => {
+                let (named, min_tokens) = (swap(asset)?, min_tokens[usize::from(asset)]);
+                (
+                    id.instruction(named, instruction::Redeem { asset, coins, min_tokens }),
+                    Some(asset),
+                )
+            }
+            Request::RedeemBasket { coins } => {
+                (id.instruction(basket, instruction::RedeemBasket { coins, min_tokens }), None)
+            }
+            Request::Exit { coins } => {
+                (id.instruction(basket, instruction::Exit { coins, min_tokens }), None)
+            }
+        };
+        let moves = |index| only.is_none_or(|only| usize::from(only) == index);
+        let mut instruction = self.with_reserve(instruction, moves);
+        if only.is_none() {
+            let receivers =
+                market.listed().iter().map(|a| token_account(&holder, &a.mint, a.program()));
+            instruction
+                .accounts
+                .extend(receivers.map(|receiver| AccountMeta::new(receiver, false)));
+        }
+        Ok(instruction)
+    }
+
+    /// The read-only instruction whose return data is the trade's [`Receipt`].
+    pub fn quote_on_chain(&self, request: Request) -> Instruction {
+        let named =
+            accounts::Quote { market: self.id().address, coin_mint: self.market().coin_mint };
+        self.with_reserve(self.id().instruction(named, instruction::Quote { request }), |_| false)
+    }
+
+    /// Opens the market for good.
+    pub fn open(&self, authority: Pubkey) -> Instruction {
+        let (market, coin_mint) = (self.id().address, self.market().coin_mint);
+        let named = accounts::Open { authority, market, coin_mint };
+        self.with_reserve(self.id().instruction(named, instruction::Open {}), |_| false)
+    }
+
+    /// Settles the fees of the asset at `index`, into the treasury's associated token account.
+    pub fn settle_fees(&self, authority: Pubkey, index: u8) -> Result<Instruction> {
+        let (market, asset) = (self.market(), self.market().asset(index)?);
+        let named = accounts::SettleFees {
+            authority,
+            market: self.id().address,
+            coin_mint: market.coin_mint,
+            treasury_tokens: token_account(&market.settings.treasury, &asset.mint, asset.program()),
+            asset_program: *asset.program().id(),
+        };
+        let instruction = self.id().instruction(named, instruction::SettleFees { asset: index });
+        Ok(self.with_reserve(instruction, |other| other == usize::from(index)))
+    }
+}

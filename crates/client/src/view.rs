@@ -1,0 +1,155 @@
+use anchor_lang::{
+    prelude::{AccountInfo, Clock, Pubkey},
+    solana_program::sysvar::SysvarId,
+    Discriminator,
+};
+use anchor_spl::token_interface::{
+    spl_token_2022::{
+        extension::{BaseStateWithExtensions, StateWithExtensions},
+        state::Mint,
+    },
+    spl_token_metadata_interface::state::TokenMetadata,
+};
+use pamm::{
+    errors::PammError,
+    oracle::{pyth, SourceKind},
+    pricing::{price, Request, Trade, Valuation},
+    snapshot::Snapshot,
+    state::Market,
+};
+use pamm_curve::{Coins, State};
+use solana_account::Account;
+
+use crate::{label, printable, trades::reserve_accounts, Error, MarketId, Result};
+
+/// A market with its supply, vaults and prices, at one instant.
+#[derive(Clone, Debug)]
+pub struct MarketView {
+    id: MarketId,
+    market: Box<Market>,
+    snapshot: Snapshot,
+    name: Option<String>,
+    published: Vec<Option<i64>>,
+}
+
+impl MarketView {
+    /// Reads a market account alone.
+    pub fn parse_market(id: MarketId, account: Option<&Account>) -> Result<Box<Market>> {
+        let ours = account.filter(|account| account.owner == id.program);
+        let body = ours.and_then(|account| account.data.strip_prefix(Market::DISCRIMINATOR));
+        let bytes = body.and_then(|body| body.get(..size_of::<Market>()));
+        let market: Box<Market> =
+            Box::new(bytemuck::pod_read_unaligned(bytes.ok_or(Error::NoMarket(id.address))?));
+        market.check_version()?;
+        Ok(market)
+    }
+
+    /// The accounts that a view of `market` is made from: at most 27, so one RPC call reads them.
+    pub fn addresses(id: MarketId, market: &Market) -> Vec<Pubkey> {
+        let reserve = reserve_accounts(market, |_| false).into_iter().map(|meta| meta.pubkey);
+        [id.address, Clock::id(), market.coin_mint].into_iter().chain(reserve).collect()
+    }
+
+    /// A view from the accounts at [`MarketView::addresses`], in that order. If the market has
+    /// since listed other accounts, the error is `WrongAccountCount` or names the one that differs.
+    pub fn from_accounts(id: MarketId, accounts: Vec<(Pubkey, Option<Account>)>) -> Result<Self> {
+        let mut accounts: Vec<_> =
+            accounts.into_iter().map(|(key, account)| (key, account.unwrap_or_default())).collect();
+        let [(_, market), (_, clock), rest @ ..] = &mut accounts[..] else {
+            return Err(PammError::WrongAccountCount.into());
+        };
+        let market = Self::parse_market(id, Some(market))?;
+        let clock: Clock =
+            bincode::deserialize(&clock.data).map_err(|_| PammError::WrongAccountCount)?;
+        let name = rest.first().and_then(|(_, mint)| token_name(&mint.data));
+        let published = (market.listed().iter())
+            .map(|asset| match asset.config.source.kind() {
+                SourceKind::Fixed => None,
+                SourceKind::Posted => (asset.posted.price > 0).then_some(asset.posted.time),
+                SourceKind::Pyth => (rest.iter().find(|(key, _)| *key == asset.config.source.key))
+                    .and_then(|(_, oracle)| pyth::publish_time(&oracle.data)),
+            })
+            .collect();
+
+        let infos: Vec<AccountInfo> = (rest.iter_mut())
+            .map(|(key, Account { lamports, data, owner, .. })| {
+                AccountInfo::new(key, false, false, lamports, data, owner, false)
+            })
+            .collect();
+        let (coin_mint, reserve) = infos.split_first().ok_or(PammError::WrongAccountCount)?;
+        let snapshot = Snapshot::read(&market, coin_mint, reserve, &clock)?;
+        Ok(Self { id, market, snapshot, name, published })
+    }
+
+    /// Where the market is.
+    pub fn id(&self) -> MarketId {
+        self.id
+    }
+
+    /// The market account.
+    pub fn market(&self) -> &Market {
+        &self.market
+    }
+
+    /// The time, the supply, and each vault with its prices.
+    pub fn snapshot(&self) -> &Snapshot {
+        &self.snapshot
+    }
+
+    /// The coin's symbol, safe to print.
+    pub fn symbol(&self) -> String {
+        label(&self.market.settings.symbol)
+    }
+
+    /// The name in the coin's Token-2022 metadata, or else its symbol. Safe to print.
+    pub fn name(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.symbol())
+    }
+
+    /// The age in seconds of the price of the asset at `index`. `None` for a fixed or missing price.
+    pub fn price_age(&self, index: usize) -> Option<i64> {
+        self.snapshot.now.checked_sub((*self.published.get(index)?)?)
+    }
+
+    /// Exactly what the trade would do at this instant.
+    #[inline]
+    pub fn quote(&self, request: Request) -> Result<Trade> {
+        Ok(price(&self.market, &self.snapshot, request)?)
+    }
+
+    /// What each vault is worth. An error while a price is unusable.
+    pub fn valuation(&self) -> Result<Valuation> {
+        Ok(Valuation::of(&self.market, &self.snapshot)?)
+    }
+
+    /// The curve's state after `seconds` in which nothing happens but the level's decay.
+    pub fn state_after(&self, seconds: u32) -> Result<State> {
+        let later =
+            self.snapshot.now.checked_add(seconds.into()).ok_or(PammError::AmountTooLarge)?;
+        let level = self.market.level_at(later)?.rounded_up();
+        let state = State::new(level, self.valuation()?.total, self.snapshot.supply);
+        Ok(state.map_err(|_| PammError::AmountTooLarge)?)
+    }
+
+    /// The quiet seconds until `coins` redeem at par, or `None` if this reserve never allows it.
+    pub fn seconds_until_par(&self, coins: Coins) -> Result<Option<u32>> {
+        let curve = self.market.curve()?;
+        let enough =
+            |seconds| self.state_after(seconds).map(|state| curve.par_room(state) >= coins);
+        let (mut low, mut high) = (0, u32::MAX);
+        if !enough(high)? {
+            return Ok(None);
+        }
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if enough(middle)? { (low, middle) } else { (middle + 1, high) };
+        }
+        Ok(Some(high))
+    }
+}
+
+fn token_name(mint: &[u8]) -> Option<String> {
+    let mint = StateWithExtensions::<Mint>::unpack(mint).ok()?;
+    let name = printable(&mint.get_variable_len_extension::<TokenMetadata>().ok()?.name);
+    Some(name.chars().take(64).collect())
+}
