@@ -1,0 +1,81 @@
+//! `cargo xtask bench`: prints the program's compute units. The argument is `text` or `json`.
+
+use pamm::token::TokenProgram;
+use pamm_tests::compute::{self, worst, Worst, TRADES};
+use serde_json::{json, Map, Value};
+
+/// `swap_base_input` of Raydium CPMM's published binary on this runtime. Stated, not measured here.
+const RAYDIUM_SWAP: u64 = 32_985;
+const METHODS: [&str; 3] = ["deployed", "stock_operators", "bisection"];
+
+fn named(names: [&str; 3], units: [u64; 3]) -> Value {
+    names.into_iter().zip(units).collect()
+}
+
+fn by_region(names: [&str; 3], regions: &Worst) -> Value {
+    regions.iter().map(|(region, units)| (region.name(), named(names, *units))).collect()
+}
+
+fn main() {
+    let (mut markets, mut spl) = (vec![], vec![]);
+    for (program, name) in
+        [(TokenProgram::Token, "SPL Token"), (TokenProgram::Token2022, "Token-2022")]
+    {
+        for assets in [1, 2, 4, 8] {
+            eprintln!("measuring {assets} of {name}");
+            let regions = compute::trades(program, assets);
+            spl.extend((program == TokenProgram::Token).then(|| worst(&regions)));
+            let (worst, regions) = (named(TRADES, worst(&regions)), by_region(TRADES, &regions));
+            markets.push(json!({ "token_program": name, "assets": assets, "worst": worst, "regions": regions }));
+        }
+    }
+    let methods = compute::methods();
+    let program = std::fs::metadata(concat!(env!("CARGO_MANIFEST_DIR"), "/../artifacts/pamm.so"));
+    let report = json!({
+        "redeem": spl[0][1],
+        "mint": spl[0][0],
+        "curve": worst(&methods)[0],
+        "per_extra_asset": (spl[3][1] - spl[0][1]).max(spl[3][0] - spl[0][0]).div_ceil(7),
+        "redeem_basket_8": spl[3][2],
+        "floor": compute::floor(),
+        "curve_stock_operators": worst(&methods)[1],
+        "curve_bisection": worst(&methods)[2],
+        "raydium_swap": RAYDIUM_SWAP,
+        "program_bytes": program.expect("the built program").len(),
+        "redeem_split": compute::split().into_iter().collect::<Value>(),
+        "curve_by_region": by_region(METHODS, &methods),
+        "markets": markets,
+    });
+    match std::env::args().nth(1).as_deref() {
+        Some("json") => println!("{report:#}"),
+        _ => print(report.as_object().expect("an object")),
+    }
+}
+
+fn print(report: &Map<String, Value>) {
+    let numbers = |fields: &Map<String, Value>| {
+        for (name, units) in fields.iter().filter_map(|(name, value)| Some((name, value.as_u64()?)))
+        {
+            println!("  {name:<24}{units:>9}");
+        }
+    };
+    let table = |title: &str, names: [&str; 3], rows: &Value| {
+        println!("\n{title:<26}{}", names.map(|name| format!("{name:>17}")).concat());
+        for (region, units) in rows.as_object().into_iter().flatten() {
+            println!(
+                "  {region:<24}{}",
+                names.map(|name| format!("{:>17}", units[name].to_string())).concat()
+            );
+        }
+    };
+    println!("Worst case in compute units: SPL Token, one asset");
+    numbers(report);
+    println!("\nThe dearest redemption, in parts");
+    numbers(report["redeem_split"].as_object().expect("an object"));
+    table("The curve alone", METHODS, &report["curve_by_region"]);
+    for market in report["markets"].as_array().into_iter().flatten() {
+        let title =
+            format!("{} of {}", market["assets"], market["token_program"].as_str().unwrap_or(""));
+        table(&title, TRADES, &market["regions"]);
+    }
+}

@@ -1,0 +1,52 @@
+//! Ceilings on compute units, and the SBF build against the native one.
+
+use pamm::token::TokenProgram;
+use pamm_probe::Probe;
+use pamm_tests::{
+    cases::Dice,
+    compute::{self, probe, words, worst},
+};
+
+#[test]
+fn trades_stay_under_their_ceilings() {
+    let [mint, redeem, _] = worst(&compute::trades(TokenProgram::Token, 1));
+    let [mint_of_8, redeem_of_8, basket_of_8] = worst(&compute::trades(TokenProgram::Token, 8));
+
+    assert!(redeem <= 12_000, "redeem: {redeem}");
+    assert!(mint <= 9_000, "mint: {mint}");
+    assert!(redeem_of_8 - redeem <= 7 * 800, "redeem among 8 assets: {redeem_of_8}");
+    assert!(mint_of_8 - mint <= 7 * 800, "mint among 8 assets: {mint_of_8}");
+    assert!(basket_of_8 <= 40_000, "basket of 8: {basket_of_8}");
+}
+
+#[test]
+fn the_curve_stays_under_its_ceiling_in_every_region() {
+    let by_region = compute::methods();
+
+    assert_eq!(by_region.len(), 9);
+    assert!(by_region.values().all(|[units, ..]| (1..=2_500).contains(units)), "{by_region:?}");
+}
+
+#[test]
+fn the_curve_on_sbf_equals_the_native_build() {
+    let (mut chain, mut dice) = (compute::chain_with_probe(), Dice::new(50));
+    for _ in 0..400 {
+        let cases: Vec<_> = (0..12)
+            .map(|n| {
+                let case = if n < 2 { dice.across_a_boundary()[n] } else { dice.redemption() };
+                let half_life = dice.any_size(u32::MAX.into()).max(1);
+                case.for_probe(
+                    dice.any_size((70 * half_life).min(u32::MAX.into())) as u32,
+                    half_life as u32,
+                )
+            })
+            .collect();
+
+        let landed =
+            chain.send(&[probe(Probe::Evaluate, bytemuck::cast_slice(&cases), vec![])]).unwrap();
+
+        let native: Vec<u64> =
+            cases.iter().flat_map(|case| pamm_probe::evaluate(case).unwrap()).collect();
+        assert_eq!(words(&landed.returned), native, "{cases:?}");
+    }
+}

@@ -1,0 +1,4 @@
+mod accuracy;
+mod decay;
+mod hard_inputs;
+mod properties;

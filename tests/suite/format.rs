@@ -1,0 +1,117 @@
+//! What a release promises to keep: the stored market, and the interface in the IDL.
+//!
+//! The files in `golden/` are never rewritten. A new format adds files beside them.
+
+use std::fs;
+
+use pamm::{oracle::SourceKind, state::Change};
+use pamm_tests::*;
+use serde_json::Value;
+
+fn read(path: &str) -> Vec<u8> {
+    fs::read(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn idl() -> Value {
+    serde_json::from_slice(&read("../artifacts/pamm.json")).unwrap()
+}
+
+/// The chain around the golden market: three kinds of asset, fees, a level and pending changes.
+fn lived_in() -> TestMarket {
+    let taxed = AssetSpec::token_2022(&[Extension::TransferFee(25, u64::MAX)]);
+    let assets = [taxed, AssetSpec::from(SourceKind::Posted), AssetSpec::from(SourceKind::Fixed)];
+    let mut market = Setup::of(assets).fees("0.0001", "0.0005").funded();
+    market.post_price(1, "0.7").unwrap();
+    market.redeem_basket(coins(700)).unwrap();
+    market.wait(HOUR);
+    market.redeem(2, coins(300)).unwrap();
+    market.propose(market.new_settings(|settings| settings.floor = decimal("0.7"))).unwrap();
+    market.propose(Change::Guardian { guardian: market.stranger }).unwrap();
+    market.send(market.id.stop_redemptions(market.guardian, 60)).unwrap();
+    market.send(market.id.nominate_authority(market.authority, market.treasury)).unwrap();
+    market
+}
+
+#[test]
+fn a_version_1_market_opens_whole_and_trades() {
+    let mut market = lived_in();
+    fs::write(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/golden/market-v1.bin"),
+        market.chain.account(market.id.address).unwrap().data,
+    )
+    let (expected, stored) = (market.account(), read("golden/market-v1.bin"));
+    market.chain.edit(market.id.address, |account| account.data = stored);
+
+    // The bump and the vaults follow from the program id, which each issuer replaces.
+    let mut opened = market.account();
+    let vaults: Vec<_> = expected.listed().iter().map(|asset| asset.vault).collect();
+    opened.bump = expected.bump;
+    opened.assets.iter_mut().zip(vaults).for_each(|(asset, vault)| asset.vault = vault);
+    assert!(opened == expected);
+
+    market.store(&opened);
+    market.wait(2 * DAY + 60);
+    market.apply(1).unwrap();
+    assert_eq!(market.redeem_basket(coins(1_000)), Ok(vec![391_293_760, 393_257_591, 234_689_975]));
+}
+
+/// One line for each thing that a caller can depend on. Enums may grow at their end.
+fn interface(idl: &Value) -> Vec<String> {
+    fn without_prose(value: &Value) -> Value {
+        match value {
+            Value::Array(items) => items.iter().map(without_prose).collect(),
+            Value::Object(fields) => {
+                (fields.iter().filter(|(key, _)| !["docs", "msg"].contains(&key.as_str())))
+                    .map(|(key, value)| (key.clone(), without_prose(value)))
+                    .collect()
+            }
+            plain => plain.clone(),
+        }
+    }
+    let mut lines = vec![];
+    for section in ["instructions", "accounts", "events", "errors", "types", "constants"] {
+        for item in without_prose(&idl[section]).as_array().unwrap() {
+            match item["type"]["variants"].as_array() {
+                Some(variants) => lines.extend(
+                    variants
+                        .iter()
+                        .enumerate()
+                        .map(|(at, v)| format!("variant {} {at} {v}", item["name"])),
+                ),
+                None => lines.push(format!("{section} {item}")),
+            }
+        }
+    }
+    lines
+}
+
+#[test]
+fn every_released_instruction_event_type_and_error_code_is_unchanged() {
+    fs::write(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/golden/interface-v1.txt"),
+        interface(&idl()).join("\n") + "\n",
+    )
+    let (current, released) =
+        (interface(&idl()), String::from_utf8(read("golden/interface-v1.txt")).unwrap());
+
+    assert!(released.lines().count() > 100);
+    for line in released.lines() {
+        assert!(current.iter().any(|now| now == line), "this has changed: {line}");
+    }
+}
+
+#[test]
+fn every_error_is_named_in_a_test() {
+    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/suite")).unwrap();
+    let sources: String =
+        files.filter_map(|file| fs::read_to_string(file.unwrap().path()).ok()).collect();
+    let words: Vec<&str> = sources.split(|c: char| !c.is_alphanumeric()).collect();
+
+    for error in idl()["errors"].as_array().unwrap() {
+        assert!(
+            words.contains(&error["name"].as_str().unwrap()),
+            "no test expects {}",
+            error["name"]
+        );
+    }
+}

@@ -1,0 +1,21 @@
+//! The curve against its definition, and the program as its real SBF binary.
+
+mod accounts;
+mod compute;
+mod creation;
+mod curve;
+mod exit;
+mod external;
+mod fees;
+mod format;
+mod guardian;
+mod integrators;
+mod listing;
+mod minting;
+mod prices;
+mod profit;
+mod random;
+mod redeeming;
+mod reserve;
+mod timelock;
+mod token_2022;
