@@ -35,10 +35,6 @@ fn lived_in() -> TestMarket {
 #[test]
 fn a_version_1_market_opens_whole_and_trades() {
     let mut market = lived_in();
-    fs::write(
-        concat!(env!("CARGO_MANIFEST_DIR"), "/golden/market-v1.bin"),
-        market.chain.account(market.id.address).unwrap().data,
-    )
     let (expected, stored) = (market.account(), read("golden/market-v1.bin"));
     market.chain.edit(market.id.address, |account| account.data = stored);
 
@@ -87,10 +83,6 @@ fn interface(idl: &Value) -> Vec<String> {
 
 #[test]
 fn every_released_instruction_event_type_and_error_code_is_unchanged() {
-    fs::write(
-        concat!(env!("CARGO_MANIFEST_DIR"), "/golden/interface-v1.txt"),
-        interface(&idl()).join("\n") + "\n",
-    )
     let (current, released) =
         (interface(&idl()), String::from_utf8(read("golden/interface-v1.txt")).unwrap());
 

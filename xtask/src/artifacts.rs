@@ -42,11 +42,12 @@ impl Program {
 pub fn build(programs: &[Program]) -> Result<()> {
     let mut compiler = None;
     for program in programs {
+        let sources = sources(&shell::root(), program)?;
         let (image, built_by) = sbf::build(program, &mut compiler)?;
         if program.package == PROGRAMS[0].package {
             write(&shell::root().join("target/deploy").join(program.image()), &image)?;
         }
-        store(&program.image(), &image, program, &built_by)?;
+        store(&program.image(), &image, &sources, &built_by)?;
     }
     Ok(())
 }
@@ -56,10 +57,11 @@ pub fn build_idl() -> Result<()> {
     // otherwise evict the workspace's build.
     env::remove_var("RUSTUP_TOOLCHAIN");
     env::set_var("CARGO_TARGET_DIR", shell::target_dir().join("idl-build"));
+    let sources = sources(&shell::root(), &PROGRAMS[0])?;
     let idl = IdlBuilder::new().program_path(shell::root().join(PROGRAMS[0].folder)).build()?;
     let text = serde_json::to_string_pretty(&idl)? + "\n";
     write(&shell::root().join("target/idl").join(IDL), text.as_bytes())?;
-    store(IDL, text.as_bytes(), &PROGRAMS[0], "anchor-lang-idl")
+    store(IDL, text.as_bytes(), &sources, "anchor-lang-idl")
 }
 
 /// Fails unless every artifact is the file that was built from the sources now under `root`.
@@ -75,12 +77,12 @@ pub fn check(root: &Path) -> Result<()> {
     Ok(())
 }
 
-fn store(name: &str, bytes: &[u8], program: &Program, built_by: &str) -> Result<()> {
+/// `sources` is the digest from before the build, so that an edit during it shows as stale.
+fn store(name: &str, bytes: &[u8], sources: &str, built_by: &str) -> Result<()> {
     let root = shell::root();
     write(&root.join("artifacts").join(name), bytes)?;
     let mut manifest = manifest(&root);
-    manifest[name] =
-        json!({ "sha256": hex(bytes), "sources": sources(&root, program)?, "built_by": built_by });
+    manifest[name] = json!({ "sha256": hex(bytes), "sources": sources, "built_by": built_by });
     eprintln!("built artifacts/{name}: {} bytes", bytes.len());
     write(&root.join(MANIFEST), (serde_json::to_string_pretty(&manifest)? + "\n").as_bytes())
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use crate::{
     wide::tests::{seeded, word},
-    Coins, Ratio,
+    Coins, Decimal, Ratio,
 };
 
 fn ratio() -> impl Strategy<Value = Ratio> {
@@ -33,6 +33,14 @@ proptest! {
         let share = a.min(Ratio::ONE);
         let coins = (share.0 * I80F48::from(b)).to_num::<u64>();
         prop_assert_eq!(share.of(Coins(b)).rounded_down(), Coins(coins));
+    }
+
+    #[test]
+    fn decimal_shares_equal_u128(share in word(), whole in word()) {
+        for share in [share % Decimal::ONE.0, Decimal::ONE.0] {
+            let exact = u128::from(whole) * u128::from(share) / u128::from(Decimal::ONE.0);
+            prop_assert_eq!(u128::from(Decimal(share).share_of(whole)), exact);
+        }
     }
 
     #[test]

@@ -38,6 +38,17 @@ impl Decimal {
     pub const PLACES: u8 = 12;
     /// 1.
     pub const ONE: Self = Self(10u64.pow(Self::PLACES as u32));
+
+    /// This share of `whole`, rounded down. A share above 1 counts as 1.
+    #[inline(always)]
+    pub fn share_of(self, whole: u64) -> u64 {
+        // In digits of a million, so that no product passes 64 bits.
+        const DIGIT: u64 = 1_000_000;
+        let (share, rest) = (self.min(Self::ONE).0, whole % Self::ONE.0);
+        let fine = rest.wrapping_mul(share % DIGIT) / DIGIT;
+        let coarse = rest.wrapping_mul(share / DIGIT).wrapping_add(fine) / DIGIT;
+        (whole / Self::ONE.0).wrapping_mul(share).wrapping_add(coarse)
+    }
 }
 
 impl FromStr for Decimal {

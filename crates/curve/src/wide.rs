@@ -53,6 +53,13 @@ fn long_division(high: u64, low: u64, divisor: u64) -> u64 {
     if high == 0 {
         return low / divisor;
     }
+    // Decimals divide by 10¹², which leaves room for 24-bit digits and needs no normalising.
+    if divisor < 1 << 40 {
+        let first = high << 24 | low >> 40;
+        let second = (first % divisor) << 24 | (low >> 16) & 0xff_ffff;
+        let third = (second % divisor) << 16 | low & 0xffff;
+        return (first / divisor) << 40 | (second / divisor) << 16 | (third / divisor);
+    }
     let shift = divisor.leading_zeros();
     let divisor = divisor.wrapping_shl(shift);
     let top = high.wrapping_shl(shift) | (low >> 1).wrapping_shr(63 ^ shift);
@@ -76,18 +83,21 @@ fn digit(top: u64, next: u64, divisor: u64) -> u64 {
     }
 }
 
-/// `√n` rounded down, for `n < 2¹²⁶`.
+/// `√n` rounded down, for `n < 2¹²⁰`.
 pub(crate) fn sqrt(n: u128) -> u64 {
-    debug_assert!(n < 1 << 126);
-    let high = (n >> 64) as u64;
+    debug_assert!(n < 1 << 120);
+    let (high, low) = ((n >> 64) as u64, n as u64);
     if high == 0 {
-        return (n as u64).isqrt();
+        return low.isqrt();
     }
-    // The root of the top 64 bits is right to 31 bits, so one Newton step lands within 1.
+    // Newton's method from above. Four steps take a tangent's 25% error to under 1 in the root of
+    // the top 64 bits, and one more at full width lands within 1 of the whole root.
     let half = (65 - high.leading_zeros()) / 2;
-    let guess = (((n >> (2 * half)) as u64).isqrt() + 1) << half;
-    let root = (guess + div(n, guess)) / 2;
-    root - u64::from(mul(root, root) > n)
+    let top = high.wrapping_shl(64 - 2 * half) | low.wrapping_shr(2 * half);
+    let step = |guess: u64| guess.wrapping_add(top / guess.max(1)) / 2;
+    let guess = (step(step(step(step((top >> 33) + (1 << 31))))) + 1).wrapping_shl(half);
+    let root = guess.wrapping_add(div(n, guess)) / 2;
+    root.wrapping_sub((mul(root, root) > n).into())
 }
 
 #[cfg(test)]
@@ -133,8 +143,8 @@ pub(crate) mod tests {
 
         #[test]
         fn roots_equal_u128(n in double_word(), root in word()) {
-            let square = u128::from(root >> 1).pow(2);
-            for n in [n >> 2, square, square.saturating_sub(1)] {
+            let square = u128::from(root >> 4).pow(2);
+            for n in [n >> 8, square, square.saturating_sub(1)] {
                 prop_assert_eq!(u128::from(super::sqrt(n)), n.isqrt());
             }
         }

@@ -84,7 +84,7 @@ impl Snapshot {
         let mut snapshot =
             Self { now: clock.unix_timestamp, supply, vaults: [Vault::UNLISTED; MAX_ASSETS] };
         for (asset, vault) in market.listed().iter().zip(&mut snapshot.vaults) {
-            *vault = Vault::read(asset, &AssetAccounts::take(asset, &mut accounts)?, clock)?;
+            vault.read(asset, &AssetAccounts::take(asset, &mut accounts)?, clock)?;
         }
         ensure(accounts.is_empty(), PammError::WrongAccountCount)?;
         Ok(snapshot)
@@ -100,22 +100,18 @@ impl Vault {
     };
 
     #[inline(always)]
-    fn read(asset: &Asset, accounts: &AssetAccounts, clock: &Clock) -> Checked<Self> {
+    fn read(&mut self, asset: &Asset, accounts: &AssetAccounts, clock: &Clock) -> Checked<()> {
         // Only the market can close a vault or hand it on, so its address is proof enough.
         ensure(same(accounts.vault.key, &asset.vault), PammError::WrongVault)?;
         let account = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
 
-        let (mut available, mut transfer_fee) = (!account.frozen, TransferFee::default());
+        (self.balance, self.available) = (account.balance, !account.frozen);
         if let Some(mint) = accounts.mint {
-            ensure(same(mint.key, &asset.mint), PammError::WrongAssetMint)?;
-            match MintFacts::read(mint, clock.epoch) {
-                Ok(facts) if facts.serves(asset) => transfer_fee = facts.transfer_fee,
-                _ => available = false,
-            }
+            self.read_mint(asset, mint, clock.epoch)?;
         }
 
         let (source, now) = (&asset.config.source, clock.unix_timestamp);
-        let prices = match (accounts.oracle, source.kind()) {
+        self.prices = match (accounts.oracle, source.kind()) {
             (Some(oracle), _) => {
                 ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
                 let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
@@ -124,6 +120,16 @@ impl Vault {
             (None, SourceKind::Posted) => asset.posted.read(source, now),
             (None, _) => Ok(Prices::exactly(source.price)),
         };
-        Ok(Self { balance: account.balance, available, prices, transfer_fee })
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn read_mint(&mut self, asset: &Asset, mint: &AccountInfo, epoch: u64) -> Checked<()> {
+        ensure(same(mint.key, &asset.mint), PammError::WrongAssetMint)?;
+        match MintFacts::read(mint, epoch) {
+            Ok(facts) if facts.serves(asset) => self.transfer_fee = facts.transfer_fee,
+            _ => self.available = false,
+        }
+        Ok(())
     }
 }

@@ -28,7 +28,10 @@ pub(crate) fn open(ctx: Context<Open>) -> Result<()> {
         let snapshot = Snapshot::read(market, &accounts.coin_mint, ctx.remaining_accounts, clock)?;
         Valuation::of(market, &snapshot)?;
 
-        market.record_prices(&snapshot);
+        market.priced_at = snapshot.now;
+        for (asset, vault) in market.assets.iter_mut().zip(&snapshot.vaults) {
+            asset.record_price(vault);
+        }
         market.is_open = 1;
         Ok(Action::Opened)
     })

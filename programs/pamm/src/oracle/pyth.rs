@@ -3,13 +3,13 @@
 //! Pyth's own crate accepts one receiver program per build, and a market must accept both.
 
 use anchor_lang::prelude::*;
-use pamm_curve::{wide, Decimal};
+use pamm_curve::Decimal;
 
 use super::{PriceSource, Prices};
 use crate::{
     bytes::{array, same, same_bytes, u64_at},
     errors::{ensure, Checked, PammError},
-    pricing::{power_of_ten, Price},
+    pricing::{power_of_ten, times_power_of_ten, Price},
 };
 
 /// The upgraded receiver program and the original one.
@@ -38,7 +38,7 @@ pub fn publish_time(data: &[u8]) -> Option<i64> {
 }
 
 /// Price ∓ confidence.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Prices> {
     const MALFORMED: PammError = PammError::PriceMalformed;
     let data = array::<LENGTH>(data, 0).ok_or(MALFORMED)?;
@@ -55,8 +55,8 @@ pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) 
 
     let (price, confidence) = (word(PRICE)?, word(CONFIDENCE)?);
     ensure(price.cast_signed() > 0, PammError::PriceNotPositive)?;
-    let widest = wide::mul(price, source.max_confidence);
-    ensure(wide::mul(confidence, Decimal::ONE.0) <= widest, PammError::PriceUncertain)?;
+    let widest = Decimal(source.max_confidence).share_of(price);
+    ensure(confidence <= widest, PammError::PriceUncertain)?;
 
     // The confidence is at most half the price, and the price is below 2⁶³.
     let exponent = i32::from_le_bytes(*array(data, EXPONENT).ok_or(MALFORMED)?);
@@ -68,10 +68,8 @@ pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) 
 fn rescaled(low: u64, high: u64, exponent: i32) -> Option<Prices> {
     let (low, high) = match exponent {
         -12..=0 => {
-            let factor = power_of_ten((exponent + 12) as u8)?;
-            // The low price fits if the high one does.
-            (high <= u64::MAX / factor)
-                .then(|| (low.wrapping_mul(factor), high.wrapping_mul(factor)))?
+            let places = (exponent + 12) as u8;
+            (times_power_of_ten(low, places)?, times_power_of_ten(high, places)?)
         }
         -18..=-13 => {
             let divisor = power_of_ten((-12 - exponent) as u8)?;

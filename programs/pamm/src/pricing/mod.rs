@@ -9,7 +9,7 @@ mod valuation;
 use anchor_lang::prelude::*;
 use pamm_curve::{Coins, Level};
 pub use settlement::Settlement;
-pub(crate) use units::power_of_ten;
+pub(crate) use units::{power_of_ten, times_power_of_ten};
 pub use units::{Price, Scale, Tokens};
 pub use valuation::Valuation;
 

@@ -56,7 +56,7 @@ impl Trade {
         let due = market.pending_count > 0 || silence >= u64::from(market.settings.outage);
         ensure(due, PammError::ExitNotYetOpen)?;
 
-        let reserve = Valuation::at_last_prices(market, snapshot);
+        let reserve = Valuation::at_last_prices(market, snapshot)?;
         self.value = share(coins, reserve.total.min(snapshot.supply), snapshot.supply)?;
         self.spread(market, snapshot, reserve, |asset, _| Ok(Prices::exactly(asset.last_price)))
     }

@@ -12,10 +12,11 @@ pub struct Tokens(pub u64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Price(pub u64);
 
-const POWERS_OF_TEN: [u64; 19] = {
-    let (mut powers, mut i) = ([1; 19], 1);
+/// Each power, and the most that it can multiply: SBF has no cheap test for overflow.
+const POWERS_OF_TEN: [(u64, u64); 19] = {
+    let (mut powers, mut i) = ([(1, u64::MAX); 19], 1);
     while i < powers.len() {
-        powers[i] = powers[i - 1] * 10;
+        powers[i] = (powers[i - 1].0 * 10, powers[i - 1].1 / 10);
         i += 1;
     }
     powers
@@ -23,7 +24,13 @@ const POWERS_OF_TEN: [u64; 19] = {
 
 #[inline(always)]
 pub(crate) fn power_of_ten(exponent: u8) -> Option<u64> {
-    POWERS_OF_TEN.get(usize::from(exponent)).copied()
+    times_power_of_ten(1, exponent)
+}
+
+#[inline(always)]
+pub(crate) fn times_power_of_ten(n: u64, exponent: u8) -> Option<u64> {
+    let (power, most) = *POWERS_OF_TEN.get(usize::from(exponent))?;
+    (n <= most).then(|| n.wrapping_mul(power))
 }
 
 /// Converts between one asset and the coin. Each result is the exact one rounded down once, or
@@ -43,7 +50,7 @@ impl Scale {
     }
 
     /// tokens × price ÷ peg.
-    #[inline(always)]
+    #[inline(never)]
     pub fn value_rounded_down(self, tokens: Tokens, price: Price) -> Option<Coins> {
         self.to_coins(tokens, price, None)
     }
@@ -60,8 +67,14 @@ impl Scale {
         convert(wide::mul(value.0, self.peg), decimals, share, price.0).map(Tokens)
     }
 
+    /// tokens × price ÷ peg × share, in line for the loop that values every asset.
     #[inline(always)]
-    fn to_coins(self, tokens: Tokens, price: Price, share: Option<(u64, u64)>) -> Option<Coins> {
+    pub(super) fn to_coins(
+        self,
+        tokens: Tokens,
+        price: Price,
+        share: Option<(u64, u64)>,
+    ) -> Option<Coins> {
         let decimals = (self.asset_decimals, self.coin_decimals);
         convert(wide::mul(tokens.0, price.0), decimals, share, self.peg).map(Coins)
     }
@@ -85,11 +98,9 @@ fn convert(
         amount = wide::checked_mul(wholes, part)?.checked_add(rest.into())?;
     }
     if from > to {
-        let power = power_of_ten(from - to)?;
-        if divisor <= u64::MAX / power {
-            divisor = divisor.wrapping_mul(power);
-        } else {
-            amount = wide::checked_div_rem(amount, power)?.0;
+        match times_power_of_ten(divisor, from - to) {
+            Some(both) => divisor = both,
+            None => amount = wide::checked_div_rem(amount, power_of_ten(from - to)?)?.0,
         }
     }
     wide::checked_div(amount, divisor)

@@ -1,12 +1,12 @@
 //! b, and each asset's share of it.
 
-use pamm_curve::{wide, Coins, Decimal};
+use pamm_curve::{Coins, Decimal};
 
 use super::{Price, Scale, Tokens};
 use crate::{
     errors::{ensure, Checked, PammError},
-    snapshot::Snapshot,
-    state::{Market, MAX_ASSETS},
+    snapshot::{Snapshot, Vault},
+    state::{Asset, Market, MAX_ASSETS},
 };
 
 /// What the available vaults are worth without their accrued fees.
@@ -21,26 +21,33 @@ pub struct Valuation {
 
 impl Valuation {
     /// At low prices. Even an empty vault needs one, or a donation could decide whether trades work.
-    #[inline(always)]
+    #[inline(never)]
     pub fn of(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
-        let mut valuation = Self::default();
-        for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
-            if vault.available {
-                valuation.set(market, index, asset.backing(vault.balance), vault.prices?.low);
-            }
-        }
-        Ok(valuation)
+        Self::at(market, snapshot, |_, vault| Ok(vault.prices?.low))
     }
 
     /// At the high prices of the last priced trade.
-    pub fn at_last_prices(market: &Market, snapshot: &Snapshot) -> Self {
-        let mut valuation = Self::default();
-        for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
+    pub(super) fn at_last_prices(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
+        Self::at(market, snapshot, |asset, _| Ok(Price(asset.last_price)))
+    }
+
+    #[inline(always)]
+    fn at(
+        market: &Market,
+        snapshot: &Snapshot,
+        price: impl Fn(&Asset, &Vault) -> Checked<Price>,
+    ) -> Checked<Self> {
+        let (mut values, mut room) = ([Coins(0); MAX_ASSETS], u64::MAX);
+        for ((asset, vault), value) in market.listed().iter().zip(&snapshot.vaults).zip(&mut values)
+        {
             if vault.available {
-                valuation.set(market, index, asset.backing(vault.balance), Price(asset.last_price));
+                let (tokens, price) = (asset.backing(vault.balance), price(asset, vault)?);
+                let worth = Scale::of(market, asset).to_coins(tokens, price, None);
+                value.0 = worth.map_or(room, |worth| worth.0.min(room));
+                room -= value.0;
             }
         }
-        valuation
+        Ok(Self { values, total: Coins(u64::MAX - room) })
     }
 
     #[inline(always)]
@@ -72,16 +79,21 @@ impl Valuation {
         if before.0 > 0 && self.values[traded] == self.total {
             return Ok(());
         }
-        let grew = self.total > before;
-        for (index, (asset, value)) in market.listed().iter().zip(self.values).enumerate() {
-            let against =
-                |limit| wide::mul(value.0, Decimal::ONE.0).cmp(&wide::mul(self.total.0, limit));
-            let (min, max) = (asset.config.min_share, asset.config.max_share);
-            let outside = match grew == (index == traded) {
-                true => max < Decimal::ONE.0 && against(max).is_gt(),
-                false => min > 0 && (value.0 > 0 || index == traded) && against(min).is_lt(),
+        self.check_bands(market, traded, self.total > before)
+    }
+
+    #[inline(never)]
+    fn check_bands(&self, market: &Market, traded: usize, grew: bool) -> Checked<()> {
+        let total = self.total.0;
+        for (index, (asset, value)) in market.listed().iter().zip(&self.values).enumerate() {
+            let within = if grew == (index == traded) {
+                value.0 <= Decimal(asset.config.max_share).share_of(total)
+            } else {
+                // Put as a cap on the other assets, so that it rounds the same way.
+                let rest = Decimal(Decimal::ONE.0.wrapping_sub(asset.config.min_share));
+                total - value.0 <= rest.share_of(total) || (value.0 == 0 && index != traded)
             };
-            ensure(!outside, PammError::ShareOutOfBand)?;
+            ensure(within, PammError::ShareOutOfBand)?;
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use crate::{
     errors::{ensure, Checked, PammError},
     oracle::{PostedPrice, PriceSource},
     pricing::Tokens,
+    snapshot::Vault,
     token::TokenProgram,
 };
 
@@ -80,5 +81,13 @@ impl Asset {
     #[inline(always)]
     pub fn backing(&self, balance: Tokens) -> Tokens {
         Tokens(balance.0 - self.fees(balance).0)
+    }
+
+    /// Keeps the high price for `exit`. A vault that counts again is no longer written off.
+    #[inline(always)]
+    pub(crate) fn record_price(&mut self, vault: &Vault) {
+        if let (true, Ok(prices)) = (vault.available, &vault.prices) {
+            (self.last_price, self.written_off) = (prices.high.0, 0);
+        }
     }
 }

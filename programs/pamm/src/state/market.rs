@@ -114,26 +114,17 @@ impl Market {
     #[inline]
     pub(crate) fn record(&mut self, snapshot: &Snapshot, trade: &Trade) {
         self.set_level(trade.level, snapshot.now);
-        if trade.kind != TradeKind::Exit {
-            self.record_prices(snapshot);
+        let (priced, count) = (trade.kind != TradeKind::Exit, self.listed().len());
+        if priced {
+            self.priced_at = self.priced_at.max(snapshot.now);
         }
-        let count = self.listed().len();
         for ((asset, vault), leg) in
             self.assets[..count].iter_mut().zip(&snapshot.vaults).zip(&trade.legs)
         {
             // Both are parts of the vault's balance after the trade.
             asset.accrued_fees = asset.fees(vault.balance).0 + leg.fee.0;
-        }
-    }
-
-    #[inline]
-    pub(crate) fn record_prices(&mut self, snapshot: &Snapshot) {
-        self.priced_at = self.priced_at.max(snapshot.now);
-        let count = self.listed().len();
-        for (asset, vault) in self.assets[..count].iter_mut().zip(&snapshot.vaults) {
-            if let (true, Ok(prices)) = (vault.available, vault.prices) {
-                asset.last_price = prices.high.0;
-                asset.written_off = 0;
+            if priced {
+                asset.record_price(vault);
             }
         }
     }
