@@ -16,6 +16,7 @@ mod prices;
 mod profit;
 mod random;
 mod redeeming;
+mod replay;
 mod reserve;
 mod timelock;
 mod token_2022;

@@ -1,0 +1,101 @@
+//! Who wants to trade at each step.
+
+use pamm_curve::Decimal;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{
+    run::Run,
+    scenario::{float, scale},
+    Demand, Flow, Holders, Scenario, Side,
+};
+
+pub(crate) enum Crowd<'a> {
+    /// Each flow, with the coins that it has asked for so far.
+    Schedule(Vec<(&'a Flow, u64)>),
+    Holders(Queue<'a>),
+}
+
+/// Holders from most to least afraid. The first `gone` have left, so a step looks at one of them.
+pub(crate) struct Queue<'a> {
+    holders: &'a Holders,
+    fears: Vec<f64>,
+    gone: usize,
+    last_left: u64,
+    /// How many may act now. The fraction carries over, so short steps do not slow a run.
+    turns: f64,
+}
+
+impl<'a> Crowd<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        match &scenario.demand {
+            Demand::Schedule(flows) => Self::Schedule(flows.iter().map(|flow| (flow, 0)).collect()),
+            Demand::Holders(holders) => {
+                let mut dice = ChaCha8Rng::seed_from_u64(scenario.seed);
+                let [least, most] = holders.fear.map(float);
+                let mut fears: Vec<f64> =
+                    (0..holders.count).map(|_| dice.random_range(least..=most)).collect();
+                fears.sort_by(|a, b| b.total_cmp(a));
+                Self::Holders(Queue { holders, fears, gone: 0, last_left: 0, turns: 0.0 })
+            }
+        }
+    }
+
+    pub fn act(&mut self, scenario: &Scenario, run: &mut Run) {
+        match self {
+            Self::Holders(queue) => queue.act(scenario, run),
+            Self::Schedule(flows) => {
+                for (flow, asked) in flows {
+                    let due = flow.due(scenario.supply, run.market.now);
+                    match (due - std::mem::replace(asked, due), flow.side) {
+                        (0, _) => {}
+                        (coins, Side::Mint) => run.mint(coins),
+                        (coins, Side::Redeem) => _ = run.redeem(coins),
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Flow {
+    /// The coins asked for up to `now`.
+    fn due(&self, supply: u64, now: u64) -> u64 {
+        let all = scale(supply, self.share.0, Decimal::ONE.0).unwrap_or(0);
+        if now >= self.until {
+            return all;
+        }
+        scale(all, now.saturating_sub(self.from), self.until - self.from).unwrap_or(0)
+    }
+}
+
+impl Queue<'_> {
+    fn act(&mut self, scenario: &Scenario, run: &mut Run) {
+        let (count, now) = (f64::from(self.holders.count), run.market.now);
+        let hours = f64::from(scenario.step.get()) / 3_600.0;
+        self.turns = self.turns.fract() + (count * float(self.holders.pace) * hours).min(count);
+
+        // The loss is the asset's, not the market's, so that every design faces the same fear.
+        let loss = (1.0 - float(scenario.reserve_ratio) * float(run.market.price)).max(0.0);
+        let stake = scenario.supply / u64::from(self.holders.count);
+        for _ in 0..self.turns as u32 {
+            if loss == 0.0 {
+                if self.gone == 0 || now - self.last_left < self.holders.return_after {
+                    return;
+                }
+                run.mint(stake);
+                self.gone -= 1;
+                continue;
+            }
+            let Some(fear) = self.fears.get(self.gone) else { return };
+            let (coins, value) = run.market.offer(stake);
+            let offered =
+                value as f64 / coins.max(1) as f64 * (1.0 - float(scenario.rules.redeem_fee));
+            // Someone who expects less than par does try a market that has stopped paying.
+            if (value > 0 && offered <= 1.0 - fear * loss) || *fear == 0.0 || !run.redeem(stake) {
+                return;
+            }
+            (self.gone, self.last_left) = (self.gone + 1, now);
+        }
+    }
+}
