@@ -94,17 +94,35 @@ impl Rpc {
         Ok(self.landed(signature)?.ok_or_else(|| garbled("getTransaction"))?.units)
     }
 
+    /// The market's events in one confirmed transaction, in order. None count if it failed.
+    pub fn events(&self, id: MarketId, signature: &Signature) -> Result<Vec<Entry>> {
+        let landed = self.landed(signature)?.ok_or_else(|| garbled("getTransaction"))?;
+        let events = if landed.err.is_null() { events_in_logs(id, &landed.logs) } else { vec![] };
+        Ok(events.into_iter().map(|event| Entry { signature: *signature, event }).collect())
+    }
+
+    /// Up to 100 transactions that name the market, newest first, and whether each succeeded.
+    pub fn transactions(
+        &self,
+        id: MarketId,
+        before: Option<Signature>,
+    ) -> Result<Vec<(Signature, bool)>> {
+        const METHOD: &str = "getSignaturesForAddress";
+        #[derive(Deserialize)]
+        struct Listed {
+            signature: String,
+            err: Value,
+        }
+        let before = before.map(|signature| signature.to_string());
+        let options = json!({ "commitment": CONFIRMED, "limit": PAGE, "before": before });
+        let page: Vec<Listed> = self.call(METHOD, json!([id.address.to_string(), options]))?;
+        let read = |listed: Listed| Some((listed.signature.parse().ok()?, listed.err.is_null()));
+        page.into_iter().map(|listed| read(listed).ok_or_else(|| garbled(METHOD))).collect()
+    }
+
     /// The market's events, newest first, fetched as they are needed.
     pub fn history(&self, id: MarketId) -> History<'_> {
-        History {
-            rpc: self,
-            id,
-            before: None,
-            until: None,
-            page: VecDeque::new(),
-            ready: vec![],
-            ended: false,
-        }
+        History { rpc: self, id, before: None, page: VecDeque::new(), ready: vec![], ended: false }
     }
 }
 
@@ -113,7 +131,6 @@ pub struct History<'a> {
     rpc: &'a Rpc,
     id: MarketId,
     before: Option<Signature>,
-    until: Option<Signature>,
     page: VecDeque<Signature>,
     ready: Vec<Entry>,
     ended: bool,
@@ -125,30 +142,14 @@ impl History<'_> {
         Self { before, ..self }
     }
 
-    /// Ends short of this transaction.
-    pub fn until(self, until: Option<Signature>) -> Self {
-        Self { until, ..self }
-    }
-
     fn turn_page(&mut self) -> Result<()> {
-        const METHOD: &str = "getSignaturesForAddress";
-        #[derive(Deserialize)]
-        struct Listed {
-            signature: String,
-            err: Value,
-        }
-        let [before, until] = [self.before, self.until].map(|end| end.map(|end| end.to_string()));
-        let options =
-            json!({ "commitment": CONFIRMED, "limit": PAGE, "before": before, "until": until });
-        let page: Vec<Listed> =
-            self.rpc.call(METHOD, json!([self.id.address.to_string(), options]))?;
-        let previous = self.before;
-        for listed in page {
-            let signature = listed.signature.parse().map_err(|_| garbled(METHOD))?;
-            self.page.extend(listed.err.is_null().then_some(signature));
-            self.before = Some(signature);
-        }
-        self.ended = self.before == previous;
+        let page = self.rpc.transactions(self.id, self.before)?;
+        let last = page.last().map(|(signature, _)| *signature);
+        (self.ended, self.before) = (last.is_none() || last == self.before, last);
+        self.page = page
+            .into_iter()
+            .filter_map(|(signature, succeeded)| succeeded.then_some(signature))
+            .collect();
         Ok(())
     }
 
@@ -158,11 +159,7 @@ impl History<'_> {
                 self.turn_page()?;
                 continue;
             };
-            let landed = self.rpc.landed(&signature)?.ok_or_else(|| garbled("getTransaction"))?;
-            if landed.err.is_null() {
-                let events = events_in_logs(self.id, &landed.logs);
-                self.ready.extend(events.into_iter().map(|event| Entry { signature, event }));
-            }
+            self.ready = self.rpc.events(self.id, &signature)?;
         }
         Ok(self.ready.pop())
     }

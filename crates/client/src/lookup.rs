@@ -13,15 +13,17 @@ use solana_signer::Signer;
 
 use crate::{trades::reserve_accounts, Error, MarketView, Result, Rpc, Sender};
 
-/// With more addresses than this, a newcomer's basket redemption may not fit a transaction.
-const FIT_WITHOUT_TABLE: usize = 18;
-
 impl MarketView {
-    /// What a lookup table for this market should hold.
+    /// Whether a newcomer's basket redemption of so many assets may not fit without a table.
+    pub fn needs_table(assets: usize) -> bool {
+        assets > 4
+    }
+
+    /// What a lookup table for this market should hold. The market itself stays out, so that
+    /// anyone can see from a transaction alone which market it trades on.
     pub fn table_addresses(&self) -> Vec<Pubkey> {
         let market = self.market();
-        let mut addresses =
-            vec![self.id().address, market.coin_mint, anchor_lang::system_program::ID];
+        let mut addresses = vec![market.coin_mint, anchor_lang::system_program::ID];
         addresses
             .extend([TokenProgram::Token, TokenProgram::Token2022].map(|program| *program.id()));
         addresses.extend(market.listed().iter().map(|asset| asset.mint));
@@ -49,7 +51,7 @@ impl Rpc {
     /// Whether some trade on this market needs a table, and the market names none that covers it.
     pub fn lacks_table(&self, view: &MarketView) -> Result<bool> {
         let wanted = view.table_addresses();
-        if wanted.len() <= FIT_WITHOUT_TABLE {
+        if !MarketView::needs_table(view.market().listed().len()) {
             return Ok(false);
         }
         let table = self.table(view.market().lookup_table)?;

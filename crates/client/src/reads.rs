@@ -1,6 +1,10 @@
 //! Reading markets and wallets from a node.
 
-use anchor_lang::{prelude::Pubkey, Discriminator};
+use anchor_lang::{
+    prelude::{Clock, Pubkey},
+    solana_program::sysvar::SysvarId,
+    Discriminator,
+};
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm::{errors::PammError, state::Market, token::TokenAccount};
 use serde::Deserialize;
@@ -56,6 +60,12 @@ impl Rpc {
     /// One account.
     pub fn account(&self, address: &Pubkey) -> Result<Option<Account>> {
         Ok(self.accounts(&[*address])?.pop().flatten())
+    }
+
+    /// The cluster's clock.
+    pub fn clock(&self) -> Result<Clock> {
+        let account = self.account(&Clock::id())?.unwrap_or_default();
+        bincode::deserialize(&account.data).map_err(|_| garbled("getMultipleAccounts"))
     }
 
     /// The lamports that make an account of `length` bytes rent-exempt.

@@ -1,0 +1,92 @@
+//! The command tree.
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::{
+    commands::{admin, apply, calibrate, curve, history, simulate, status, trade},
+    context::{Context, Options},
+    output, serve,
+};
+
+/// Mint and redeem a reserve-backed stablecoin on the P-AMM curve
+#[derive(Parser)]
+#[command(name = "pamm", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten, next_help_heading = "Global options")]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Mint and redeem through a depeg on an embedded chain
+    #[cfg(feature = "localnet")]
+    Demo(crate::localnet::Demo),
+    /// Run an embedded chain with the program, a demo market and its web page
+    #[cfg(feature = "localnet")]
+    Localnet(crate::localnet::Args),
+    /// Create the market in a file, or propose what differs from it
+    Apply(apply::Args),
+    /// Show a market's state, reserve and pending changes
+    Status,
+    /// List past trades, newest first
+    History(history::Args),
+    /// Price a trade without sending it
+    #[command(subcommand)]
+    Quote(trade::Quote),
+    /// Deposit an asset for new coins
+    Mint(trade::Swap),
+    /// Burn coins for one asset, or without --asset for a share of every asset
+    Redeem(trade::Swap),
+    /// Burn coins for a pro-rata share of the vaults while prices are out
+    Exit(trade::Amount),
+    /// Act as the authority or the guardian, or apply a change that is ready
+    #[command(subcommand)]
+    Admin(admin::Admin),
+    /// Act as a price publisher
+    #[command(subcommand)]
+    Price(admin::PriceCommand),
+    /// Serve the market's web page and Solana Actions
+    Serve(serve::Args),
+    /// Evaluate or draw the curve
+    #[command(subcommand)]
+    Curve(curve::Command),
+    /// Run a scenario against the P-AMM and its rivals
+    Simulate(simulate::Args),
+    /// Find curve parameters that meet your goals
+    Calibrate(calibrate::Args),
+    /// Print shell completions
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Cli {
+    pub fn run(self) -> Result<()> {
+        let context = &Context::new(self.options)?;
+        match self.command {
+            #[cfg(feature = "localnet")]
+            Command::Demo(demo) => demo.run(context),
+            #[cfg(feature = "localnet")]
+            Command::Localnet(args) => args.run(context),
+            Command::Apply(args) => args.run(context),
+            Command::Status => status::run(context),
+            Command::History(args) => args.run(context),
+            Command::Quote(quote) => quote.run(context),
+            Command::Mint(swap) => trade::send(context, swap.asking(trade::Side::Mint)),
+            Command::Redeem(swap) => trade::send(context, swap.asking(trade::Side::Redeem)),
+            Command::Exit(amount) => trade::send(context, amount.asking(trade::Side::Exit, None)),
+            Command::Admin(admin) => admin.run(context),
+            Command::Price(price) => price.run(context),
+            Command::Serve(args) => args.run(context),
+            Command::Curve(command) => command.run(context),
+            Command::Simulate(args) => args.run(context),
+            Command::Calibrate(args) => args.run(context),
+            Command::Completions { shell } => {
+                let mut script = vec![];
+                clap_complete::generate(shell, &mut Self::command(), "pamm", &mut script);
+                output::print(String::from_utf8(script)?)
+            }
+        }
+    }
+}

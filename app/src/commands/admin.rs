@@ -1,0 +1,136 @@
+//! The instructions that are neither trades nor part of a market file.
+
+use anyhow::Result;
+use pamm::{pricing::Price, state::Change, token::TokenProgram};
+use pamm_client::{create_token_account, Error, Instruction, MarketView, Pubkey};
+use serde_json::json;
+
+use crate::{
+    context::Context,
+    input::{market_file::positive_price, number},
+    report::find_asset,
+};
+
+#[derive(clap::Subcommand)]
+pub enum Admin {
+    /// Apply a pending change whose timelock has run out (anyone)
+    Apply { id: u64 },
+    /// Drop a pending change (authority or guardian)
+    Cancel { id: u64 },
+    /// Propose that minting go on although an asset's vault is unavailable (authority)
+    WriteOff { asset: String },
+    /// Top the reserve up from an asset's fees, and send the rest to the treasury (authority)
+    SettleFees { asset: String },
+    /// Stop minting until `resume` (guardian)
+    StopMinting,
+    /// Stop redemptions and exits for at most 24h (guardian)
+    StopRedemptions {
+        #[arg(value_parser = number::seconds)]
+        duration: u32,
+    },
+    /// Lift both stops, or only the one named (authority or guardian)
+    Resume { only: Option<Stop> },
+    /// Offer the authority to another key (authority)
+    Nominate { address: Pubkey },
+    /// Take up that offer (nominee)
+    Accept,
+    /// Name the address lookup table that clients should use (authority)
+    LookupTable { address: Pubkey },
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+pub enum Stop {
+    Minting,
+    Redemptions,
+}
+
+#[derive(clap::Subcommand)]
+pub enum PriceCommand {
+    /// Set an asset's posted price
+    Post {
+        asset: String,
+        #[arg(value_parser = positive_price)]
+        price: Price,
+    },
+}
+
+impl Admin {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let view = &context.market()?;
+        let (id, market) = (view.id(), view.market());
+        let signer = context.signer(Some(match self {
+            Self::StopMinting | Self::StopRedemptions { .. } => market.guardian,
+            Self::Accept => market.nominee,
+            _ => market.authority,
+        }))?;
+        let instructions = match self {
+            Self::Apply { id: change_id } => {
+                let change = market
+                    .queued_change(change_id)
+                    .and_then(|pending| pending.change())
+                    .map_err(Error::from)?;
+                let listed = change.mint().and_then(|mint| market.position(mint).ok());
+                let program = match (listed, change.mint()) {
+                    (Some(index), _) => Some(market.assets[index].program()),
+                    (None, Some(mint)) => context
+                        .rpc
+                        .account(mint)?
+                        .and_then(|mint| TokenProgram::from_id(&mint.owner)),
+                    (None, None) => None,
+                };
+                vec![id.apply_change(
+                    signer,
+                    change_id,
+                    &change,
+                    program.unwrap_or(TokenProgram::Token),
+                )]
+            }
+            Self::WriteOff { asset } => {
+                let asset = &market.assets[usize::from(find_asset(view, &asset)?)];
+                vec![id.propose(signer, Change::WriteOff { mint: asset.mint }, asset.program())]
+            }
+            Self::SettleFees { asset } => {
+                let index = find_asset(view, &asset)?;
+                let asset = &market.assets[usize::from(index)];
+                let treasury = create_token_account(
+                    &signer,
+                    &market.settings.treasury,
+                    &asset.mint,
+                    asset.program(),
+                );
+                vec![treasury, view.settle_fees(signer, index)?]
+            }
+            Self::Cancel { id: change_id } => vec![id.cancel_change(signer, change_id)],
+            Self::StopMinting => vec![id.stop_minting(signer)],
+            Self::StopRedemptions { duration } => vec![id.stop_redemptions(signer, duration)],
+            Self::Resume { only } => vec![id.resume(
+                signer,
+                only != Some(Stop::Redemptions),
+                only != Some(Stop::Minting),
+            )],
+            Self::Nominate { address } => vec![id.nominate_authority(signer, address)],
+            Self::Accept => vec![id.accept_authority(signer)],
+            Self::LookupTable { address } => vec![id.set_lookup_table(signer, address)],
+        };
+        send(context, view, &instructions, signer)
+    }
+}
+
+impl PriceCommand {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (Self::Post { asset, price }, view) = (self, &context.market()?);
+        let asset = &view.market().assets[usize::from(find_asset(view, &asset)?)];
+        let signer = context.signer(Some(asset.config.source.key))?;
+        send(context, view, &[view.id().post_price(signer, asset.mint, price)], signer)
+    }
+}
+
+fn send(
+    context: &Context,
+    view: &MarketView,
+    instructions: &[Instruction],
+    signer: Pubkey,
+) -> Result<()> {
+    let (field, value) = context.send(instructions, signer, Some(view))?.field();
+    context.options.output.show(&json!({ field: value }), || value.clone())
+}

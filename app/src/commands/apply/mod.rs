@@ -1,0 +1,105 @@
+//! `pamm apply`. The plan is always the difference between the file and the chain, so running it
+//! again, or after an interruption, does only what is left.
+
+mod plan;
+mod target;
+
+use std::{io::IsTerminal, path::PathBuf};
+
+use anyhow::{Context as _, Result};
+use plan::{Action, Plan};
+use serde_json::json;
+
+use crate::{
+    context::{Context, Sent},
+    input::market_file::MarketFile,
+    output::{self, Format},
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A market file, such as migrations/devnet.toml
+    file: PathBuf,
+    /// Show the plan, and send nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (plan, options) =
+            (Plan::new(context, &MarketFile::read(&self.file)?)?, &context.options);
+        let listed =
+            plan.steps.iter().zip(1..).map(|((text, _), number)| format!("{number}. {text}"));
+        let mut lines: Vec<String> = listed.chain(plan.notes.iter().cloned()).collect();
+        if lines.is_empty() {
+            lines.push("The market matches the file.".into());
+        }
+        if !self.dry_run {
+            eprintln!("{}", lines.join("\n"));
+            lines.clear();
+            if !plan.steps.is_empty()
+                && !options.yes
+                && !options.unsigned
+                && std::io::stdin().is_terminal()
+            {
+                output::confirm("Go ahead?")?;
+            }
+        }
+
+        let mut steps: Vec<_> =
+            plan.steps.iter().map(|(text, _)| json!({ "description": text })).collect();
+        for (index, (_, action)) in plan.steps.iter().enumerate().filter(|_| !self.dry_run) {
+            let step = format!("step {} of {}", index + 1, steps.len());
+            let sent = plan
+                .take(context, action)
+                .with_context(|| format!("{step} failed, and `pamm apply` will resume there"))?;
+            let (field, value) = sent.field();
+            match sent {
+                Sent::Unsigned(_) => lines.push(value.clone()),
+                Sent::Confirmed(_) if options.output != Format::Json => {
+                    eprintln!("Done {step}: {value}")
+                }
+                Sent::Confirmed(_) => {}
+            }
+            steps[index][field] = value.into();
+        }
+        let (market, mint) = (plan.id.address.to_string(), plan.coin_mint.to_string());
+        if !options.unsigned {
+            lines.push(format!("Market  {market}\nCoin    {mint}"));
+        }
+        let result = json!({ "market": market, "mint": mint, "steps": steps, "notes": plan.notes });
+        options.output.show(&result, || lines.join("\n"))
+    }
+}
+
+/// Applies a file without a word. Returns the market, and its last transaction if it sent any.
+#[cfg(feature = "localnet")]
+pub fn quietly(
+    context: &Context,
+    file: &MarketFile,
+) -> Result<(pamm_client::MarketId, Option<Sent>)> {
+    let plan = Plan::new(context, file)?;
+    let mut sent = plan
+        .steps
+        .iter()
+        .map(|(_, action)| plan.take(context, action))
+        .collect::<Result<Vec<_>>>()?;
+    Ok((plan.id, sent.pop()))
+}
+
+impl Plan {
+    fn take(&self, context: &Context, action: &Action) -> Result<Sent> {
+        let (id, signer) = (self.id, self.signer);
+        let instructions = match action {
+            Action::Send(instructions) => instructions.clone(),
+            Action::Open => vec![context.rpc.market(id)?.open(signer)],
+            Action::MakeTable => {
+                let table =
+                    context.sender().create_table(&context.rpc.market(id)?, &context.keypair()?)?;
+                vec![id.set_lookup_table(signer, table)]
+            }
+        };
+        context.send(&instructions, signer, None)
+    }
+}

@@ -1,0 +1,95 @@
+use anyhow::Result;
+
+use crate::{
+    context::Context,
+    output::{date, duration, or_dash, percent, ratio, table},
+    report::Status,
+};
+
+pub fn run(context: &Context) -> Result<()> {
+    let status = Status::of(&context.market()?)?;
+    context.options.output.show(&status, || text(&status))
+}
+
+fn text(status: &Status) -> String {
+    let Status { symbol, name, market, mint, supply, level, floor, .. } = status;
+    let mut facts = vec![
+        ("Market", market.clone()),
+        ("Coin", format!("{symbol}, {name}, {mint}")),
+        ("Supply", format!("{supply} {symbol}")),
+    ];
+    if let Some(curve) = &status.curve {
+        let room = match (curve.par_returns_in, curve.room_returns_in) {
+            (None, _) => "none until the reserve gains value".into(),
+            (Some(0), Some(0) | None) => format!("{} {symbol}", curve.par_room),
+            (Some(0), Some(wait)) => format!(
+                "{} {symbol}, and most of {} in {}",
+                curve.par_room,
+                curve.full_par_room,
+                duration(wait.into())
+            ),
+            (Some(wait), _) => {
+                format!("none; par returns after {} without redemptions", duration(wait.into()))
+            }
+        };
+        facts.extend([
+            ("Reserve", format!("worth {} {symbol}", curve.reserve)),
+            ("Reserve ratio", format!("{}, floor {floor}", ratio(curve.reserve_ratio))),
+            ("Price", format!("{:.4} for the next coin, region {}", curve.price, curve.region)),
+            ("Room at par", room),
+        ]);
+    }
+    facts.extend([
+        ("Level", format!("{level} {symbol}, halving every {}", duration(status.half_life.into()))),
+        ("Authority", status.authority.clone()),
+        ("Guardian", or_dash(status.guardian.clone(), |key| key)),
+    ]);
+    facts.extend(status.nominee.clone().map(|nominee| ("Nominee", nominee)));
+
+    let notices = [
+        (!status.open).then(|| "The market is not open yet.".to_owned()),
+        status.minting_stopped.then(|| "The guardian has stopped minting.".into()),
+        status
+            .redemptions_stopped_until
+            .map(|until| format!("Redemptions are stopped until {}.", date(until))),
+        status.exit_open.then(|| "Prices are out, and `pamm exit` is open.".into()),
+    ];
+    let troubles =
+        status.assets.iter().filter_map(|asset| match (&asset.price_error, asset.available) {
+            (_, false) => {
+                Some(format!("{}: the vault is unavailable, and counts as zero.", asset.symbol))
+            }
+            (error, true) => Some(format!("{}: {}.", asset.symbol, error.as_ref()?)),
+        });
+    let assets = status.assets.iter().map(|asset| {
+        let age = or_dash(asset.price_age, |age| duration(age.max(0).unsigned_abs()));
+        let (balance, fees) = (asset.balance.to_string(), asset.accrued_fees.to_string());
+        [
+            asset.symbol.clone(),
+            balance,
+            or_dash(asset.share, percent),
+            ratio(asset.low_price),
+            asset.source.into(),
+            age,
+            fees,
+        ]
+    });
+    let pending = status.pending.iter().map(|change| {
+        let when = if change.ready_at <= status.time { "ready since" } else { "ready at" };
+        format!(
+            "Pending change {}, {when} {}: {}",
+            change.id,
+            date(change.ready_at),
+            change.description
+        )
+    });
+
+    let mut lines: Vec<String> =
+        facts.iter().map(|(name, fact)| format!("{name:<15}{fact}")).collect();
+    lines.push(format!(
+        "\n{}\n",
+        table(["Asset", ">Reserve", ">Share", ">Low price", "Source", ">Age", ">Fees"], assets)
+    ));
+    lines.extend(notices.into_iter().flatten().chain(troubles).chain(pending));
+    lines.join("\n")
+}

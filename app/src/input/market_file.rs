@@ -1,0 +1,384 @@
+//! A market described in TOML. `docs/files.md` lists the keys.
+
+use std::{num::NonZeroU32, path::Path};
+
+use anchor_spl::token::spl_token::native_mint;
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use pamm::{
+    oracle::{PriceSource, Prices, SourceKind},
+    pricing::Price,
+    state::{AssetConfig, Settings, MAX_ASSETS, MAX_FEE},
+    token::TokenProgram,
+};
+use pamm_client::{label, printable, to_label, Pubkey};
+use pamm_curve::{Curve, Decimal, Kind, Params};
+use pamm_sim::Rules;
+
+use super::{
+    number::{self, Number},
+    one_of, same_word,
+    toml_file::{Document, Section},
+};
+
+pub struct MarketFile {
+    pub coin: Coin,
+    /// Its treasury and its two amounts are still to be filled in.
+    pub settings: Settings,
+    pub supply_cap: Option<Whole>,
+    pub band_threshold: Option<Whole>,
+    pub guardian: Option<Pubkey>,
+    pub treasury: Option<Pubkey>,
+    pub open: bool,
+    pub assets: Vec<AssetEntry>,
+}
+
+pub struct Coin {
+    /// An existing mint to adopt. The other fields describe a new one.
+    pub mint: Option<Pubkey>,
+    pub name: String,
+    pub uri: String,
+    pub decimals: Option<u8>,
+    pub program: TokenProgram,
+}
+
+pub struct AssetEntry {
+    pub place: String,
+    pub origin: Origin,
+    /// Its cap, and a publisher that the file leaves out, are still to be filled in.
+    pub config: AssetConfig,
+    pub cap: Option<Whole>,
+    pub initial_price: Option<Price>,
+}
+
+pub enum Origin {
+    Mint(Pubkey),
+    Test { supply: u64, decimals: u8 },
+}
+
+/// Whole tokens of a mint whose decimals only the chain knows.
+pub struct Whole(Number, String);
+
+impl Whole {
+    fn read(section: &Section, key: &str) -> Result<Option<Self>> {
+        Ok(section
+            .get(key, Number::parse)?
+            .map(|number| Self(number, format!("{}: {key}", section.place(key)))))
+    }
+
+    pub fn units(whole: Option<&Self>, decimals: u8, default: u64) -> Result<u64> {
+        whole.map_or(Ok(default), |Self(number, place)| {
+            number.units(decimals).context(place.clone())
+        })
+    }
+}
+
+impl MarketFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&Document::read(path)?)
+    }
+
+    #[cfg(any(test, feature = "localnet"))]
+    pub fn from_text(name: &str, text: &str) -> Result<Self> {
+        Self::parse(&Document::new(name, text))
+    }
+
+    fn parse(document: &Document) -> Result<Self> {
+        let root = document.root(&["coin", "curve", "fees", "limits", "control", "assets"])?;
+        let coin = root.section(
+            "coin",
+            &["symbol", "name", "uri", "decimals", "token_program", "mint", "peg"],
+        )?;
+        let limits = root.section("limits", &["supply_cap", "band_threshold"])?;
+        let control =
+            root.section("control", &["guardian", "treasury", "timelock", "outage", "open"])?;
+        let Rules { params, half_life, mint_fee, redeem_fee } = rules(&root)?;
+        let delay =
+            |text: &str| within(text, number::seconds(text)?, 3_600..=30 * 86_400, "1h to 30d");
+        let settings = Settings {
+            treasury: Pubkey::default(),
+            symbol: coin.need("symbol", symbol)?,
+            min_slope: params.min_slope.0,
+            max_par: params.max_par.0,
+            floor: params.floor.0,
+            mint_fee: mint_fee.0,
+            redeem_fee: redeem_fee.0,
+            peg: coin.or("peg", "1", positive_price)?.0,
+            supply_cap: 0,
+            band_threshold: 0,
+            half_life: half_life.get(),
+            timelock: control.or("timelock", "2d", delay)?,
+            outage: control.or("outage", "1d", delay)?,
+            curve_kind: (params.kind == Kind::Step).into(),
+            reserved: [0; 3],
+        };
+
+        let mut assets: Vec<AssetEntry> = vec![];
+        for section in root.list("assets", &ASSET_KEYS)? {
+            let entry = asset(&section)?;
+            let twin = |other: &AssetEntry| {
+                same_word(&label(&other.config.symbol), &label(&entry.config.symbol))
+                    || matches!((&other.origin, &entry.origin), (Origin::Mint(a), Origin::Mint(b)) if a == b)
+            };
+            let coins_own = same_word(&label(&settings.symbol), &label(&entry.config.symbol));
+            ensure!(
+                !coins_own && !assets.iter().any(twin),
+                "{}: this symbol or mint is in the file already",
+                entry.place
+            );
+            ensure!(
+                assets.len() < MAX_ASSETS,
+                "{}: a market holds at most {MAX_ASSETS} assets",
+                entry.place
+            );
+            assets.push(entry);
+        }
+        ensure!(
+            !assets.is_empty(),
+            "{}: the market needs at least one [[assets]] table",
+            root.place("assets")
+        );
+
+        let programs = [
+            ("token-2022", TokenProgram::Token2022),
+            ("token", TokenProgram::Token),
+            ("spl-token", TokenProgram::Token),
+        ];
+        let short = |most: usize| {
+            move |text: &str| {
+                within(text, text.len(), 0..=most, &format!("at most {most} bytes"))
+                    .map(|_| printable(text))
+            }
+        };
+        Ok(Self {
+            coin: Coin {
+                mint: coin.get("mint", address)?,
+                name: coin.or("name", &label(&settings.symbol), short(64))?,
+                uri: coin.or("uri", "", short(200))?,
+                decimals: coin.get("decimals", |text| decimals(text, 9))?,
+                program: coin.or("token_program", "token-2022", |text| one_of(text, &programs))?,
+            },
+            settings,
+            supply_cap: Whole::read(&limits, "supply_cap")?,
+            band_threshold: Whole::read(&limits, "band_threshold")?,
+            guardian: control.get("guardian", |text| {
+                if same_word(text, "none") {
+                    Ok(Pubkey::default())
+                } else {
+                    address(text)
+                }
+            })?,
+            treasury: control.get("treasury", address)?,
+            open: control.or("open", "true", boolean)?,
+            assets,
+        })
+    }
+}
+
+/// `[curve]` and `[fees]`, which scenario files share.
+pub(super) fn rules(root: &Section) -> Result<Rules> {
+    let curve = root.section("curve", &["kind", "min_slope", "max_par", "floor", "half_life"])?;
+    let fees = root.section("fees", &["mint", "redeem"])?;
+    let fee = |text: &str| within(text, number::share(text)?, Decimal(0)..=MAX_FEE, "at most 5%");
+    let params = Params {
+        kind: curve.or("kind", "linear", super::curve_kind)?,
+        min_slope: curve.or("min_slope", "1", number::share)?,
+        max_par: curve.or("max_par", "30%", fraction)?,
+        floor: curve.or("floor", "60%", fraction)?,
+    };
+    Curve::new(params).with_context(|| curve.place("min_slope"))?;
+    Ok(Rules {
+        params,
+        half_life: curve.or("half_life", "45h", positive_seconds)?,
+        mint_fee: fees.or("mint", "1bps", fee)?,
+        redeem_fee: fees.or("redeem", "5bps", fee)?,
+    })
+}
+
+const ASSET_KEYS: [&str; 11] = [
+    "symbol",
+    "mint",
+    "test_supply",
+    "decimals",
+    "price",
+    "cap",
+    "mint_floor",
+    "min_share",
+    "max_share",
+    "allow_permanent_delegate",
+    "allow_pause",
+];
+const PYTH_KEYS: [&str; 5] = ["source", "account", "feed_id", "max_age", "max_confidence"];
+const POSTED_KEYS: [&str; 7] =
+    ["source", "publisher", "initial", "min", "max", "max_age", "max_move"];
+const FIXED_KEYS: [&str; 2] = ["source", "value"];
+
+fn asset(section: &Section) -> Result<AssetEntry> {
+    let place = section.place("symbol");
+    let origin = match (section.has("mint"), section.has("test_supply") || section.has("decimals")) {
+        (true, false) => Origin::Mint(section.need("mint", |text| if same_word(text, "native") { Ok(native_mint::ID) } else { address(text) })?),
+        (false, true) => {
+            let decimals = section.or("decimals", "6", |text| decimals(text, 18))?;
+            Origin::Test { supply: section.need("test_supply", |text| Number::parse(text)?.units(decimals))?, decimals }
+        }
+        _ => bail!("{place}: give the asset either a `mint`, or a `test_supply` and `decimals` to make a test token"),
+    };
+    let price = section
+        .section("price", &[&PYTH_KEYS[..], &POSTED_KEYS[1..5], &["max_move", "value"]].concat())?;
+    ensure!(section.has("price"), "{place}: the asset needs an [assets.price] table");
+    let (source, initial_price) = price_source(price)?;
+    let config = AssetConfig {
+        symbol: section.need("symbol", symbol)?,
+        source,
+        cap: 0,
+        mint_floor: section.or("mint_floor", "0", number::price)?.0,
+        min_share: section.or("min_share", "0", fraction)?.0,
+        max_share: section.or("max_share", "1", fraction)?.0,
+        allow_permanent_delegate: section.or("allow_permanent_delegate", "false", boolean)?.into(),
+        allow_pause: section.or("allow_pause", "false", boolean)?.into(),
+        reserved: [0; 6],
+    };
+    config.check().map_err(|error| anyhow!("{place}: {error}"))?;
+    Ok(AssetEntry { place, origin, config, cap: Whole::read(section, "cap")?, initial_price })
+}
+
+fn price_source(price: Section) -> Result<(PriceSource, Option<Price>)> {
+    let kinds =
+        [("pyth", SourceKind::Pyth), ("fixed", SourceKind::Fixed), ("posted", SourceKind::Posted)];
+    let age = |text: &str| within(text, number::seconds(text)?, 10..=30 * 86_400, "10s to 30d");
+    Ok(match price.need("source", |text| one_of(text, &kinds))? {
+        SourceKind::Fixed => {
+            (PriceSource::fixed(price.knowing(&FIXED_KEYS)?.need("value", positive_price)?), None)
+        }
+        SourceKind::Pyth => {
+            let price = price.knowing(&PYTH_KEYS)?;
+            let (account, feed) =
+                (price.need("account", address)?, price.need("feed_id", feed_id)?);
+            let confidence = price.or("max_confidence", "1%", fraction)?;
+            (PriceSource::pyth(account, feed, price.or("max_age", "2m", age)?, confidence), None)
+        }
+        SourceKind::Posted => {
+            let price = price.knowing(&POSTED_KEYS)?;
+            let range = Prices {
+                low: price.need("min", positive_price)?,
+                high: price.need("max", positive_price)?,
+            };
+            let initial = price.get("initial", |text| {
+                within(
+                    text,
+                    positive_price(text)?,
+                    range.low..=range.high,
+                    "between `min` and `max`",
+                )
+            })?;
+            let (publisher, max_move) =
+                (price.get("publisher", address)?, price.need("max_move", number::share)?);
+            (
+                PriceSource::posted(
+                    publisher.unwrap_or_default(),
+                    range,
+                    price.or("max_age", "1h", age)?,
+                    max_move,
+                ),
+                initial,
+            )
+        }
+    })
+}
+
+fn within<T: PartialOrd>(
+    text: &str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+    words: &str,
+) -> Result<T> {
+    ensure!(range.contains(&value), "`{text}` is out of range. It must be {words}");
+    Ok(value)
+}
+
+/// A share from 0 to 1.
+pub fn fraction(text: &str) -> Result<Decimal> {
+    within(
+        text,
+        number::share(text)?,
+        Decimal(0)..=Decimal::ONE,
+        "0 to 1, or a percentage such as 30%",
+    )
+}
+
+pub(super) fn positive_seconds(text: &str) -> Result<NonZeroU32> {
+    NonZeroU32::new(number::seconds(text)?).context("it must be at least a second")
+}
+
+pub fn positive_price(text: &str) -> Result<Price> {
+    within(text, number::price(text)?.0, 1..=u64::MAX, "above 0").map(Price)
+}
+
+fn decimals(text: &str, most: u8) -> Result<u8> {
+    Ok(within(text, number::whole(text)?, 0..=most.into(), &format!("at most {most}"))? as u8)
+}
+
+fn boolean(text: &str) -> Result<bool> {
+    one_of(text, &[("true", true), ("false", false), ("yes", true), ("no", false)])
+}
+
+fn address(text: &str) -> Result<Pubkey> {
+    text.parse().map_err(|_| anyhow!("`{text}` is not an address in base58"))
+}
+
+fn symbol(text: &str) -> Result<[u8; 16]> {
+    let plain = !text.is_empty() && printable(text) == text;
+    to_label(text).filter(|_| plain).context("a symbol is 1 to 16 bytes of printable text")
+}
+
+fn feed_id(text: &str) -> Result<[u8; 32]> {
+    let digits: Option<Vec<u32>> =
+        text.to_lowercase().trim_start_matches("0x").chars().map(|c| c.to_digit(16)).collect();
+    let digits =
+        digits.filter(|digits| digits.len() == 64).context("a feed id is 64 hexadecimal digits")?;
+    Ok(std::array::from_fn(|at| (digits[2 * at] * 16 + digits[2 * at + 1]) as u8))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LOCALNET: &str = include_str!("../../../migrations/localnet.toml");
+
+    #[test]
+    fn bare_units_and_any_case_read_like_the_quoted_form() {
+        let typed = LOCALNET
+            .replace(r#"redeem = "5bps""#, "Redeem = 0.05%  # a comment")
+            .replace(r#""45h""#, "45 hours");
+
+        assert_eq!(
+            MarketFile::from_text("a", &typed).unwrap().settings,
+            MarketFile::from_text("b", LOCALNET).unwrap().settings
+        );
+    }
+
+    #[test]
+    fn each_mistake_is_refused_with_its_line_and_cause() {
+        for (right, wrong, cause) in [
+            ("floor =", "flor =", "unknown key `flor`"),
+            ("10_000_000", "1,000", "ambiguous"),
+            ("10_000_000", "0.0000001", "too precise"),
+            (r#""60%""#, "60", "out of range"),
+            (r#""5bps""#, "5", "at most 5%"),
+            (r#""2d""#, "48", "needs a unit"),
+            (r#""native""#, r#""So111""#, "not an address"),
+            (r#""SOL""#, r#""usdc""#, "in the file already"),
+            ("initial = 200", "feed_id = 200", "unknown key `feed_id`"),
+            ("version = 1", "version = 2", "version 1 only"),
+            ("[fees]", "[fees", "expected"),
+        ] {
+            let line = LOCALNET.lines().position(|line| line.contains(right)).unwrap() + 1;
+            let error =
+                MarketFile::from_text("m.toml", &LOCALNET.replacen(right, wrong, 1)).err().unwrap();
+            let error = format!("{error:#}");
+            assert!(
+                error.starts_with(&format!("m.toml, line {line}:")) && error.contains(cause),
+                "{error}"
+            );
+        }
+    }
+}

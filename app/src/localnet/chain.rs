@@ -1,0 +1,135 @@
+//! Surfpool in this process: offline, on loopback, with the built program.
+//!
+//! It starts `surfpool-core` itself, since the SDK around it cannot be given a port.
+
+use std::{
+    net::{Ipv4Addr, TcpListener},
+    thread,
+    time::Duration,
+};
+
+use anyhow::{anyhow, bail, Context, Result};
+use crossbeam_channel::{Receiver, Sender};
+use pamm_client::{Pubkey, Rpc};
+use serde_json::{json, Value};
+use surfpool_core::surfnet::{
+    locker::SurfnetSvmLocker,
+    svm::{SurfnetSvm, SurfnetSvmConfig},
+};
+use surfpool_types::{
+    BlockProductionMode, RpcConfig, SimnetCommand, SimnetConfig, SimnetEvent, SurfpoolConfig,
+};
+
+const PROGRAM: &[u8] = include_bytes!("../../../artifacts/pamm.so");
+const LAMPORTS: u64 = 10_000 * 1_000_000_000;
+
+/// Stops when dropped.
+pub struct Chain {
+    pub port: u16,
+    commands: Sender<SimnetCommand>,
+    stopped: Receiver<()>,
+}
+
+impl Chain {
+    /// `owner` gets SOL, and the program's upgrade authority.
+    pub fn start(port: u16, slot_time: u64, owner: Pubkey) -> Result<Self> {
+        let (port, ws_port) = free_ports(port)?;
+        let simnet = SimnetConfig {
+            offline_mode: true,
+            remote_rpc_url: None,
+            slot_time,
+            // Blocks come by the clock, as `anchor deploy` needs.
+            block_production_mode: BlockProductionMode::Clock,
+            instruction_profiling_enabled: false,
+            ..SimnetConfig::default()
+        };
+        let (svm, events, geyser) = SurfnetSvm::new(SurfnetSvmConfig {
+            surfnet_id: simnet.surfnet_id.clone(),
+            slot_time,
+            instruction_profiling_enabled: false,
+            max_profiles: simnet.max_profiles,
+            log_bytes_limit: simnet.log_bytes_limit,
+            feature_config: Default::default(),
+            skip_blockhash_check: false,
+        })
+        .map_err(|error| anyhow!("the embedded chain did not start: {error}"))?;
+        let rpc = RpcConfig {
+            bind_host: Ipv4Addr::LOCALHOST.to_string(),
+            bind_port: port,
+            ws_port,
+            ..RpcConfig::default()
+        };
+        let config = SurfpoolConfig { simnets: vec![simnet], rpc, ..SurfpoolConfig::default() };
+
+        let (commands, inbox) = crossbeam_channel::unbounded();
+        let (own, runtime) = (commands.clone(), tokio::runtime::Runtime::new()?);
+        thread::spawn(move || {
+            let run = surfpool_core::runloops::start_local_surfnet_runloop(
+                SurfnetSvmLocker::new(svm),
+                config,
+                own,
+                inbox,
+                geyser,
+            );
+            runtime
+                .block_on(run)
+                .inspect_err(|error| eprintln!("error: the embedded chain stopped: {error}"))
+                .ok();
+        });
+        loop {
+            match events
+                .recv_timeout(Duration::from_secs(60))
+                .context("the embedded chain did not start")?
+            {
+                SimnetEvent::CoreStarted(_) => break,
+                SimnetEvent::Aborted(error) => bail!("the embedded chain did not start: {error}"),
+                _ => {}
+            }
+        }
+        // Unread events would pile up.
+        let (report, stopped) = crossbeam_channel::unbounded();
+        thread::spawn(move || {
+            events
+                .iter()
+                .filter(|event| matches!(event, SimnetEvent::Shutdown))
+                .try_for_each(|_| report.send(()))
+        });
+
+        let chain = Self { port, commands, stopped };
+        chain.furnish(owner)?;
+        Ok(chain)
+    }
+
+    pub fn url(&self) -> String {
+        format!("http://{}:{}", Ipv4Addr::LOCALHOST, self.port)
+    }
+
+    fn furnish(&self, owner: Pubkey) -> Result<()> {
+        let (rpc, owner) = (Rpc::new(&self.url()), owner.to_string());
+        let program: String = PROGRAM.iter().map(|byte| format!("{byte:02x}")).collect();
+        rpc.call::<Value>(
+            "surfnet_writeProgram",
+            json!([pamm::ID.to_string(), program, 0, owner]),
+        )?;
+        rpc.call::<Value>("surfnet_setAccount", json!([owner, { "lamports": LAMPORTS }]))?;
+        Ok(())
+    }
+}
+
+impl Drop for Chain {
+    fn drop(&mut self) {
+        if self.commands.send(SimnetCommand::Terminate(None)).is_ok() {
+            self.stopped.recv_timeout(Duration::from_secs(3)).ok();
+        }
+    }
+}
+
+/// The RPC port, and the next for WebSockets unless that one is taken.
+fn free_ports(wanted: u16) -> Result<(u16, u16)> {
+    let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
+    let rpc = bind(wanted)
+        .with_context(|| format!("cannot use port {wanted}. Stop what holds it, or pass --port"))?;
+    let port = rpc.local_addr()?.port();
+    let sockets = bind(port.wrapping_add(1)).or_else(|_| bind(0))?;
+    Ok((port, sockets.local_addr()?.port()))
+}

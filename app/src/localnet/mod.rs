@@ -1,0 +1,192 @@
+//! `pamm localnet` and `pamm demo`: an embedded chain, spoken to over JSON-RPC like any other.
+
+mod chain;
+mod demo;
+
+use std::{
+    fs,
+    io::Write,
+    net::{Ipv4Addr, TcpListener},
+    path::Path,
+    thread,
+    time::Duration,
+};
+
+use anyhow::{bail, ensure, Context as _, Result};
+use chain::Chain;
+pub use demo::Demo;
+use pamm::{oracle::SourceKind, pricing::Price};
+use pamm_client::{Keypair, MarketId, MarketView, Rpc, Signature, Signer};
+use pamm_curve::Decimal;
+use serde_json::{json, Value};
+
+use crate::{
+    commands::apply,
+    context::{Context, Sent},
+    input::{market_file::MarketFile, number},
+    output,
+    report::{Asking, Quote, Side},
+    serve,
+};
+
+#[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
+pub struct Args {
+    #[command(subcommand)]
+    control: Option<Control>,
+    /// The RPC port, or 0 for any free one. WebSockets take the next, and the page the one after
+    #[arg(long, default_value_t = 8899)]
+    port: u16,
+    /// Milliseconds in a slot
+    #[arg(long, default_value_t = 400, value_parser = clap::value_parser!(u64).range(10..=10_000), value_name = "MS")]
+    slot_time: u64,
+}
+
+#[derive(clap::Subcommand)]
+enum Control {
+    /// Move a running localnet's clock on. To move a price, use `pamm price post`
+    Warp {
+        /// Such as 45h or 2d
+        #[arg(value_parser = number::seconds)]
+        duration: u32,
+    },
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        if let Some(Control::Warp { duration }) = self.control {
+            let time = warp(&context.rpc, duration)?;
+            wait_for_keeper(context)?;
+            return context.options.output.show(&json!({ "time": time }), || {
+                format!("The clock is at {}", output::date(time))
+            });
+        }
+        let keypair = if context.keypair_path.exists() {
+            context.keypair()?
+        } else {
+            new_keypair_file(&context.keypair_path)?
+        };
+        let (chain, owner) =
+            (Chain::start(self.port, self.slot_time, keypair.pubkey())?, keypair.pubkey());
+        let context = on_chain(context, &chain, keypair);
+        let (id, _) = create_market(&context)?;
+        trade(&context, id, Side::Mint, "75_000", "USDC")?;
+        trade(&context, id, Side::Mint, "125", "SOL")?;
+
+        let beside = chain
+            .port
+            .checked_add(2)
+            .and_then(|port| TcpListener::bind((Ipv4Addr::LOCALHOST, port)).ok());
+        let listener = beside.map_or_else(|| TcpListener::bind((Ipv4Addr::LOCALHOST, 0)), Ok)?;
+        let (url, page) = (&context.url, format!("http://{}", listener.local_addr()?));
+        let (market, wallet) = (id.address.to_string(), owner.to_string());
+        let site = serve::Site::new(&context, context.rpc.market(id)?, serve::Exposure::default())?;
+        // One line, so that a script can wait for it.
+        let ready = match context.options.output {
+            output::Format::Json => json!({ "status": "ready", "url": url, "page": page, "market": market, "wallet": wallet }).to_string(),
+            _ => format!("Localnet ready at {url}. Its page is {page}"),
+        };
+        eprintln!("Market  {market}\nWallet  {wallet}, with SOL, USDC and pUSD\nTry     pamm -u {url} status\nStop it with Ctrl-C.");
+
+        thread::spawn(move || loop {
+            if let Err(error) = refresh_prices(&context, id) {
+                eprintln!("warning: could not refresh the prices: {error:#}");
+            }
+            thread::sleep(Duration::from_millis(500));
+        });
+        site.serve(listener, || output::print(ready))
+    }
+}
+
+fn new_keypair_file(path: &Path) -> Result<Keypair> {
+    let (keypair, mut options) = (Keypair::new(), fs::OpenOptions::new());
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+    let file = folder.and_then(|()| options.write(true).create_new(true).open(path));
+    let written = file
+        .and_then(|mut file| file.write_all(json!(keypair.to_bytes()[..]).to_string().as_bytes()));
+    written.with_context(|| format!("cannot write a keypair to {}", path.display()))?;
+    eprintln!("Made a keypair at {}", path.display());
+    Ok(keypair)
+}
+
+/// A context for the embedded chain, whatever cluster, program or market the options name.
+fn on_chain(context: &Context, chain: &Chain, keypair: Keypair) -> Context {
+    let mut options = context.options.clone();
+    (options.program_id, options.market, options.unsigned) = (pamm::ID, None, false);
+    let (url, keypair_path) = (chain.url(), context.keypair_path.clone());
+    Context { options, rpc: Rpc::new(&url), url, keypair_path, keypair: Some(keypair) }
+}
+
+fn signature(sent: Option<Sent>) -> Result<Signature> {
+    let Some(Sent::Confirmed(signature)) = sent else { bail!("nothing was sent") };
+    Ok(signature)
+}
+
+fn create_market(context: &Context) -> Result<(MarketId, Signature)> {
+    let file =
+        MarketFile::from_text("localnet.toml", include_str!("../../../migrations/localnet.toml"))?;
+    let (id, opened) = apply::quietly(context, &file)?;
+    Ok((id, signature(opened)?))
+}
+
+fn trade(
+    context: &Context,
+    id: MarketId,
+    side: Side,
+    amount: &str,
+    asset: &str,
+) -> Result<(Quote, Signature)> {
+    let (view, holder) = (context.rpc.market(id)?, context.signer(None)?);
+    let slippage = Decimal(Decimal::ONE.0 / 1_000);
+    let quote =
+        Asking { side, amount: amount.into(), asset: Some(asset.into()), slippage }.quote(&view)?;
+    let instructions = quote.instructions(&view, &context.rpc.holdings(&view, holder)?)?;
+    Ok((quote, signature(Some(context.send(&instructions, holder, None)?))?))
+}
+
+/// The posted prices that have used up half of their life.
+fn ageing(view: &MarketView) -> impl Iterator<Item = &pamm::state::Asset> {
+    view.market().listed().iter().enumerate().filter_map(|(index, asset)| {
+        let source = &asset.config.source;
+        let old = view.price_age(index)? > i64::from(source.max_age / 2);
+        (source.kind() == SourceKind::Posted && old).then_some(asset)
+    })
+}
+
+/// Posts ageing prices again, unchanged.
+fn refresh_prices(context: &Context, id: MarketId) -> Result<Option<Sent>> {
+    let (view, signer) = (context.rpc.market(id)?, context.signer(None)?);
+    let ours = ageing(&view).filter(|asset| asset.config.source.key == signer);
+    let posts: Vec<_> =
+        ours.map(|asset| id.post_price(signer, asset.mint, Price(asset.posted.price))).collect();
+    (!posts.is_empty()).then(|| context.send(&posts, signer, None)).transpose()
+}
+
+/// So that the next command finds fresh prices, and a price that it posts is not overwritten.
+fn wait_for_keeper(context: &Context) -> Result<()> {
+    let markets = context.rpc.markets(pamm::ID)?;
+    for _ in 0..30 {
+        let views =
+            markets.iter().map(|id| context.rpc.market(*id)).collect::<Result<Vec<_>, _>>()?;
+        // Only the demo market has a keeper, and nothing marks it but its symbol.
+        if views
+            .iter()
+            .filter(|view| view.symbol() == "pUSD")
+            .all(|view| ageing(view).next().is_none())
+        {
+            break;
+        }
+        thread::sleep(Duration::from_millis(100));
+    }
+    Ok(())
+}
+
+/// Returns the new time.
+fn warp(rpc: &Rpc, seconds: u32) -> Result<i64> {
+    ensure!(serve::is_embedded(rpc)?, "only a localnet's clock can be moved. Check --url");
+    let time = rpc.clock()?.unix_timestamp + i64::from(seconds) + 1;
+    rpc.call::<Value>("surfnet_timeTravel", json!([{ "absoluteTimestamp": time * 1_000 }]))?;
+    Ok(time)
+}

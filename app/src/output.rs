@@ -1,0 +1,121 @@
+//! Results go to stdout, and everything else to stderr.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    path::Path,
+};
+
+use anyhow::{bail, Context, Result};
+use comfy_table::{presets, CellAlignment, Table};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+#[derive(clap::ValueEnum, Clone, Copy, Default, PartialEq)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    /// For `curve eval` and `simulate`
+    Csv,
+}
+
+impl Format {
+    /// Prints `result` as JSON, or else its `text`.
+    pub fn show(self, result: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+        print(if self == Self::Json { serde_json::to_string_pretty(result)? } else { text() })
+    }
+}
+
+pub fn print(text: impl Display) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{}", text.to_string().trim_end())?)
+}
+
+pub fn save(path: &Path, text: &str) -> Result<()> {
+    std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))?;
+    eprintln!("Wrote {}", path.display());
+    Ok(())
+}
+
+pub fn confirm(question: &str) -> Result<()> {
+    eprint!("{question} [y/N] ");
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer)?;
+    if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+        bail!("nothing was sent. Answer y, or pass --yes");
+    }
+    Ok(())
+}
+
+/// A bar on a terminal, and nothing elsewhere.
+pub fn progress(length: Option<u64>, unit: &str) -> Result<ProgressBar> {
+    let template = match length {
+        Some(_) => format!("{{bar:40}} {{human_pos}} of {{human_len}} {unit}, {{eta}} left"),
+        None => format!("{{spinner}} {{human_pos}} {unit}"),
+    };
+    let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    Ok(bar
+        .with_style(ProgressStyle::with_template(&template)?)
+        .with_finish(indicatif::ProgressFinish::AndClear))
+}
+
+/// Columns whose heading starts with `>` are set to the right.
+pub fn table<const N: usize>(
+    headings: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let mut table = Table::new();
+    table
+        .load_preset(presets::NOTHING)
+        .set_header(headings.map(|heading| heading.trim_start_matches('>')));
+    table.add_rows(rows);
+    for (column, heading) in table.column_iter_mut().zip(headings) {
+        column.set_padding((0, 2));
+        if heading.starts_with('>') {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.trim_fmt()
+}
+
+/// Base units as whole tokens, exactly, in a form that the commands read back.
+pub fn amount(units: u64, decimals: u8) -> String {
+    let digits = format!("{units:0width$}", width = usize::from(decimals) + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - usize::from(decimals));
+    format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{:.1}%", share * 100.0)
+}
+
+pub fn or_dash<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
+    value.map_or("-".into(), show)
+}
+
+pub fn ratio(value: Option<f64>) -> String {
+    or_dash(value, |value| format!("{value:.4}"))
+}
+
+/// The two largest units, such as `2d 3h`.
+pub fn duration(seconds: u64) -> String {
+    let parts = [
+        (seconds / 86_400, "d"),
+        (seconds / 3_600 % 24, "h"),
+        (seconds / 60 % 60, "m"),
+        (seconds % 60, "s"),
+    ];
+    let parts = parts.into_iter().skip_while(|part| part.0 == 0).take(2).filter(|part| part.0 > 0);
+    let text = parts.map(|(count, unit)| format!("{count}{unit}")).collect::<Vec<_>>().join(" ");
+    if text.is_empty() {
+        "0s".into()
+    } else {
+        text
+    }
+}
+
+pub fn date(time: i64) -> String {
+    or_dash(chrono::DateTime::from_timestamp(time, 0), |time| {
+        time.format("%Y-%m-%d %H:%M:%S UTC").to_string()
+    })
+}

@@ -1,0 +1,133 @@
+//! A change to a market, in words.
+
+use pamm::{
+    oracle::{PriceSource, SourceKind},
+    state::{AssetConfig, Change, Market, Settings},
+};
+use pamm_client::{label, Pubkey};
+use pamm_curve::Decimal;
+
+use crate::output::amount;
+
+type Fields = Vec<(&'static str, String)>;
+
+fn percent(share: u64) -> String {
+    format!("{}%", amount(share, Decimal::PLACES - 2))
+}
+
+/// In the largest unit that is exact, so that no difference hides.
+fn seconds(count: u32) -> String {
+    let mut units = [(86_400, "d"), (3_600, "h"), (60, "m")].into_iter();
+    let (size, unit) = units.find(|(size, _)| count.is_multiple_of(*size)).unwrap_or((1, "s"));
+    format!("{}{unit}", count / size)
+}
+
+fn limit(units: u64, decimals: Option<u8>) -> String {
+    match decimals {
+        _ if units == u64::MAX => "none".into(),
+        Some(decimals) => amount(units, decimals),
+        None => format!("{units} base units"),
+    }
+}
+
+fn settings_fields(settings: &Settings, decimals: u8) -> Fields {
+    vec![
+        ("symbol", label(&settings.symbol)),
+        ("curve", if settings.curve_kind == 0 { "linear" } else { "step" }.into()),
+        ("min_slope", Decimal(settings.min_slope).to_string()),
+        ("max_par", percent(settings.max_par)),
+        ("floor", percent(settings.floor)),
+        ("half_life", seconds(settings.half_life)),
+        ("mint fee", percent(settings.mint_fee)),
+        ("redeem fee", percent(settings.redeem_fee)),
+        ("peg", Decimal(settings.peg).to_string()),
+        ("supply_cap", limit(settings.supply_cap, Some(decimals))),
+        ("band_threshold", amount(settings.band_threshold, decimals)),
+        ("timelock", seconds(settings.timelock)),
+        ("outage", seconds(settings.outage)),
+        ("treasury", settings.treasury.to_string()),
+    ]
+}
+
+fn source(source: &PriceSource) -> String {
+    let (key, age) = (source.key, seconds(source.max_age));
+    match source.kind() {
+        SourceKind::Fixed => format!("fixed at {}", Decimal(source.price)),
+        SourceKind::Pyth => {
+            let feed: String = source.feed_id.iter().map(|byte| format!("{byte:02x}")).collect();
+            format!(
+                "Pyth feed {feed} at {key} (up to {age} old and {} wide)",
+                percent(source.max_confidence)
+            )
+        }
+        SourceKind::Posted => {
+            let (low, high, pace) =
+                (Decimal(source.min_price), Decimal(source.max_price), percent(source.max_move));
+            format!("posted by {key} ({low} to {high}, up to {age} old, {pace} an hour)")
+        }
+    }
+}
+
+fn asset_fields(config: &AssetConfig, decimals: Option<u8>) -> Fields {
+    vec![
+        ("symbol", label(&config.symbol)),
+        ("price", source(&config.source)),
+        ("cap", limit(config.cap, decimals)),
+        ("mint_floor", Decimal(config.mint_floor).to_string()),
+        ("share", format!("{} to {}", percent(config.min_share), percent(config.max_share))),
+        ("allow_permanent_delegate", (config.allow_permanent_delegate == 1).to_string()),
+        ("allow_pause", (config.allow_pause == 1).to_string()),
+    ]
+}
+
+/// The fields that differ. Without `old`, those that are set.
+fn differences(old: Option<Fields>, new: Fields) -> String {
+    let parts: Vec<String> = match old {
+        Some(old) => (old.iter().zip(&new).filter(|(old, new)| old != new))
+            .map(|((name, old), (_, new))| format!("{name} {old} → {new}"))
+            .collect(),
+        None => (new[1..]
+            .iter()
+            .filter(|(_, value)| !["none", "0", "false", "0% to 100%"].contains(&value.as_str())))
+        .map(|(name, value)| format!("{name} {value}"))
+        .collect(),
+    };
+    if parts.is_empty() {
+        "nothing".into()
+    } else {
+        parts.join(", ")
+    }
+}
+
+/// `market` is `None` before it exists. `decimals` are those of the coin, or of a new asset.
+pub fn describe(change: &Change, market: Option<&Market>, decimals: Option<u8>) -> String {
+    let listed = |mint: &Pubkey| {
+        market.and_then(|market| market.listed().iter().find(|asset| asset.mint == *mint))
+    };
+    let name = |mint| listed(mint).map_or(mint.to_string(), |asset| label(&asset.config.symbol));
+    match change {
+        Change::Settings { settings } => {
+            let decimals = market.map(|market| market.coin_decimals).or(decimals).unwrap_or(0);
+            let old = market.map(|market| settings_fields(&market.settings, decimals));
+            format!("set {}", differences(old, settings_fields(settings, decimals)))
+        }
+        Change::Guardian { guardian } if *guardian == Pubkey::default() => {
+            "remove the guardian".into()
+        }
+        Change::Guardian { guardian } => format!("make {guardian} the guardian"),
+        Change::Asset { mint, config } => match listed(mint) {
+            Some(asset) => {
+                let [old, new] = [&asset.config, config]
+                    .map(|config| asset_fields(config, Some(asset.decimals)));
+                format!("for {} set {}", name(mint), differences(Some(old), new))
+            }
+            None => format!(
+                "list {} ({mint}): {}",
+                label(&config.symbol),
+                differences(None, asset_fields(config, decimals))
+            ),
+        },
+        Change::WriteOff { mint } => format!("write off {}", name(mint)),
+        Change::RemoveAsset { mint } => format!("remove {}", name(mint)),
+    }
+}

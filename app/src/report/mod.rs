@@ -1,0 +1,111 @@
+//! What the command line and the web page say about a market. The JSON field names are stable.
+//!
+//! Token amounts are strings of base units. Prices and ratios are numbers, for display only.
+
+mod change;
+mod quote;
+mod status;
+mod trade;
+
+use anyhow::{Context, Result};
+pub use change::describe;
+use pamm::state::Market;
+use pamm_client::{label, MarketView};
+use pamm_curve::{Decimal, Ratio};
+pub use quote::{Asking, Quote, Side};
+use serde::{Serialize, Serializer};
+pub use status::Status;
+pub use trade::PastTrade;
+
+use crate::{input, output};
+
+/// Base units, with what it takes to show them.
+#[derive(Clone, Copy)]
+pub struct Amount {
+    pub units: u64,
+    pub decimals: u8,
+}
+
+impl Amount {
+    pub fn coins(market: &Market, units: u64) -> Self {
+        Self { units, decimals: market.coin_decimals }
+    }
+}
+
+impl Serialize for Amount {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.units)
+    }
+}
+
+impl std::fmt::Display for Amount {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&output::amount(self.units, self.decimals))
+    }
+}
+
+/// Amounts by asset, in listing order.
+#[derive(Clone, Default)]
+pub struct Amounts(pub Vec<(String, Amount)>);
+
+impl Serialize for Amounts {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, amount)| (name, amount)))
+    }
+}
+
+impl std::fmt::Display for Amounts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let parts: Vec<String> =
+            self.0.iter().map(|(name, amount)| format!("{amount} {name}")).collect();
+        f.pad(&if parts.is_empty() { "none".into() } else { parts.join(" + ") })
+    }
+}
+
+/// An asset's symbol, or its mint where the symbol would not tell it from another.
+pub fn asset_name(view: &MarketView, index: usize) -> String {
+    let assets = view.market().listed();
+    let symbol = label(&assets[index].config.symbol);
+    let alike =
+        assets.iter().filter(|asset| input::same_word(&label(&asset.config.symbol), &symbol));
+    let unique = !symbol.trim().is_empty()
+        && alike.count() == 1
+        && !input::same_word(&symbol, &view.symbol());
+    if unique {
+        symbol
+    } else {
+        assets[index].mint.to_string()
+    }
+}
+
+/// The index of the asset with this symbol, in any case, or this mint.
+pub fn find_asset(view: &MarketView, wanted: &str) -> Result<u8> {
+    let (assets, wanted) = (view.market().listed(), wanted.trim());
+    let named = |index: &usize| {
+        input::same_word(&asset_name(view, *index), wanted)
+            || assets[*index].mint.to_string() == wanted
+    };
+    let index = (0..assets.len()).find(named).map(|index| index as u8);
+    index.with_context(|| {
+        format!("the market has no asset `{wanted}`. It has {}", asset_names(view))
+    })
+}
+
+pub fn asset_names(view: &MarketView) -> String {
+    (0..view.market().listed().len())
+        .map(|index| asset_name(view, index))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+pub fn float(ratio: Ratio) -> f64 {
+    ratio.get().to_num()
+}
+
+pub fn from_decimal(units: u64) -> f64 {
+    units as f64 / Decimal::ONE.0 as f64
+}
+
+pub fn quotient(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| part as f64 / whole as f64)
+}

@@ -1,0 +1,187 @@
+use anyhow::Result;
+use pamm::{oracle::SourceKind, pricing::Request};
+use pamm_client::{MarketView, Pubkey};
+use pamm_curve::Coins;
+use serde::Serialize;
+
+use super::{asset_name, describe, float, from_decimal, quotient, Amount};
+
+#[derive(Serialize)]
+pub struct Status {
+    pub market: String,
+    pub program: String,
+    pub mint: String,
+    pub symbol: String,
+    pub name: String,
+    pub decimals: u8,
+    pub time: i64,
+    pub open: bool,
+    pub minting_stopped: bool,
+    pub redemptions_stopped_until: Option<i64>,
+    /// Why the reserve cannot be valued. The curve's fields are then absent.
+    pub price_error: Option<String>,
+    pub exit_open: bool,
+    pub supply: Amount,
+    pub level: Amount,
+    #[serde(flatten)]
+    pub curve: Option<Position>,
+    pub peg: f64,
+    pub min_slope: f64,
+    pub max_par: f64,
+    pub floor: f64,
+    pub half_life: u32,
+    pub mint_fee: f64,
+    pub redeem_fee: f64,
+    pub timelock: u32,
+    pub authority: String,
+    pub nominee: Option<String>,
+    pub guardian: Option<String>,
+    pub treasury: String,
+    pub assets: Vec<AssetStatus>,
+    pub pending: Vec<PendingChange>,
+}
+
+/// Where the market stands on its curve.
+#[derive(Serialize)]
+pub struct Position {
+    pub reserve: Amount,
+    pub reserve_ratio: Option<f64>,
+    pub region: &'static str,
+    pub segment: &'static str,
+    pub price: f64,
+    pub par_room: Amount,
+    /// What the room tends to as the level decays, at this reserve.
+    pub full_par_room: Amount,
+    /// Quiet seconds until some room is back, and until nine tenths of it are. `None` for never.
+    pub par_returns_in: Option<u32>,
+    pub room_returns_in: Option<u32>,
+}
+
+#[derive(Serialize)]
+pub struct AssetStatus {
+    pub symbol: String,
+    pub mint: String,
+    pub vault: String,
+    pub decimals: u8,
+    pub available: bool,
+    pub written_off: bool,
+    /// Without accrued fees.
+    pub balance: Amount,
+    pub accrued_fees: Amount,
+    pub value: Option<Amount>,
+    pub share: Option<f64>,
+    pub source: &'static str,
+    pub low_price: Option<f64>,
+    pub high_price: Option<f64>,
+    pub price_age: Option<i64>,
+    pub price_error: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct PendingChange {
+    pub id: u64,
+    pub ready_at: i64,
+    pub description: String,
+}
+
+impl Status {
+    pub fn of(view: &MarketView) -> Result<Self> {
+        let (market, snapshot, valuation) = (view.market(), view.snapshot(), view.valuation());
+        let (settings, until) = (&market.settings, market.redemptions_stopped_until);
+        let named = |key: Pubkey| (key != Pubkey::default()).then(|| key.to_string());
+        let pending = market.queued().iter().map(|pending| {
+            let description = describe(&pending.change()?, Some(market), None);
+            Ok(PendingChange { id: pending.id, ready_at: pending.ready_at, description })
+        });
+        Ok(Self {
+            market: view.id().address.to_string(),
+            program: view.id().program.to_string(),
+            mint: market.coin_mint.to_string(),
+            symbol: view.symbol(),
+            name: view.name(),
+            decimals: market.coin_decimals,
+            time: snapshot.now,
+            open: market.is_open == 1,
+            minting_stopped: market.minting_stopped == 1,
+            redemptions_stopped_until: (until > snapshot.now).then_some(until),
+            price_error: valuation.as_ref().err().map(ToString::to_string),
+            exit_open: view.quote(Request::Exit { coins: snapshot.supply.0 }).is_ok(),
+            supply: Amount::coins(market, snapshot.supply.0),
+            level: Amount::coins(
+                market,
+                market.level_at(snapshot.now).map_err(pamm_client::Error::from)?.rounded_up().0,
+            ),
+            curve: valuation.is_ok().then(|| Position::of(view)).transpose()?,
+            peg: from_decimal(settings.peg),
+            min_slope: from_decimal(settings.min_slope),
+            max_par: from_decimal(settings.max_par),
+            floor: from_decimal(settings.floor),
+            half_life: settings.half_life,
+            mint_fee: from_decimal(settings.mint_fee),
+            redeem_fee: from_decimal(settings.redeem_fee),
+            timelock: settings.timelock,
+            authority: market.authority.to_string(),
+            nominee: named(market.nominee),
+            guardian: named(market.guardian),
+            treasury: settings.treasury.to_string(),
+            assets: (0..market.listed().len()).map(|index| AssetStatus::of(view, index)).collect(),
+            pending: pending.collect::<pamm_client::Result<_>>()?,
+        })
+    }
+}
+
+impl Position {
+    pub fn of(view: &MarketView) -> pamm_client::Result<Self> {
+        let (market, curve, state) = (view.market(), view.market().curve()?, view.state_after(0)?);
+        let full = curve.par_room(view.state_after(u32::MAX)?).0;
+        let until = |coins: u64| {
+            if state.supply().0 == 0 {
+                Ok(Some(0))
+            } else {
+                view.seconds_until_par(Coins(coins.max(1)))
+            }
+        };
+        Ok(Self {
+            reserve: Amount::coins(market, state.reserve().0),
+            reserve_ratio: state.ratio().map(float),
+            region: curve.region(state).name(),
+            segment: curve.region(state).segment(),
+            price: float(curve.marginal_price(state)),
+            par_room: Amount::coins(market, curve.par_room(state).0),
+            full_par_room: Amount::coins(market, full),
+            par_returns_in: until(1)?,
+            room_returns_in: until(full - full / 10)?,
+        })
+    }
+}
+
+impl AssetStatus {
+    fn of(view: &MarketView, index: usize) -> Self {
+        let (asset, vault) = (&view.market().assets[index], &view.snapshot().vaults[index]);
+        let (tokens, valuation) =
+            (|units| Amount { units, decimals: asset.decimals }, view.valuation().ok());
+        Self {
+            symbol: asset_name(view, index),
+            mint: asset.mint.to_string(),
+            vault: asset.vault.to_string(),
+            decimals: asset.decimals,
+            available: vault.available,
+            written_off: asset.written_off == 1,
+            balance: tokens(asset.backing(vault.balance).0),
+            accrued_fees: tokens(asset.fees(vault.balance).0),
+            value: valuation
+                .map(|valuation| Amount::coins(view.market(), valuation.values[index].0)),
+            share: valuation
+                .and_then(|valuation| quotient(valuation.values[index].0, valuation.total.0)),
+            source: match asset.config.source.kind() {
+                SourceKind::Fixed => "fixed",
+                SourceKind::Pyth => "pyth",
+                SourceKind::Posted => "posted",
+            },
+            low_price: vault.prices.ok().map(|prices| from_decimal(prices.low.0)),
+            high_price: vault.prices.ok().map(|prices| from_decimal(prices.high.0)),
+            price_age: view.price_age(index),
+            price_error: vault.prices.err().map(|error| error.to_string()),
+        }
+    }
+}

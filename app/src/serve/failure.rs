@@ -1,0 +1,75 @@
+//! Errors as visitors see them: `{"code", "message"}`.
+
+use axum::{
+    extract::rejection::{JsonRejection, PathRejection, QueryRejection},
+    http::StatusCode,
+    response::{IntoResponse, Response},
+    Json,
+};
+use pamm_client::Error;
+use serde::Serialize;
+
+pub type Answer<T> = Result<T, Failure>;
+
+#[derive(Clone, Serialize)]
+pub struct Failure {
+    #[serde(skip)]
+    status: StatusCode,
+    /// The name of a program error, or one of those in this file.
+    code: String,
+    message: String,
+}
+
+impl Failure {
+    pub fn new(status: StatusCode, code: &str, message: impl ToString) -> Self {
+        Self { status, code: code.into(), message: message.to_string() }
+    }
+
+    pub fn bad_request(message: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, "BadRequest", message)
+    }
+
+    pub fn not_found() -> Self {
+        Self::new(StatusCode::NOT_FOUND, "NotFound", "There is nothing at this address")
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        let code = match error.downcast_ref::<Error>() {
+            // A node's own words could quote its URL, so only the operator sees them.
+            Some(Error::Unreachable(_) | Error::Rpc { .. } | Error::NoMarket(_)) => {
+                eprintln!("warning: {error}");
+                let message = "The Solana node is not answering. Try again in a moment";
+                return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
+            }
+            Some(Error::Refused(refusal)) => refusal.name(),
+            _ => "Refused".into(),
+        };
+        Self::new(StatusCode::UNPROCESSABLE_ENTITY, &code, format!("{error:#}"))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        anyhow::Error::from(error).into()
+    }
+}
+
+macro_rules! from_rejections {
+    ($($rejection:ty),*) => {$(
+        impl From<$rejection> for Failure {
+            fn from(rejection: $rejection) -> Self {
+                Self::new(rejection.status(), "BadRequest", rejection.body_text())
+            }
+        }
+    )*};
+}
+
+from_rejections!(JsonRejection, PathRejection, QueryRejection);
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        (self.status, Json(self)).into_response()
+    }
+}

@@ -1,0 +1,139 @@
+//! `pamm serve`: a market's web page and its Solana Actions. The server holds no key.
+
+mod actions;
+mod api;
+mod assets;
+mod cache;
+mod cluster;
+mod curve;
+mod failure;
+mod guard;
+mod relay;
+mod site;
+
+use std::{
+    future::IntoFuture,
+    net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener},
+    sync::Arc,
+};
+
+use anyhow::{ensure, Context as _, Result};
+use axum::{extract::DefaultBodyLimit, http::Uri, middleware, Router};
+#[cfg(feature = "localnet")]
+pub use cluster::is_embedded;
+use serde_json::json;
+pub use site::Site;
+
+use crate::{context::Context, output};
+
+/// A signed transaction in base64 is at most 1,644 bytes.
+const BODY_LIMIT: usize = 4_096;
+const RATE_LIMIT: u32 = 20;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The port, or 0 for any free one
+    #[arg(long, default_value_t = 8080)]
+    port: u16,
+    /// The address to listen on
+    #[arg(long, default_value_t = Ipv4Addr::LOCALHOST.into(), value_name = "ADDRESS")]
+    bind: IpAddr,
+    #[command(flatten)]
+    exposure: Exposure,
+}
+
+/// How visitors reach the server.
+#[derive(clap::Args)]
+pub struct Exposure {
+    /// The origin that visitors use, such as https://pusd.example [default: localhost only]
+    #[arg(long, value_parser = origin, value_name = "URL")]
+    public_url: Option<String>,
+    /// Tell visitors apart by the last X-Forwarded-For entry, which your reverse proxy must set
+    #[arg(long, requires = "public_url")]
+    behind_proxy: bool,
+    /// Requests a second for each visitor, with bursts of five seconds' worth
+    #[arg(long, default_value_t = RATE_LIMIT, value_parser = clap::value_parser!(u32).range(1..), value_name = "N")]
+    rate_limit: u32,
+}
+
+impl Default for Exposure {
+    fn default() -> Self {
+        Self { public_url: None, behind_proxy: false, rate_limit: RATE_LIMIT }
+    }
+}
+
+fn origin(text: &str) -> Result<String> {
+    let uri: Uri = text.trim().parse()?;
+    let plain = matches!(uri.scheme_str(), Some("http" | "https"))
+        && uri.path() == "/"
+        && uri.query().is_none();
+    ensure!(plain, "give a scheme and a host alone, such as https://pusd.example");
+    Ok(text.trim().trim_end_matches('/').into())
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let reachable = self.bind.is_loopback() || self.exposure.public_url.is_some();
+        ensure!(
+            reachable,
+            "to listen beyond loopback, also pass --public-url with the origin that visitors use"
+        );
+        let site = Site::new(context, context.market()?, self.exposure)?;
+        let listener = TcpListener::bind((self.bind, self.port));
+        let listener = listener.with_context(|| {
+            format!("cannot use port {}. Stop what holds it, or pass --port", self.port)
+        })?;
+        let page = format!("http://{}", listener.local_addr()?);
+        let ready = match context.options.output {
+            output::Format::Json => json!({ "status": "ready", "page": page }).to_string(),
+            _ => format!("The page is ready at {page}"),
+        };
+        site.serve(listener, || output::print(ready))
+    }
+}
+
+impl Site {
+    /// Serves until Ctrl-C or SIGTERM. `ready` runs once those are heard.
+    pub fn serve(self, listener: TcpListener, ready: impl FnOnce() -> Result<()>) -> Result<()> {
+        let site = Arc::new(self);
+        let router = Router::new()
+            .merge(assets::routes())
+            .merge(api::routes())
+            .merge(actions::routes())
+            .fallback(async || failure::Failure::not_found())
+            .layer(DefaultBodyLimit::max(BODY_LIMIT))
+            .layer(middleware::from_fn_with_state(site.clone(), guard::guard))
+            .with_state(site);
+
+        listener.set_nonblocking(true)?;
+        let runtime = tokio::runtime::Runtime::new()?;
+        let served = runtime.block_on(async {
+            let (listener, stopped) =
+                (tokio::net::TcpListener::from_std(listener)?, stop_signal()?);
+            ready()?;
+            let service = router.into_make_service_with_connect_info::<SocketAddr>();
+            tokio::select! {
+                served = axum::serve(listener, service).into_future() => Ok(served?),
+                () = stopped => Ok(()),
+            }
+        });
+        // A handler may be waiting on a dead node.
+        runtime.shutdown_background();
+        served
+    }
+}
+
+#[cfg(unix)]
+fn stop_signal() -> Result<impl std::future::Future<Output = ()>> {
+    use tokio::signal::unix::{signal, SignalKind};
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> Result<impl std::future::Future<Output = ()>> {
+    Ok(async { tokio::signal::ctrl_c().await.unwrap_or(()) })
+}

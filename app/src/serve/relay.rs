@@ -1,0 +1,62 @@
+//! Which transactions the server passes on: one trade on its market, and what a trade needs.
+
+use anchor_lang::{pubkey, system_program, Discriminator};
+use anchor_spl::{associated_token, token::spl_token};
+use anyhow::{ensure, Context, Result};
+use base64::prelude::{Engine, BASE64_STANDARD};
+use pamm::{instruction, token::TokenProgram};
+use pamm_client::{token_account, MarketId, Pubkey};
+use solana_transaction::versioned::VersionedTransaction;
+
+const TRADES: [&[u8]; 4] = [
+    instruction::Mint::DISCRIMINATOR,
+    instruction::Redeem::DISCRIMINATOR,
+    instruction::RedeemBasket::DISCRIMINATOR,
+    instruction::Exit::DISCRIMINATOR,
+];
+/// The compute budget, and Lighthouse, whose assertions some wallets add when they sign.
+const COMPANIONS: [Pubkey; 2] = [
+    pubkey!("ComputeBudget111111111111111111111111111111"),
+    pubkey!("L2TExMFKdjpN9kozasaurPirfHy9P8sbXoAN1qA3S95"),
+];
+
+pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
+    let bytes = BASE64_STANDARD.decode(base64).ok();
+    let transaction =
+        bytes.and_then(|bytes| bincode::deserialize::<VersionedTransaction>(&bytes).ok());
+    let transaction = transaction
+        .filter(|transaction| transaction.sanitize().is_ok())
+        .context("That is not a transaction in base64")?;
+
+    // An address from a lookup table is not among these, and so matches nothing below.
+    let keys = transaction.message.static_account_keys();
+    let holder = *keys.first().context("The transaction has no signer")?;
+    let wrapped = token_account(&holder, &spl_token::native_mint::ID, TokenProgram::Token);
+    let mut trades = 0;
+    for instruction in transaction.message.instructions() {
+        let names = |place: usize, key: Pubkey| {
+            instruction.accounts.get(place).and_then(|index| keys.get(usize::from(*index)))
+                == Some(&key)
+        };
+        let (program, data) = (*instruction.program_id(keys), &instruction.data[..]);
+        let allowed = match (program, data) {
+            _ if program == id.program => {
+                trades += 1;
+                TRADES.iter().any(|trade| data.starts_with(trade)) && names(1, id.address)
+            }
+            // Create the holder's token account; transfer to, sync and close their wrapped SOL.
+            (associated_token::ID, [1]) => names(2, holder),
+            (system_program::ID, [2, 0, 0, 0, ..]) => names(1, wrapped),
+            (spl_token::ID, [17]) => names(0, wrapped),
+            (spl_token::ID, [9]) => names(0, wrapped) && names(1, holder),
+            _ => COMPANIONS.contains(&program),
+        };
+        ensure!(allowed, "This server relays only trades on its own market");
+    }
+    ensure!(trades == 1, "This server relays only trades on its own market, one at a time");
+    ensure!(
+        transaction.verify_with_results().iter().all(|valid| *valid),
+        "The transaction is not signed. Sign it in your wallet"
+    );
+    Ok(transaction)
+}

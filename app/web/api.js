@@ -1,0 +1,104 @@
+// The server's JSON routes. Token amounts are strings of base units.
+
+/**
+ * @typedef {Record<string, string>} Amounts By the token's symbol.
+ *
+ * @typedef {object} Asset
+ * @property {string} symbol
+ * @property {string} mint
+ * @property {number} decimals
+ * @property {boolean} available
+ * @property {string} balance
+ * @property {number?} share
+ * @property {number?} low_price
+ * @property {number?} price_age
+ * @property {string?} price_error
+ *
+ * @typedef {object} Position Absent while a price is unusable.
+ * @property {string} [reserve]
+ * @property {number?} [reserve_ratio]
+ * @property {number} [price]
+ * @property {string} [par_room]
+ * @property {string} [full_par_room]
+ * @property {number?} [par_returns_in]
+ * @property {number?} [room_returns_in]
+ *
+ * @typedef {object} Facts
+ * @property {string} market
+ * @property {string} mint
+ * @property {string} symbol
+ * @property {string} name
+ * @property {number} decimals
+ * @property {number} time
+ * @property {boolean} open
+ * @property {boolean} minting_stopped
+ * @property {number?} redemptions_stopped_until
+ * @property {string?} price_error
+ * @property {boolean} exit_open
+ * @property {string} supply
+ * @property {number} floor
+ * @property {number} timelock
+ * @property {Asset[]} assets
+ * @property {{ready_at: number, description: string}[]} pending
+ *
+ * @typedef {Facts & Position} Status
+ * @typedef {[share: number, price: number, ratio: number]} Point
+ * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?}} Market
+ * @typedef {{lamports: string, coins: string, tokens: Amounts}} Balances
+ * @typedef {{action: string, amount: string, slippage: string, asset?: string}} Wanted
+ *
+ * @typedef {object} Quote
+ * @property {string} action
+ * @property {string} asset_in
+ * @property {string} amount_in
+ * @property {Amounts} amounts_out
+ * @property {Amounts} minimums_out
+ * @property {Amounts} fees
+ * @property {string} value
+ * @property {number} price
+ * @property {string[]} warnings
+ *
+ * @typedef {object} Trade
+ * @property {string} signature
+ * @property {string} action
+ * @property {number} time
+ * @property {string} coins
+ * @property {Amounts} tokens
+ * @property {number?} price
+ */
+
+export class Failure extends Error {
+  /** @param {{code: string, message: string}} failure */
+  constructor({ code, message }) {
+    super(message);
+    this.code = code;
+  }
+
+  /** Whether the request may have had an effect, or may work if repeated. */
+  get unsettled() {
+    return ["NodeDown", "Offline", "Internal"].includes(this.code);
+  }
+}
+
+/**
+ * A POST if there is a `body`.
+ * @param {string} path
+ * @param {object} [body]
+ * @returns {Promise<any>}
+ */
+export async function call(path, body) {
+  const post = body && {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(body),
+  };
+  let response, answer;
+  try {
+    response = await fetch(`/api/${path}`, { ...post, signal: AbortSignal.timeout(30_000) });
+    answer = await response.json();
+  } catch {
+    throw new Failure({ code: "Offline", message: "The server is not answering" });
+  }
+  if (!response.ok) throw new Failure(answer);
+  return answer;
+}

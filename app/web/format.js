@@ -1,0 +1,82 @@
+/** @import { Amounts, Status } from "./api.js" */
+
+/**
+ * Base units as whole tokens, exactly, in a form that the server reads back.
+ * @param {string | bigint} units
+ * @param {number} decimals
+ */
+export function exact(units, decimals) {
+  const digits = `${units}`.padStart(decimals + 1, "0");
+  const point = digits.length - decimals;
+  return `${digits.slice(0, point)}.${digits.slice(point)}`.replace(/\.?0*$/, "");
+}
+
+/**
+ * The same for reading: grouped, and cut to `places` unless that would show nothing.
+ * @param {string} units
+ * @param {number} decimals
+ */
+export function amount(units, decimals, places = decimals) {
+  const [whole, fraction = ""] = exact(units, decimals).split(".");
+  const kept = fraction.slice(0, places).replace(/0+$/, "") || (whole === "0" ? fraction : "");
+  return BigInt(whole).toLocaleString("en-US") + (kept && `.${kept}`);
+}
+
+/** @type {(status: Status, symbol: string) => number} */
+export function decimalsOf(status, symbol) {
+  const asset = status.assets.find((asset) => asset.symbol === symbol);
+  return asset?.decimals ?? (symbol === status.symbol ? status.decimals : 0);
+}
+
+/** @type {(status: Status, all: Amounts, places?: number) => string[]} */
+export const amounts = (status, all, places) =>
+  Object.entries(all).map(
+    ([symbol, units]) => `${amount(units, decimalsOf(status, symbol), places)} ${symbol}`,
+  );
+
+/**
+ * Rounded down, so that a price just under par never reads as par.
+ * @param {number | null} [value]
+ */
+export function ratio(value) {
+  return value == null ? "–" : (Math.floor(value * 1e4 + 1e-9) / 1e4).toFixed(4);
+}
+
+/** @param {number} count */
+export function compact(count) {
+  return count.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+}
+
+/**
+ * The two largest units, such as "2d 3h".
+ * @param {number} seconds
+ */
+export function duration(seconds) {
+  const counts = [seconds / 86_400, (seconds / 3_600) % 24, (seconds / 60) % 60, seconds % 60].map(
+    Math.floor,
+  );
+  const first = counts.findIndex((count) => count > 0);
+  const parts = counts.map((count, index) =>
+    count > 0 && index <= first + 1 ? count + "dhms"[index] : "",
+  );
+  return parts.filter(Boolean).join(" ") || "0s";
+}
+
+/** @param {number} time */
+export function date(time) {
+  return new Date(time * 1000).toLocaleString(undefined, {
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
+}
+
+/** @param {string} address */
+export function short(address) {
+  return `${address.slice(0, 4)}…${address.slice(-4)}`;
+}
+
+/** @param {unknown} error */
+export function sentence(error) {
+  const text = `${/** @type {Error?} */ (error)?.message ?? error}`.replace(/\.$/, "");
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+}

@@ -1,0 +1,70 @@
+// Keeps the page's copy of the market fresh, and draws it.
+
+/** @import { Balances, Market, Trade } from "./api.js" */
+import { call } from "./api.js";
+import { drawChart } from "./chart.js";
+import { byId } from "./dom.js";
+import { sentence } from "./format.js";
+import { Header } from "./header.js";
+import { drawMarket, drawNotices, drawTrades } from "./panels.js";
+import { TradeForm } from "./trade.js";
+
+const REFRESH = 2000;
+
+/** @type {Market?} */ let market = null;
+/** @type {Trade[]?} */ let trades = null;
+/** @type {{address: string, balances: Balances}?} */ let wallet = null;
+/** @type {string?} */ let trouble = null;
+
+const header = new Header(() => {
+  redraw();
+  reload();
+});
+const form = new TradeForm({ redraw, reload, pickWallet: () => header.pick() });
+
+function redraw() {
+  drawNotices(market?.status ?? null, trouble);
+  document.body.classList.toggle("stale", trouble !== null);
+  if (!market) return;
+  const { connection } = header;
+  const balances =
+    wallet && wallet.address === connection?.account.address ? wallet.balances : null;
+  header.draw(market);
+  drawMarket(market, balances);
+  if (trades) drawTrades(market, trades);
+  form.draw({ market, connection, balances, online: trouble === null });
+  drawChart(market, form.quote);
+}
+
+async function reload() {
+  const address = header.connection?.account.address;
+  try {
+    const [latest, balances] = await Promise.all([
+      call("market"),
+      address && call(`wallet/${address}`),
+    ]);
+    [market, wallet, trouble] = [latest, address ? { address, balances } : null, null];
+  } catch (error) {
+    trouble = `${sentence(error)} ${market ? "These figures may be out of date. " : ""}The page keeps trying.`;
+  }
+  redraw();
+  await form.requote();
+}
+
+async function reloadTrades() {
+  // Trading does not depend on these, and not every node keeps history.
+  trades = (await call("trades").catch(() => ({ trades }))).trades;
+  redraw();
+}
+
+/** @param {() => Promise<void>} load */
+async function poll(load) {
+  for (;;) {
+    if (!document.hidden) await load();
+    await new Promise((resolve) => setTimeout(resolve, REFRESH));
+  }
+}
+
+new ResizeObserver(redraw).observe(byId("plot"));
+poll(reload);
+poll(reloadTrades);

@@ -1,0 +1,111 @@
+// What the page says about the market: notices, figures, reserve, pending changes and trades.
+
+/** @import { Asset, Balances, Market, Status, Trade } from "./api.js" */
+/** @import { Child } from "./dom.js" */
+import { explorer, fill, html, notice } from "./dom.js";
+import { amount, amounts, date, duration, ratio, sentence, short } from "./format.js";
+
+/** @type {(child: Child, kind?: string) => HTMLElement} */
+const cell = (child, kind = "") => html("td", { class: kind }, child);
+
+/** @type {(status: Status?, trouble: string?) => void} */
+export function drawNotices(status, trouble) {
+  const until = status?.redemptions_stopped_until;
+  const troubles = [
+    status && !status.open && "The market is not open yet.",
+    status?.minting_stopped && "The guardian has stopped minting.",
+    until && `The guardian has stopped redemptions until ${date(until)}.`,
+    ...(status?.assets ?? []).map(({ symbol, available, price_error }) =>
+      available
+        ? price_error && `Trading is paused for want of a ${symbol} price. ${sentence(price_error)}`
+        : `The ${symbol} vault is unavailable, and counts as zero.`,
+    ),
+    status?.exit_open &&
+      "Exit is open: under Redeem, you can take your share of the vaults without prices.",
+  ];
+  const warnings = troubles.flatMap((text) => (text ? [notice("warn", text)] : []));
+  fill("notices", ...(trouble ? [notice("bad", trouble)] : []), ...warnings);
+}
+
+/** @type {(market: Market, balances: Balances?) => void} */
+export function drawMarket({ cluster, status }, balances) {
+  const { symbol, decimals, price, par_room, reserve, par_returns_in } = status;
+  const below = price !== undefined && price < 1;
+  fill("price", html("span", { class: below ? "warn" : "" }, ratio(price)));
+  fill(
+    "price-note",
+    price === undefined ? "No price" : `${below ? "Below" : "At"} par, before fees`,
+  );
+  fill("room", par_room ? amount(par_room, decimals, 0) : "–");
+  fill("room-note", par_returns_in ? `Returns in ${duration(par_returns_in)}` : symbol);
+  fill("ratio", ratio(status.reserve_ratio));
+  const worth = reserve ? ` · worth ${amount(reserve, decimals, 0)}` : "";
+  fill("ratio-note", `Floor ${status.floor}`, html("span", { class: "extra" }, worth));
+  fill("supply", amount(status.supply, decimals, 0));
+  fill(
+    "supply-note",
+    balances ? `You hold ${amount(balances.coins, decimals, 2)} ${symbol}` : symbol,
+  );
+  fill("reserve", ...status.assets.map((asset) => assetRow(asset, balances)));
+
+  const changes = status.pending.map(({ ready_at, description }) => {
+    const when = `${ready_at > status.time ? "From" : "Ready since"} ${date(ready_at)}`;
+    return html(
+      "p",
+      {},
+      html("strong", { class: "warn" }, when),
+      html("br", {}),
+      sentence(description),
+    );
+  });
+  const delay = `Every change is announced here ${duration(status.timelock)} before it can take effect.`;
+  fill(
+    "pending",
+    ...changes,
+    html("p", { class: "muted" }, changes.length ? delay : `None. ${delay}`),
+  );
+
+  const link = (/** @type {string} */ address) =>
+    explorer(cluster.name, `address/${address}`, short(address));
+  fill("addresses", "Market ", link(status.market), " · Coin ", link(status.mint));
+}
+
+/** @type {(asset: Asset, balances: Balances?) => HTMLElement} */
+function assetRow(
+  { symbol, decimals, balance, share, low_price, price_age, price_error },
+  balances,
+) {
+  const age = price_age === null ? (price_error ? "None" : "Fixed") : duration(price_age);
+  const held = balances?.tokens[symbol];
+  return html(
+    "tr",
+    {},
+    cell(html("strong", {}, symbol)),
+    cell(amount(balance, decimals, 2)),
+    cell(share === null ? "–" : `${(share * 100).toFixed(1)}%`),
+    cell(
+      low_price?.toLocaleString("en-US", {
+        minimumSignificantDigits: 5,
+        maximumSignificantDigits: 5,
+      }) ?? "–",
+    ),
+    cell(age, price_error ? "bad" : ""),
+    cell(held ? amount(held, decimals, 2) : "–", "extra"),
+  );
+}
+
+/** @type {(market: Market, trades: Trade[]) => void} */
+export function drawTrades({ cluster, status }, trades) {
+  const rows = trades.map(({ signature, action, coins, tokens, price, time }) =>
+    html(
+      "tr",
+      {},
+      cell(explorer(cluster.name, `tx/${signature}`, sentence(action).slice(0, -1))),
+      cell(amount(coins, status.decimals, 2)),
+      cell(amounts(status, tokens, 4).join(" + "), "extra"),
+      cell(ratio(price), price !== null && price < 1 ? "warn" : ""),
+      cell(`${duration(status.time - time)} ago`, "muted"),
+    ),
+  );
+  fill("trades", ...(rows.length ? rows : [html("tr", {}, cell("None lately", "muted"))]));
+}

@@ -1,0 +1,200 @@
+// The trade form: a quote as the user types, and what becomes of the trade.
+
+/** @import { Balances, Market, Quote, Status, Wanted } from "./api.js" */
+/** @import { Connection } from "./wallets.js" */
+import { call, Failure } from "./api.js";
+import { byId, explorer, fill, html, notice } from "./dom.js";
+import { amount, amounts, decimalsOf, exact, ratio, sentence } from "./format.js";
+import { settle, submit } from "./send.js";
+import { isRejection } from "./wallets.js";
+
+/** @typedef {{market: Market, connection: Connection?, balances: Balances?, online: boolean}} Scene */
+
+const TYPING_PAUSE = 150;
+const WRAPPED_SOL = "So11111111111111111111111111111111111111112";
+/** Lamports that "all" leaves for fees and rent. */
+const KEPT_FOR_FEES = 20_000_000n;
+
+/** @type {(id: string) => HTMLInputElement} */
+const input = byId;
+
+export class TradeForm {
+  /** @type {Quote?} */ quote = null;
+  /** @type {Failure?} */ #refusal = null;
+  /** @type {Scene?} */ #scene = null;
+  /** What the trade under way is waiting for. */ #busy = "";
+  #asked = 0;
+  #timer = 0;
+  #page;
+
+  /** @param {{redraw: () => void, reload: () => void, pickWallet: () => void}} page */
+  constructor(page) {
+    this.#page = page;
+    byId("trade").oninput = () => this.#edited();
+    byId("all").onclick = () => this.#spendAll();
+    byId("trade").onsubmit = (event) => {
+      event.preventDefault();
+      this.#submit();
+    };
+  }
+
+  /** @param {Scene} scene */
+  draw(scene) {
+    this.#scene = scene;
+    const { status } = scene.market;
+    const [minting, quote] = [input("mint").checked, this.quote];
+    const assets =
+      status.exit_open && !minting ? [] : status.assets.filter((asset) => asset.available);
+    const choices = assets.map(({ symbol, mint }) => html("option", { value: mint }, symbol));
+    fill("asset", ...(minting ? [] : [html("option", { value: "" }, "Every asset")]), ...choices);
+    fill("asset-label", minting ? "Deposit" : "Receive");
+
+    const { symbol, held } = this.#paying(scene);
+    fill("unit", symbol);
+    fill("all", `Balance ${amount(held ?? "0", decimalsOf(status, symbol), 4)}`);
+    byId("all").hidden = !held;
+
+    const lines = (/** @type {Record<string, string>} */ all) =>
+      amounts(status, all).join("\n") || "None";
+    fill("get", quote ? lines(quote.amounts_out) : "–");
+    fill("average", quote ? `${ratio(quote.price)} of the peg` : "–");
+    fill("fee", quote ? lines(quote.fees) : "–");
+    fill("minimum", quote ? lines(quote.minimums_out) : "–");
+
+    const problem = this.#wrongCluster(scene) ?? (this.#refusal && sentence(this.#refusal));
+    const warnings = quote?.warnings.map((warning) => notice("warn", warning)) ?? [];
+    fill("problem", ...(problem ? [notice("bad", problem)] : []), ...warnings);
+    const obstacle = this.#obstacle(scene);
+    fill("submit", obstacle ?? (scene.connection ? this.#verb(status) : "Connect wallet"));
+    byId("submit").ariaDisabled = `${obstacle !== null}`;
+    input("inputs").disabled = this.#busy !== "";
+  }
+
+  /** Asks for a quote of what the form holds. An answer that was overtaken is dropped. */
+  async requote() {
+    if (!this.#scene || this.#busy) return;
+    const [wanted, turn] = [this.#wanted(this.#scene.market.status), ++this.#asked];
+    const answer = wanted.amount
+      ? await call(`quote?${new URLSearchParams(wanted)}`).catch((error) => error)
+      : null;
+    if (turn !== this.#asked || this.#busy) return;
+    [this.quote, this.#refusal] = answer instanceof Failure ? [null, answer] : [answer, null];
+    this.#page.redraw();
+  }
+
+  #edited() {
+    this.#forgetQuote();
+    fill("outcome");
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.requote(), TYPING_PAUSE);
+    this.#page.redraw();
+  }
+
+  #forgetQuote() {
+    [this.quote, this.#refusal] = [null, null];
+    this.#asked++;
+  }
+
+  /** @type {(status: Status) => Wanted} */
+  #wanted(status) {
+    const action = input("mint").checked ? "mint" : status.exit_open ? "exit" : "redeem";
+    const [amount, slippage, asset] = ["amount", "slippage", "asset"].map((id) =>
+      input(id).value.trim(),
+    );
+    return { action, amount, slippage, ...(asset && { asset }) };
+  }
+
+  /** @param {Scene} scene */
+  #paying({ market: { status }, balances }) {
+    if (!input("mint").checked) return { symbol: status.symbol, held: balances?.coins, kept: 0n };
+    const { symbol = "", mint } =
+      status.assets.find(({ mint }) => mint === input("asset").value) ?? {};
+    return {
+      symbol,
+      held: balances?.tokens[symbol],
+      kept: mint === WRAPPED_SOL ? KEPT_FOR_FEES : 0n,
+    };
+  }
+
+  #spendAll() {
+    if (!this.#scene) return;
+    const { symbol, held = "0", kept } = this.#paying(this.#scene);
+    const units = BigInt(held) > kept ? BigInt(held) - kept : 0n;
+    input("amount").value = exact(units, decimalsOf(this.#scene.market.status, symbol));
+    this.#edited();
+  }
+
+  /** @param {Scene} scene */
+  #wrongCluster({ market: { cluster }, connection }) {
+    if (!connection || connection.account.chains.includes(`solana:${cluster.name}`)) return null;
+    return `This market is on ${cluster.name}, and ${connection.wallet.name} is not. Switch networks in the wallet.`;
+  }
+
+  /** Why the button does nothing, as its label. @param {Scene} scene */
+  #obstacle(scene) {
+    if (this.#busy) return this.#busy;
+    if (!scene.connection) return null;
+    if (!scene.online) return "No connection";
+    if (this.#wrongCluster(scene)) return "Wrong cluster";
+    if (this.#refusal) return "Cannot trade";
+    if (!this.quote) return input("amount").value.trim() ? "Getting a quote…" : "Enter an amount";
+    const { symbol, held } = this.#paying(scene);
+    return held && BigInt(held) < BigInt(this.quote.amount_in) ? `Not enough ${symbol}` : null;
+  }
+
+  /** @param {Status} status */
+  #verb(status) {
+    if (this.quote?.action === "mint") return `Mint ${status.symbol}`;
+    const verb = this.quote?.action === "exit" ? "Exit" : "Redeem";
+    return this.quote && this.quote.price < 1 ? `${verb} below par` : `${verb} at par`;
+  }
+
+  async #submit() {
+    const [scene, quote] = [this.#scene, this.quote];
+    if (!scene || this.#obstacle(scene)) return;
+    if (!scene.connection || !quote) return this.#page.pickWallet();
+
+    const { cluster, status } = scene.market;
+    /** @type {HTMLElement[]} */
+    let link = [];
+    try {
+      fill("outcome");
+      this.#wait("Approve in your wallet…");
+      const sent = await submit(
+        scene.connection,
+        `solana:${cluster.name}`,
+        this.#wanted(status),
+        quote,
+      );
+      link = [explorer(cluster.name, `tx/${sent.signature}`, "View in the explorer")];
+      fill("outcome", notice("muted", "Sent. Waiting for the cluster to confirm it. ", ...link));
+      this.#wait("Pending…");
+      await settle(sent);
+      fill("outcome", notice("good", "Confirmed. ", ...link));
+      input("amount").value = "";
+    } catch (error) {
+      fill("outcome", notice("warn", `${explain(error)} `, ...link));
+    }
+    this.#forgetQuote();
+    this.#wait("");
+    this.#page.reload();
+  }
+
+  /** @param {string} label */
+  #wait(label) {
+    this.#busy = label;
+    this.#page.redraw();
+  }
+}
+
+/** @param {unknown} error */
+function explain(error) {
+  if (!(error instanceof Failure)) {
+    return isRejection(error)
+      ? "You rejected the request in your wallet. Nothing was sent."
+      : sentence(error);
+  }
+  return error.code === "SlippageExceeded"
+    ? "The price moved past your slippage limit, so nothing was traded. Check the new quote."
+    : `${sentence(error)} Nothing was traded.`;
+}
