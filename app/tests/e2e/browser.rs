@@ -1,0 +1,141 @@
+//! The page, in a real browser.
+
+use pamm_client::Signer;
+
+use crate::{
+    harness::*,
+    issuing::market_file,
+    webdriver::{Browser, ENTER},
+};
+
+/// Fills the form in, and submits it by keyboard once the button says `label`.
+fn order(page: &Browser, side: &str, amount: &str, label: &str) {
+    page.click(&format!("#{side} + span"));
+    page.type_over("#amount", amount);
+    page.sees("#submit", label);
+    page.press("#amount", ENTER);
+    eventually(|| {
+        let asked = page.eval("globalThis.testWallet?.answer !== null") == true;
+        asked.then_some(()).ok_or("the wallet was not asked".into())
+    });
+}
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
+    let (net, page) = (Localnet::start(), Browser::start());
+    let holder = net.newcomer("holder.json");
+    let (address, seed) = (holder.pubkey(), holder.secret_bytes());
+    page.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
+    let balances = || {
+        let holdings = net.holdings(address);
+        [holdings.coins, holdings.tokens[0]].map(|units| units.unwrap_or(0))
+    };
+    page.open(&net.page);
+    page.sees("#price", "1.0000");
+    page.click("#wallet");
+    page.sees("#choices button", "Test wallet");
+    page.click("#choices button");
+    page.click("#faucet");
+    page.sees("#all", "10,000");
+
+    order(&page, "mint", "10000", "Mint pUSD");
+    page.sees("#submit", "Approve in your wallet");
+    page.eval("testWallet.answer(true)");
+    page.sees("#outcome", "Confirmed. View in the explorer");
+    assert_eq!(balances(), [9_999_000_099, 0]);
+
+    net.run("price post SOL 120");
+    net.run("redeem 30_000 -a USDC -y");
+    page.sees("#ratio", "0.8749");
+    page.click("#redeem + span");
+    page.click("#asset option:nth-child(2)");
+    let quoted = units(&net.json("quote redeem 9000 -a USDC")["amounts_out"]["USDC"]);
+    page.type_over("#amount", "9000");
+    page.sees("#problem", "This is below par");
+    page.look("below-par");
+    order(&page, "redeem", "9000", "Redeem below par");
+    page.eval("testWallet.answer(true)");
+    page.sees("#outcome", "Confirmed.");
+    let after = balances();
+    assert_eq!(after[0], 999_000_099);
+    // The level has decayed a little since the quote.
+    assert!(
+        (quoted..quoted + 2 * COIN).contains(&after[1]) && after[1] < 8_900 * COIN,
+        "{after:?}"
+    );
+
+    order(&page, "redeem", "500", "Redeem below par");
+    page.eval("testWallet.answer(false)");
+    page.sees("#outcome", "You rejected the request");
+    assert_eq!(balances(), after);
+
+    order(&page, "redeem", "400", "Redeem below par");
+    net.run("price post SOL 60");
+    page.eval("testWallet.answer(true)");
+    page.sees("#outcome", "The price moved past your slippage limit");
+    assert_eq!(balances(), after);
+
+    page.eval("testWallet.switchTo('solana:mainnet')");
+    page.sees("#submit", "Wrong cluster");
+    page.look("wrong-cluster");
+    page.had_no_errors();
+}
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_newcomer_trades_with_the_throw_away_wallet_and_sees_each_outage() {
+    let (mut net, page) = (Localnet::start(), Browser::start());
+    let before = net.supply();
+    page.open(&net.page);
+    page.sees("#price", "1.0000");
+    page.look("start");
+    page.press("#submit", ENTER);
+    page.sees("#choices", "No wallet found");
+    page.look("no-wallet");
+    page.press("#choices button", ENTER);
+    page.sees("#all", "10,000");
+
+    order(&page, "mint", "100", "Mint pUSD");
+    page.sees("#outcome", "Confirmed.");
+    assert_eq!(net.supply(), before + 99_990_000);
+
+    net.write("m.toml", project_file("migrations/localnet.toml").replace("60%", "70%"));
+    net.run("apply m.toml");
+    net.run("admin stop-minting");
+    page.sees("#pending", "floor 60% → 70%");
+    page.sees("#notices", "stopped minting");
+    page.type_over("#amount", "5");
+    page.sees("#submit", "Cannot trade");
+    page.look("stopped");
+
+    net.process.0.kill().unwrap();
+    page.sees("#submit", "No connection");
+    page.look("down");
+}
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_token_named_script_stays_text_and_a_stale_price_opens_exit() {
+    let (net, page) = (Localnet::start(), Browser::start());
+    let posted = "source = 'posted', initial = 1, min = 1, max = 2, max_move = 1";
+    let file = market_file("symbol = '<script>'\nname = '<img src=x>'", 1);
+    net.write("m.toml", file.replace("source = 'fixed', value = 1", posted).replace("T0", "<b>"));
+    net.run("apply m.toml");
+    net.run("mint 100 -m <script> -y");
+    let (_server, url) = net.start_server("-m <script>");
+    page.open(&url);
+
+    page.sees("#name", "<img src=x>");
+    page.sees("#supply-note", "<script>");
+    page.sees("#trades", "<b>");
+    assert_eq!(page.eval("document.querySelectorAll('body script, b, h1 img').length"), 0);
+
+    net.run("localnet warp 1d");
+    page.sees("#notices", "Exit is open");
+    page.click("#redeem + span");
+    page.type_over("#amount", "10");
+    page.sees("#get", "9.99");
+    page.look("stale");
+    page.had_no_errors();
+}

@@ -1,0 +1,90 @@
+//! A bad network on loopback, between the binary and its localnet.
+
+use std::{
+    io::{BufRead, BufReader, Read, Write},
+    net::{TcpListener, TcpStream},
+    sync::{Arc, Mutex},
+    thread,
+    time::Duration,
+};
+
+use serde_json::Value;
+
+#[derive(Clone, Copy)]
+pub enum Fault {
+    None,
+    /// The node never hears the request.
+    DropRequest,
+    /// The node acts on the request, and the client never hears of it.
+    DropAnswer,
+    Delay,
+    TooManyRequests,
+}
+
+pub struct Proxy {
+    pub url: String,
+    requests: Arc<Mutex<Vec<Value>>>,
+}
+
+impl Proxy {
+    /// `rule` sees every request so far, and decides the fate of the last.
+    pub fn new(node: &str, rule: impl Fn(&[Value]) -> Fault + Send + Sync + 'static) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        let requests = Arc::<Mutex<Vec<Value>>>::default();
+        let shared = Arc::new((node.to_owned(), requests.clone(), rule));
+        thread::spawn(move || {
+            for stream in listener.incoming() {
+                let (stream, shared) = (stream.unwrap(), shared.clone());
+                thread::spawn(move || {
+                    let ((node, requests, rule), request) = (&*shared, read_request(&stream)?);
+                    let fault = {
+                        let mut requests = requests.lock().unwrap();
+                        requests.push(request.clone());
+                        rule(&requests)
+                    };
+                    pass_on(stream, node, &request, fault)
+                });
+            }
+        });
+        Self { url, requests }
+    }
+
+    /// The `params` of each call of `method`.
+    pub fn calls(&self, method: &str) -> Vec<Value> {
+        let requests = self.requests.lock().unwrap();
+        let calls = requests.iter().filter(|request| request["method"] == method);
+        calls.map(|request| request["params"].clone()).collect()
+    }
+
+    /// The different transactions that the client tried to send, in order.
+    pub fn transactions(&self) -> Vec<Value> {
+        let mut sent: Vec<_> = self.calls("sendTransaction").iter().map(|p| p[0].clone()).collect();
+        sent.dedup();
+        sent
+    }
+}
+
+fn read_request(stream: &TcpStream) -> Option<Value> {
+    let mut reader = BufReader::new(stream);
+    let head: Vec<String> =
+        (&mut reader).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+    let length = head.iter().find_map(|line| line.strip_prefix("content-length: "))?;
+    serde_json::from_reader(reader.take(length.parse().ok()?)).ok()
+}
+
+fn pass_on(mut stream: TcpStream, node: &str, request: &Value, fault: Fault) -> Option<()> {
+    let ask = || ureq::post(node).send_json(request).ok()?.body_mut().read_to_string().ok();
+    let (status, body) = match fault {
+        Fault::None => ("200 OK", ask()?),
+        Fault::DropRequest => return None,
+        Fault::DropAnswer => return ask().map(drop),
+        Fault::Delay => {
+            thread::sleep(Duration::from_millis(300));
+            ("200 OK", ask()?)
+        }
+        Fault::TooManyRequests => ("429 Too Many Requests\r\nretry-after: 0", String::new()),
+    };
+    let head = format!("HTTP/1.1 {status}\r\nconnection: close\r\ncontent-length: {}", body.len());
+    stream.write_all(format!("{head}\r\n\r\n{body}").as_bytes()).ok()
+}

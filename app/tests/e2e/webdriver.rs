@@ -1,0 +1,148 @@
+//! Headless Chromium, through `chromedriver` on the PATH.
+
+use std::{
+    io::{BufRead, BufReader},
+    os::unix::fs::MetadataExt,
+    process::{Command, Stdio},
+};
+
+use base64::prelude::{Engine, BASE64_STANDARD};
+use serde_json::{json, Value};
+use tempfile::TempDir;
+use ureq::Agent;
+
+use crate::harness::{eventually, Process};
+
+pub const ENTER: &str = "\u{e007}";
+/// Control-A, and the release of Control.
+const SELECT_ALL: &str = "\u{e009}a\u{e000}";
+
+pub struct Browser {
+    agent: Agent,
+    session: String,
+    _driver: Process,
+    profile: TempDir,
+}
+
+impl Browser {
+    pub fn start() -> Self {
+        let driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn();
+        let mut driver = Process(driver.expect("chromedriver is on the PATH"));
+        let mut lines = BufReader::new(driver.0.stdout.as_mut().unwrap()).lines();
+        let started = lines.find(|line| line.as_ref().unwrap().contains("started successfully"));
+        let port = started.unwrap().unwrap().replace(|c: char| !c.is_ascii_digit(), "");
+
+        let agent = Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        let session = format!("http://127.0.0.1:{port}/session");
+        let mut browser =
+            Self { agent, session, _driver: driver, profile: TempDir::new().unwrap() };
+        let profile = format!("--user-data-dir={}", browser.profile.path().display());
+        let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
+                     --disable-background-networking --disable-component-update";
+        // Chromium refuses to run as root with its sandbox.
+        let as_root = browser.profile.path().metadata().unwrap().uid() == 0;
+        let args = flags.split(' ').chain([&*profile]).chain(as_root.then_some("--no-sandbox"));
+        let wanted = json!({
+            "goog:chromeOptions": { "args": args.collect::<Vec<_>>() },
+            "goog:loggingPrefs": { "browser": "SEVERE" },
+        });
+        let created = browser.post("", json!({ "capabilities": { "alwaysMatch": wanted } }));
+        browser.session += &format!("/{}", created.unwrap()["sessionId"].as_str().unwrap());
+        browser
+    }
+
+    fn post(&self, path: &str, body: Value) -> Result<Value, String> {
+        let mut response =
+            self.agent.post(format!("{}{path}", self.session)).send_json(body).unwrap();
+        let value = response.body_mut().read_json::<Value>().unwrap()["value"].take();
+        response.status().is_success().then(|| value.clone()).ok_or(value["message"].to_string())
+    }
+
+    fn devtools(&self, command: &str, params: Value) -> Value {
+        self.post("/goog/cdp/execute", json!({ "cmd": command, "params": params })).unwrap()
+    }
+
+    /// Runs `source` ahead of each page, as an extension would.
+    pub fn install(&self, source: &str) {
+        self.devtools("Page.addScriptToEvaluateOnNewDocument", json!({ "source": source }));
+    }
+
+    pub fn open(&self, url: &str) {
+        self.post("/url", json!({ "url": url })).unwrap();
+    }
+
+    pub fn eval(&self, expression: &str) -> Value {
+        let script = format!("return {expression}");
+        self.post("/execute/sync", json!({ "script": script, "args": [] })).unwrap()
+    }
+
+    fn act(&self, selector: &str, action: &str, body: Value) {
+        eventually(|| {
+            let found =
+                self.post("/element", json!({ "using": "css selector", "value": selector }))?;
+            let id = found.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+            self.post(&format!("/element/{id}/{action}"), body.clone())
+        });
+    }
+
+    pub fn click(&self, selector: &str) {
+        self.act(selector, "click", json!({}));
+    }
+
+    pub fn press(&self, selector: &str, keys: &str) {
+        self.act(selector, "value", json!({ "text": keys }));
+    }
+
+    pub fn type_over(&self, selector: &str, text: &str) {
+        self.press(selector, &format!("{SELECT_ALL}{text}"));
+    }
+
+    /// Waits until the element's text holds `part`, and returns that text.
+    #[track_caller]
+    pub fn sees(&self, selector: &str, part: &str) -> String {
+        eventually(|| {
+            let text = self.eval(&format!("document.querySelector('{selector}').textContent"));
+            let text = text.as_str().unwrap().to_owned();
+            let page =
+                || format!("no `{part}` in {selector}: {}", self.eval("document.body.innerText"));
+            text.contains(part).then_some(text).ok_or_else(page)
+        })
+    }
+
+    /// Script errors and policy violations. An HTTP refusal is neither.
+    pub fn had_no_errors(&self) {
+        let log = self.post("/se/log", json!({ "type": "browser" })).unwrap();
+        assert!(log.as_array().unwrap().iter().all(|entry| entry["source"] == "network"), "{log}");
+    }
+
+    /// Checks that the page fits a phone and a desktop. `PAMM_SCREENSHOTS` names a folder for pictures.
+    pub fn look(&self, name: &str) {
+        for (width, scheme) in [(375, "dark"), (375, "light"), (1200, "dark"), (1200, "light")] {
+            let features = json!([{ "name": "prefers-color-scheme", "value": scheme }]);
+            self.devtools("Emulation.setEmulatedMedia", json!({ "features": features }));
+            let resize = |height: Value| {
+                let size = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
+                self.devtools("Emulation.setDeviceMetricsOverride", size);
+                self.eval(
+                    "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))",
+                );
+            };
+            resize(800.into());
+            resize(self.eval("document.documentElement.scrollHeight"));
+            let spare = self.eval("innerWidth - document.documentElement.scrollWidth");
+            assert!(spare.as_i64() >= Some(0), "{name} overflows at {width} pixels");
+
+            if let Ok(folder) = std::env::var("PAMM_SCREENSHOTS") {
+                let picture = self.devtools("Page.captureScreenshot", json!({}));
+                let picture = BASE64_STANDARD.decode(picture["data"].as_str().unwrap()).unwrap();
+                std::fs::write(format!("{folder}/{name}-{width}-{scheme}.png"), picture).unwrap();
+            }
+        }
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        self.agent.delete(&self.session).call().ok();
+    }
+}
