@@ -1,6 +1,6 @@
 //! The command tree.
 
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
@@ -63,6 +63,14 @@ enum Command {
 
 impl Cli {
     pub fn run(self) -> Result<()> {
+        let tabular = matches!(
+            self.command,
+            Command::Simulate(_) | Command::Curve(curve::Command::Eval { .. })
+        );
+        ensure!(
+            tabular || self.options.output != output::Format::Csv,
+            "only `curve eval` and `simulate` print CSV. Use --output json"
+        );
         let context = &Context::new(self.options)?;
         match self.command {
             #[cfg(feature = "localnet")]

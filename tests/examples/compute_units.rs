@@ -21,7 +21,7 @@ fn main() {
     for (program, name) in
         [(TokenProgram::Token, "SPL Token"), (TokenProgram::Token2022, "Token-2022")]
     {
-        for assets in [1, 2, 4, 8] {
+        for assets in compute::SIZES {
             eprintln!("measuring {assets} of {name}");
             let regions = compute::trades(program, assets);
             spl.extend((program == TokenProgram::Token).then(|| worst(&regions)));
@@ -35,7 +35,7 @@ fn main() {
         "redeem": spl[0][1],
         "mint": spl[0][0],
         "curve": worst(&methods)[0],
-        "per_extra_asset": (spl[3][1] - spl[0][1]).max(spl[3][0] - spl[0][0]).div_ceil(7),
+        "per_extra_asset": compute::per_extra_asset(&spl),
         "redeem_basket_8": spl[3][2],
         "floor": compute::floor(),
         "curve_stock_operators": worst(&methods)[1],

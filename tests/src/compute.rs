@@ -14,6 +14,8 @@ use crate::{
 };
 
 pub const TRADES: [&str; 3] = ["mint", "redeem", "redeem_basket"];
+/// The numbers of assets that are measured.
+pub const SIZES: [usize; 4] = [1, 2, 4, 8];
 /// States tried in each region, for whole instructions and for the curve alone.
 pub const STATES: [usize; 2] = [8, 40];
 
@@ -22,6 +24,14 @@ pub type Worst = BTreeMap<Region, [u64; 3]>;
 
 pub fn worst(by_region: &Worst) -> [u64; 3] {
     [0, 1, 2].map(|trade| by_region.values().map(|units| units[trade]).max().unwrap())
+}
+
+/// The most that one more asset adds to `mint` or `redeem`, from the [`worst`] of each of [`SIZES`].
+pub fn per_extra_asset(worst: &[[u64; 3]]) -> u64 {
+    let step = |at: usize, trade: usize| {
+        (worst[at][trade] - worst[at - 1][trade]).div_ceil((SIZES[at] - SIZES[at - 1]) as u64)
+    };
+    (1..SIZES.len()).map(|at| step(at, 0).max(step(at, 1))).max().unwrap()
 }
 
 pub fn chain_with_probe() -> Chain {

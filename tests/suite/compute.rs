@@ -9,13 +9,12 @@ use pamm_tests::{
 
 #[test]
 fn trades_stay_under_their_ceilings() {
-    let [mint, redeem, _] = worst(&compute::trades(TokenProgram::Token, 1));
-    let [mint_of_8, redeem_of_8, basket_of_8] = worst(&compute::trades(TokenProgram::Token, 8));
+    let by_size = compute::SIZES.map(|assets| worst(&compute::trades(TokenProgram::Token, assets)));
+    let [[mint, redeem, _], .., [_, _, basket_of_8]] = by_size;
 
     assert!(redeem <= 12_000, "redeem: {redeem}");
     assert!(mint <= 9_000, "mint: {mint}");
-    assert!(redeem_of_8 - redeem <= 7 * 800, "redeem among 8 assets: {redeem_of_8}");
-    assert!(mint_of_8 - mint <= 7 * 800, "mint among 8 assets: {mint_of_8}");
+    assert!(compute::per_extra_asset(&by_size) <= 800, "{by_size:?}");
     assert!(basket_of_8 <= 40_000, "basket of 8: {basket_of_8}");
 }
 

@@ -85,15 +85,17 @@ impl Valuation {
     #[inline(never)]
     fn check_bands(&self, market: &Market, traded: usize, grew: bool) -> Checked<()> {
         let total = self.total.0;
-        for (index, (asset, value)) in market.listed().iter().zip(&self.values).enumerate() {
-            let within = if grew == (index == traded) {
-                value.0 <= Decimal(asset.config.max_share).share_of(total)
+        for (index, asset) in market.listed().iter().enumerate() {
+            let (value, config) = (self.values[index].0, &asset.config);
+            // A minimum is put as a cap on the other assets, so that it rounds the same way.
+            let (part, cap) = if grew == (index == traded) {
+                (value, config.max_share)
+            } else if value > 0 || index == traded {
+                (total - value, Decimal::ONE.0.wrapping_sub(config.min_share))
             } else {
-                // Put as a cap on the other assets, so that it rounds the same way.
-                let rest = Decimal(Decimal::ONE.0.wrapping_sub(asset.config.min_share));
-                total - value.0 <= rest.share_of(total) || (value.0 == 0 && index != traded)
+                continue;
             };
-            ensure(within, PammError::ShareOutOfBand)?;
+            ensure(part <= Decimal(cap).share_of(total), PammError::ShareOutOfBand)?;
         }
         Ok(())
     }
