@@ -46,6 +46,7 @@ fn a_new_token_2022_coin_shows_its_name_even_if_its_addresses_were_funded_first(
     let (program, creator) = (TokenProgram::Token2022, market.authority);
     let coin = NewMint {
         creator,
+        deployment: pamm::ID,
         program,
         symbol: "pUSD".into(),
         name: "P Dollar".into(),

@@ -71,7 +71,7 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     assert_eq!(balances(), after);
 
     order(&page, "redeem", "400", "Redeem below par");
-    net.run("price post SOL 60");
+    net.run("redeem 2_000 -a USDC -y");
     page.eval("testWallet.answer(true)");
     page.sees("#outcome", "The price moved past your slippage limit");
     assert_eq!(balances(), after);
@@ -117,7 +117,7 @@ fn a_newcomer_trades_with_the_throw_away_wallet_and_sees_each_outage() {
 #[test]
 #[ignore = "needs Chromium and chromedriver"]
 fn a_token_named_script_stays_text_and_a_stale_price_opens_exit() {
-    let (net, page) = (Localnet::start(), Browser::start());
+    let (mut net, page) = (Localnet::start(), Browser::start());
     let posted = "source = 'posted', initial = 1, min = 1, max = 2, max_move = 1";
     let file = market_file("symbol = '<script>'\nname = '<img src=x>'", 1);
     net.write("m.toml", file.replace("source = 'fixed', value = 1", posted).replace("T0", "<b>"));
@@ -137,5 +137,8 @@ fn a_token_named_script_stays_text_and_a_stale_price_opens_exit() {
     page.type_over("#amount", "10");
     page.sees("#get", "9.99");
     page.look("stale");
+
+    net.process.0.kill().unwrap();
+    page.sees("#notices", "The Solana node is not answering");
     page.had_no_errors();
 }

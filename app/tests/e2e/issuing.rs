@@ -127,8 +127,8 @@ fn the_devnet_file_needs_only_sol_and_takes_a_slow_feed() {
     let market = net.json("apply m.toml -k issuer.json")["market"].as_str().unwrap().to_owned();
 
     let mint = |deposit| net.json(&format!("mint {deposit} -m {market} -k issuer.json -y"));
-    assert_eq!(units(&mint("100 -a tusd")["amounts_out"]["pUSD"]), 99_990_000);
-    assert_eq!(units(&mint("1 -a sol")["amounts_out"]["pUSD"]), 199_880_011);
+    assert_eq!(units(&mint("100 -a tusd")["amounts_out"]["dUSD"]), 99_990_000);
+    assert_eq!(units(&mint("1 -a sol")["amounts_out"]["dUSD"]), 199_880_011);
 }
 
 #[test]

@@ -89,7 +89,7 @@ fn each_mistake_gets_its_cause_and_changes_nothing() {
         ("redeem 5 -k broken.json -y", "not a keypair"),
         ("redeem 5 -k missing.json -y", "solana-keygen new"),
         ("mint 5 -y", "with --asset: USDC, SOL"),
-        ("exit 5 -y", "redeem"),
+        ("exit 5 -y", "Redeem instead"),
         ("status -m eUSD", "no market has the symbol"),
         ("history --output csv", "Use --output json"),
         ("status -u devnt", "must start with http"),

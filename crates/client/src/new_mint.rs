@@ -8,13 +8,15 @@ use solana_system_interface::instruction::{allocate_with_seed, transfer};
 
 use crate::{Error, Result};
 
-/// A mint to create, at an address that follows from its creator and symbol.
+/// A mint to create, at an address that follows from its creator, its symbol and the deployment.
 ///
 /// It needs no key of its own, so an interrupted setup finds it again.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NewMint {
     /// Pays, and becomes the mint authority and the metadata's update authority.
     pub creator: Pubkey,
+    /// The pamm program that it is for. A coin is bound to one for good, so another needs a new mint.
+    pub deployment: Pubkey,
     /// Token-2022 mints get metadata that wallets show.
     pub program: TokenProgram,
     /// At most 16 bytes.
@@ -33,7 +35,8 @@ const POINTER_LENGTH: usize = 165 + 1 + 4 + 64;
 
 impl NewMint {
     fn seed(&self) -> String {
-        format!("pamm:{}", self.symbol.to_uppercase())
+        let [.., a, b, c, d] = self.deployment.to_bytes();
+        format!("pamm:{:08x}:{}", u32::from_be_bytes([a, b, c, d]), self.symbol.to_uppercase())
     }
 
     /// The mint's address.

@@ -85,6 +85,7 @@ impl Target {
         ensure!(deployed, "no program is deployed at {program} on this cluster. Deploy it, or check --url and --program-id");
         let new_coin = |creator| NewMint {
             creator,
+            deployment: program,
             program: coin.program,
             symbol: label(&file.settings.symbol),
             name: coin.name.clone(),
@@ -202,6 +203,7 @@ fn unlisted(context: &Context, entry: &AssetEntry, signer: Pubkey) -> Result<Tok
     let (symbol, program) = (label(&entry.config.symbol), TokenProgram::Token);
     let new = NewMint {
         creator: signer,
+        deployment: context.options.program_id,
         program,
         name: symbol.clone(),
         symbol,
