@@ -131,7 +131,7 @@ impl Context {
         view: Option<&MarketView>,
     ) -> Result<Sent> {
         if self.options.unsigned {
-            // A multisig puts the instructions into a transaction of its own, so the blockhash is blank.
+            // The blockhash is blank, since a multisig builds a transaction of its own.
             let transaction = Transaction::new_with_payer(instructions, Some(&signer));
             return Ok(Sent::Unsigned(BASE64_STANDARD.encode(bincode::serialize(&transaction)?)));
         }
@@ -140,7 +140,10 @@ impl Context {
             view.map_or(sender, |view| sender.with_table_of(view)).send(instructions, &[&keypair]);
         Ok(Sent::Confirmed(match (sent, view) {
             (Err(Error::TooLarge), Some(view)) => {
-                eprintln!("The market names no lookup table that covers this trade. Making one of your own.");
+                eprintln!(
+                    "The market names no lookup table that covers this trade. \
+                     Making one of your own."
+                );
                 sender
                     .with_table(sender.create_table(view, &keypair)?)
                     .send(instructions, &[&keypair])?
@@ -178,9 +181,15 @@ impl Context {
         match (views.len(), wanted) {
             (1, _) => Ok(views.remove(0)),
             (0, Some(symbol)) => bail!("no market has the symbol {symbol}. Pass its address"),
-            (0, None) => bail!("program {program} has no market on this cluster. Check --url, or create one with `pamm apply`"),
+            (0, None) => bail!(
+                "program {program} has no market on this cluster. Check --url, or create one \
+                 with `pamm apply`"
+            ),
             _ => {
-                let list: Vec<_> = views.iter().map(|view| format!("{} ({})", view.id().address, view.symbol())).collect();
+                let list: Vec<_> = views
+                    .iter()
+                    .map(|view| format!("{} ({})", view.id().address, view.symbol()))
+                    .collect();
                 bail!("there are several markets. Pass --market with one of: {}", list.join(", "))
             }
         }
@@ -205,7 +214,10 @@ fn cluster_url(text: &str) -> Result<String> {
         "t" | "testnet" => "https://api.testnet.solana.com",
         "l" | "localhost" | "localnet" => "http://127.0.0.1:8899",
         url if url.starts_with("http://") || url.starts_with("https://") => text.trim(),
-        _ => bail!("the RPC URL must start with http:// or https://, or be mainnet-beta, devnet, testnet or localhost"),
+        _ => bail!(
+            "the RPC URL must start with http:// or https://, or be mainnet-beta, devnet, \
+             testnet or localhost"
+        ),
     }
     .into())
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::{
     context::Context,
-    input::{market_file::positive_price, number},
+    input::{number, value::positive_price},
     report::find_asset,
 };
 

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::simulate::{par_back, Summary};
 use crate::{
     context::Context,
-    input::{market_file::fraction, number, scenario_file::ScenarioFile},
+    input::{number, scenario_file::ScenarioFile, value::fraction},
     output::{self, duration, ratio},
     report::from_decimal,
 };
@@ -86,8 +86,12 @@ impl Args {
             format!("# {}: {goal}. Reached: {reached}\n", if *met { "Met" } else { "NOT MET" })
         });
         let lines = format!(
-            "{}[curve]\nkind = \"{kind}\"\nmin_slope = {}\nmax_par = {}\nfloor = {}\nhalf_life = \"{hours}h\"",
-            comments.collect::<String>(), params.min_slope, params.max_par, params.floor
+            "{}[curve]\nkind = \"{kind}\"\nmin_slope = {}\n\
+             max_par = {}\nfloor = {}\nhalf_life = \"{hours}h\"",
+            comments.collect::<String>(),
+            params.min_slope,
+            params.max_par,
+            params.floor
         );
         let missed: Vec<_> = verdicts
             .iter()
@@ -98,11 +102,16 @@ impl Args {
             .iter()
             .map(|((goal, reached), met)| json!({ "goal": goal, "reached": reached, "met": met }))
             .collect();
-        let result = json!({ "met": missed.is_empty(), "goals": goals, "toml": lines, "outcome": Summary::from(&outcome) });
+        let result = json!({
+            "met": missed.is_empty(),
+            "goals": goals,
+            "toml": lines,
+            "outcome": Summary::from(&outcome),
+        });
         context.options.output.show(&result, || lines.clone())?;
         if !missed.is_empty() {
             bail!(
-                "the search found no parameters that meet every goal. The nearest miss {}",
+                "the search found no parameters that meet every goal. Not met: {}",
                 missed.join(" and ")
             );
         }

@@ -9,11 +9,7 @@ use pamm_sim::plot;
 use super::eval;
 use crate::{
     context::Context,
-    input::{
-        market_file::{fraction, MarketFile},
-        number,
-        scenario_file::ScenarioFile,
-    },
+    input::{market_file::MarketFile, number, scenario_file::ScenarioFile, value::fraction},
     output,
     report::from_decimal,
 };

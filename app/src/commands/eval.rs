@@ -80,7 +80,11 @@ fn evaluate(row: &Row, columns: [usize; 8], mark: Option<char>) -> Result<Evalua
         let rounded = text.contains(['e', 'E'])
             && text.contains(['.', ','])
             && text.starts_with(|c: char| c.is_ascii_digit());
-        ensure!(!rounded, "{name}: a spreadsheet may have rounded `{text}`. Format the column as text, with every digit");
+        ensure!(
+            !rounded,
+            "{name}: a spreadsheet may have rounded `{text}`. Format the column as \
+             text, with every digit"
+        );
         Number::parse_with(text, None).and_then(|number| number.units(0)).map(Coins).context(name)
     };
     let kind = input::curve_kind(cell(0)).context(COLUMNS[0])?;

@@ -51,23 +51,24 @@ pub struct Summary {
 
 impl From<&Outcome> for Summary {
     fn from(outcome: &Outcome) -> Self {
-        let Outcome { redeemed, redeemed_at_par, worst_price, first_price, last_price, .. } =
-            *outcome;
-        let Outcome { lowest_ratio, final_ratio, ran_out_at, par_back_after, .. } = *outcome;
-        let design = outcome.design.names().0;
         Self {
-            design,
-            redeemed,
-            redeemed_at_par,
-            worst_price,
-            first_price,
-            last_price,
-            lowest_ratio,
-            final_ratio,
-            ran_out_at,
-            par_back_after,
+            design: outcome.design.names().0,
+            redeemed: tidy(outcome.redeemed),
+            redeemed_at_par: tidy(outcome.redeemed_at_par),
+            worst_price: outcome.worst_price.map(tidy),
+            first_price: outcome.first_price.map(tidy),
+            last_price: outcome.last_price.map(tidy),
+            lowest_ratio: tidy(outcome.lowest_ratio),
+            final_ratio: outcome.final_ratio.map(tidy),
+            ran_out_at: outcome.ran_out_at,
+            par_back_after: outcome.par_back_after,
         }
     }
+}
+
+/// To nine places, without the noise of summing floats.
+fn tidy(number: f64) -> f64 {
+    (number * 1e9).round() / 1e9
 }
 
 struct Progress(ProgressBar);
@@ -98,10 +99,10 @@ impl Args {
                     (
                         outcome.design.names().0,
                         s.time,
-                        s.asset_price,
-                        s.price,
-                        s.reserve_ratio,
-                        s.supply,
+                        tidy(s.asset_price),
+                        tidy(s.price),
+                        s.reserve_ratio.map(tidy),
+                        tidy(s.supply),
                     )
                 })
             });

@@ -1,6 +1,6 @@
 //! A market described in TOML. `docs/files.md` lists the keys.
 
-use std::{num::NonZeroU32, path::Path};
+use std::path::Path;
 
 use anchor_spl::token::spl_token::native_mint;
 use anyhow::{anyhow, bail, ensure, Context, Result};
@@ -10,7 +10,7 @@ use pamm::{
     state::{AssetConfig, Settings, MAX_ASSETS, MAX_FEE},
     token::TokenProgram,
 };
-use pamm_client::{label, printable, to_label, Pubkey};
+use pamm_client::{label, printable, Pubkey};
 use pamm_curve::{Curve, Decimal, Kind, Params};
 use pamm_sim::Rules;
 
@@ -18,6 +18,10 @@ use super::{
     number::{self, Number},
     one_of, same_word,
     toml_file::{Document, Section},
+    value::{
+        address, boolean, decimals, feed_id, fraction, positive_price, positive_seconds, symbol,
+        within,
+    },
 };
 
 pub struct MarketFile {
@@ -50,6 +54,7 @@ pub struct AssetEntry {
     pub initial_price: Option<Price>,
 }
 
+#[derive(PartialEq)]
 pub enum Origin {
     Mint(Pubkey),
     Test { supply: u64, decimals: u8 },
@@ -117,7 +122,7 @@ impl MarketFile {
             let entry = asset(&section)?;
             let twin = |other: &AssetEntry| {
                 same_word(&label(&other.config.symbol), &label(&entry.config.symbol))
-                    || matches!((&other.origin, &entry.origin), (Origin::Mint(a), Origin::Mint(b)) if a == b)
+                    || (matches!(entry.origin, Origin::Mint(_)) && other.origin == entry.origin)
             };
             let coins_own = same_word(&label(&settings.symbol), &label(&entry.config.symbol));
             ensure!(
@@ -214,13 +219,26 @@ const FIXED_KEYS: [&str; 2] = ["source", "value"];
 
 fn asset(section: &Section) -> Result<AssetEntry> {
     let place = section.place("symbol");
-    let origin = match (section.has("mint"), section.has("test_supply") || section.has("decimals")) {
-        (true, false) => Origin::Mint(section.need("mint", |text| if same_word(text, "native") { Ok(native_mint::ID) } else { address(text) })?),
+    let origin = match (section.has("mint"), section.has("test_supply") || section.has("decimals"))
+    {
+        (true, false) => Origin::Mint(section.need("mint", |text| {
+            if same_word(text, "native") {
+                Ok(native_mint::ID)
+            } else {
+                address(text)
+            }
+        })?),
         (false, true) => {
             let decimals = section.or("decimals", "6", |text| decimals(text, 18))?;
-            Origin::Test { supply: section.need("test_supply", |text| Number::parse(text)?.units(decimals))?, decimals }
+            Origin::Test {
+                supply: section.need("test_supply", |text| Number::parse(text)?.units(decimals))?,
+                decimals,
+            }
         }
-        _ => bail!("{place}: give the asset either a `mint`, or a `test_supply` and `decimals` to make a test token"),
+        _ => bail!(
+            "{place}: give the asset either a `mint`, or a `test_supply` and `decimals` to \
+             make a test token"
+        ),
     };
     let price = section
         .section("price", &[&PYTH_KEYS[..], &POSTED_KEYS[1..5], &["max_move", "value"]].concat())?;
@@ -283,59 +301,6 @@ fn price_source(price: Section) -> Result<(PriceSource, Option<Price>)> {
             )
         }
     })
-}
-
-fn within<T: PartialOrd>(
-    text: &str,
-    value: T,
-    range: std::ops::RangeInclusive<T>,
-    words: &str,
-) -> Result<T> {
-    ensure!(range.contains(&value), "`{text}` is out of range. It must be {words}");
-    Ok(value)
-}
-
-/// A share from 0 to 1.
-pub fn fraction(text: &str) -> Result<Decimal> {
-    within(
-        text,
-        number::share(text)?,
-        Decimal(0)..=Decimal::ONE,
-        "0 to 1, or a percentage such as 30%",
-    )
-}
-
-pub(super) fn positive_seconds(text: &str) -> Result<NonZeroU32> {
-    NonZeroU32::new(number::seconds(text)?).context("it must be at least a second")
-}
-
-pub fn positive_price(text: &str) -> Result<Price> {
-    within(text, number::price(text)?.0, 1..=u64::MAX, "above 0").map(Price)
-}
-
-fn decimals(text: &str, most: u8) -> Result<u8> {
-    Ok(within(text, number::whole(text)?, 0..=most.into(), &format!("at most {most}"))? as u8)
-}
-
-fn boolean(text: &str) -> Result<bool> {
-    one_of(text, &[("true", true), ("false", false), ("yes", true), ("no", false)])
-}
-
-fn address(text: &str) -> Result<Pubkey> {
-    text.parse().map_err(|_| anyhow!("`{text}` is not an address in base58"))
-}
-
-fn symbol(text: &str) -> Result<[u8; 16]> {
-    let plain = !text.is_empty() && printable(text) == text;
-    to_label(text).filter(|_| plain).context("a symbol is 1 to 16 bytes of printable text")
-}
-
-fn feed_id(text: &str) -> Result<[u8; 32]> {
-    let digits: Option<Vec<u32>> =
-        text.to_lowercase().trim_start_matches("0x").chars().map(|c| c.to_digit(16)).collect();
-    let digits =
-        digits.filter(|digits| digits.len() == 64).context("a feed id is 64 hexadecimal digits")?;
-    Ok(std::array::from_fn(|at| (digits[2 * at] * 16 + digits[2 * at + 1]) as u8))
 }
 
 #[cfg(test)]

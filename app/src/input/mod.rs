@@ -7,6 +7,7 @@ mod price_file;
 pub mod scenario_file;
 pub mod table;
 mod toml_file;
+pub mod value;
 
 use std::{
     fs::File,

@@ -7,10 +7,11 @@ use pamm_curve::Decimal;
 use pamm_sim::{Demand, Flow, Holders, Scenario, Side, UNIT};
 
 use super::{
-    market_file::{fraction, positive_price, positive_seconds, rules},
+    market_file::rules,
     number::{self, Number},
     price_file::{self, DateOrder},
     toml_file::{Document, Section},
+    value::{fraction, positive_price, positive_seconds},
 };
 
 const KEYS: [&str; 14] = [

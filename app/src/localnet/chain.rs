@@ -4,7 +4,7 @@
 
 use std::{
     net::{Ipv4Addr, TcpListener},
-    thread,
+    process, thread,
     time::Duration,
 };
 
@@ -127,9 +127,15 @@ impl Drop for Chain {
 /// The RPC port, and the next for WebSockets unless that one is taken.
 fn free_ports(wanted: u16) -> Result<(u16, u16)> {
     let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
-    let rpc = bind(wanted)
-        .with_context(|| format!("cannot use port {wanted}. Stop what holds it, or pass --port"))?;
-    let port = rpc.local_addr()?.port();
+    // The chain binds a moment later. By then an outgoing connection could have taken a port from
+    // the system's own range, so "any port" is one below it, apart from other processes' choices.
+    let mut spare = (0..3_000).map(|n| 20_000 + 3 * ((process::id() % 3_000 + n) % 3_000) as u16);
+    let port = match wanted {
+        0 => spare.find(|port| bind(*port).is_ok()).context("no port is free")?,
+        _ => wanted,
+    };
+    bind(port)
+        .with_context(|| format!("cannot use port {port}. Stop what holds it, or pass --port"))?;
     let sockets = bind(port.wrapping_add(1)).or_else(|_| bind(0))?;
     Ok((port, sockets.local_addr()?.port()))
 }

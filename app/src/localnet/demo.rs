@@ -146,13 +146,26 @@ impl Story {
 
         self.context.options.output.show(&json!({ "steps": self.steps, "chart": chart }), || {
             let rows = self.steps.iter().zip(1..).map(|(step, number): (_, u32)| {
-                let (paid, backing) = (step.quote.as_ref().map(|quote| quote.price), (step.supply.units > 0).then_some(step.reserve_ratio));
-                [number.to_string(), step.description.clone(), ratio(paid), ratio(backing), step.compute_units.to_string()]
+                let (paid, backing) = (
+                    step.quote.as_ref().map(|quote| quote.price),
+                    (step.supply.units > 0).then_some(step.reserve_ratio),
+                );
+                [
+                    number.to_string(),
+                    step.description.clone(),
+                    ratio(paid),
+                    ratio(backing),
+                    step.compute_units.to_string(),
+                ]
             });
-            let table = output::table([">", "What happens", ">Price", ">Reserve ratio", ">Compute units"], rows);
+            let table = output::table(
+                [">", "What happens", ">Price", ">Reserve ratio", ">Compute units"],
+                rows,
+            );
             format!(
-                "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is what backs each coin;\n\
-                 redemptions never take it below {floor}. The mints also pay to open token accounts."
+                "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is \
+                 what backs each coin;\nredemptions never take it below {floor}. The mints also \
+                 pay to open token accounts."
             )
         })
     }

@@ -83,10 +83,20 @@ impl Args {
         let site = serve::Site::new(&context, context.rpc.market(id)?, serve::Exposure::default())?;
         // One line, so that a script can wait for it.
         let ready = match context.options.output {
-            output::Format::Json => json!({ "status": "ready", "url": url, "page": page, "market": market, "wallet": wallet }).to_string(),
+            output::Format::Json => json!({
+                "status": "ready",
+                "url": url,
+                "page": page,
+                "market": market,
+                "wallet": wallet,
+            })
+            .to_string(),
             _ => format!("Localnet ready at {url}. Its page is {page}"),
         };
-        eprintln!("Market  {market}\nWallet  {wallet}, with SOL, USDC and pUSD\nTry     pamm -u {url} status\nStop it with Ctrl-C.");
+        eprintln!(
+            "Market  {market}\nWallet  {wallet}, with SOL, USDC and pUSD\n\
+             Try     pamm -u {url} status\nStop it with Ctrl-C."
+        );
 
         thread::spawn(move || loop {
             if let Err(error) = refresh_prices(&context, id) {

@@ -80,17 +80,22 @@ async fn offer(site: Arc<Site>, headers: HeaderMap, sides: Vec<Side>) -> Answer<
         let status = Status::of(&*site.view()?)?;
         let standing = status.curve.as_ref().map_or(String::new(), |curve| {
             let (price, ratio) = (curve.price, curve.reserve_ratio.unwrap_or(1.0));
-            format!(" The next coin redeems at {price:.4} of the peg, and the reserve ratio is {ratio:.4}.")
+            format!(
+                " The next coin redeems at {price:.4} of the peg, and the reserve \
+                 ratio is {ratio:.4}."
+            )
         });
-        let obstacles: Vec<Option<String>> = sides.iter().map(|side| obstacle(&status, *side)).collect();
+        let symbol = &status.symbol;
+        let obstacles: Vec<_> = sides.iter().map(|side| obstacle(&status, *side)).collect();
+        let links: Vec<_> = sides.iter().map(|side| link(&status, *side)).collect();
         let mut offer = json!({
             "type": "action",
             "icon": format!("{}/icon.svg", site.origin(&headers).unwrap_or_default()),
             "title": status.name,
-            "description": format!("Mint {} against its reserve, or redeem it.{standing}", status.symbol),
-            "label": format!("Trade {}", status.symbol),
+            "description": format!("Mint {symbol} against its reserve, or redeem it.{standing}"),
+            "label": format!("Trade {symbol}"),
             "disabled": obstacles.iter().all(Option::is_some),
-            "links": { "actions": sides.iter().map(|side| link(&status, *side)).collect::<Vec<_>>() },
+            "links": { "actions": links },
         });
         if let Some(message) = obstacles.iter().flatten().next() {
             offer["error"] = json!({ "message": message });
@@ -123,14 +128,28 @@ fn link(status: &Status, side: Side) -> Value {
         .filter(|asset| asset.available)
         .map(|asset| (&*asset.symbol, &*asset.mint));
     let options = basket.into_iter().chain(assets).enumerate();
-    let options: Vec<Value> = options.map(|(index, (label, value))| json!({ "label": label, "value": value, "selected": index == 0 })).collect();
+    let options: Vec<Value> = options
+        .map(|(index, (label, value))| {
+            json!({
+                "label": label,
+                "value": value,
+                "selected": index == 0,
+            })
+        })
+        .collect();
     json!({
         "type": "transaction",
         "href": format!("{ROOT}/{path}?amount={{amount}}&asset={{asset}}"),
         "label": label,
         "parameters": [
             { "type": "number", "name": "amount", "label": amount, "required": true, "min": 0 },
-            { "type": "select", "name": "asset", "label": choice, "required": true, "options": options },
+            {
+                "type": "select",
+                "name": "asset",
+                "label": choice,
+                "required": true,
+                "options": options,
+            },
         ],
     })
 }
@@ -154,9 +173,16 @@ async fn build(
     site.answer(move |site| {
         let view = site.fresh_view()?;
         let quote = wanted.quote(&view)?;
-        let terms = format!("Pay {} {} for {}, and at least {}.", quote.amount_in, quote.asset_in, quote.amounts_out, quote.minimums_out);
+        let terms = format!(
+            "Pay {} {} for {}, and at least {}.",
+            quote.amount_in, quote.asset_in, quote.amounts_out, quote.minimums_out
+        );
         let message = [quote.warnings.clone(), vec![terms]].concat().join(" ");
-        Ok(json!({ "type": "transaction", "transaction": site.transaction(&view, &quote, holder)?, "message": message }))
+        Ok(json!({
+            "type": "transaction",
+            "transaction": site.transaction(&view, &quote, holder)?,
+            "message": message,
+        }))
     })
     .await
 }

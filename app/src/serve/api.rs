@@ -2,7 +2,6 @@
 
 use std::{collections::HashMap, str::FromStr, sync::Arc};
 
-use anchor_spl::token::spl_token::native_mint;
 use axum::{
     extract::{
         rejection::{JsonRejection, PathRejection, QueryRejection},
@@ -11,14 +10,13 @@ use axum::{
     routing::{get, post},
     Json, Router,
 };
-use pamm::errors::PammError;
-use pamm_client::{Error, MarketView, Pubkey, Sender, Signature, Status};
+use pamm_client::{MarketView, Pubkey, Sender, Signature, Status};
 use serde::Deserialize;
 use serde_json::{json, Value};
 
 use super::{
     failure::{Answer, Failure},
-    relay, Site,
+    faucet, relay, Site,
 };
 use crate::{
     input::number,
@@ -90,10 +88,17 @@ async fn wallet(
         let view = site.view()?;
         let (market, holdings) = (view.market(), site.holdings(&view, owner)?);
         let tokens = market.listed().iter().enumerate().map(|(index, asset)| {
-            (asset_name(&view, index), Amount { units: holdings.spendable(&view, index), decimals: asset.decimals })
+            (
+                asset_name(&view, index),
+                Amount { units: holdings.spendable(&view, index), decimals: asset.decimals },
+            )
         });
         let coins = Amount::coins(market, holdings.coins.unwrap_or(0));
-        Ok(json!({ "lamports": holdings.lamports.to_string(), "coins": coins, "tokens": Amounts(tokens.collect()) }))
+        Ok(json!({
+            "lamports": holdings.lamports.to_string(),
+            "coins": coins,
+            "tokens": Amounts(tokens.collect()),
+        }))
     })
     .await
 }
@@ -184,29 +189,14 @@ async fn status(
     .await
 }
 
-/// Adds 100 SOL, and 10,000 of each other asset.
 async fn faucet(State(site): Shared, body: Body<Account>) -> Answer<Json<Value>> {
     if !site.cluster.faucet {
         return Err(Failure::not_found());
     }
     let owner = body?.address()?;
     site.answer(move |site| {
-        let view = site.view()?;
-        let (holdings, address) = (site.rpc.holdings(&view, owner)?, owner.to_string());
-        let more = |held: u64, whole: u64, decimals: u8| {
-            let units = 10u64.checked_pow(decimals.into()).and_then(|unit| unit.checked_mul(whole)?.checked_add(held));
-            units.ok_or(Error::Refused(PammError::AmountTooLarge))
-        };
-        site.rpc.call::<Value>("surfnet_setAccount", json!([address, { "lamports": more(holdings.lamports, 100, 9)? }]))?;
-        for (asset, held) in view.market().listed().iter().zip(&holdings.tokens) {
-            // An asset of 15 decimals or more has no room for 10,000.
-            let amount = more(held.unwrap_or(0), 10_000, asset.decimals).or_else(|_| more(held.unwrap_or(0), 1, asset.decimals))?;
-            let params = json!([address, asset.mint.to_string(), { "amount": amount }, asset.program().id().to_string()]);
-            if asset.mint != native_mint::ID {
-                site.rpc.call::<Value>("surfnet_setTokenAccount", params)?;
-            }
-        }
-        Ok(json!({ "funded": address }))
+        faucet::fund(&site.rpc, &*site.view()?, owner)?;
+        Ok(json!({ "funded": owner.to_string() }))
     })
     .await
 }

@@ -7,7 +7,9 @@ use axum::{http::header::CONTENT_TYPE, routing::get, Router};
 use super::Site;
 
 macro_rules! files {
-    ($($name:literal),*) => { [$((concat!("/", $name), include_str!(concat!("../../web/", $name)))),*] };
+    ($($name:literal),*) => {
+        [$((concat!("/", $name), include_str!(concat!("../../web/", $name)))),*]
+    };
 }
 
 pub fn routes() -> Router<Arc<Site>> {

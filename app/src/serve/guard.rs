@@ -72,7 +72,9 @@ pub async fn guard(
     let cost = if request.method() == Method::POST { POST_COST } else { 1 };
 
     let mut response = if site.origin(request.headers()).is_none() {
-        let message = "This server answers only as localhost. Its operator can name another origin with --public-url";
+        let message =
+            "This server answers only as localhost. Its operator can name another origin \
+             with --public-url";
         Failure::new(StatusCode::FORBIDDEN, "WrongHost", message).into_response()
     } else if !site.limiter.admits(visitor, cost, Instant::now()) {
         let failure = Failure::new(

@@ -7,6 +7,7 @@ mod cache;
 mod cluster;
 mod curve;
 mod failure;
+mod faucet;
 mod guard;
 mod relay;
 mod site;

@@ -115,13 +115,18 @@ impl Browser {
         assert!(log.as_array().unwrap().iter().all(|entry| entry["source"] == "network"), "{log}");
     }
 
-    /// Checks that the page fits a phone and a desktop. `PAMM_SCREENSHOTS` names a folder for pictures.
+    /// Checks that the page fits a phone and a desktop, and saves any `PAMM_SCREENSHOTS`.
     pub fn look(&self, name: &str) {
         for (width, scheme) in [(375, "dark"), (375, "light"), (1200, "dark"), (1200, "light")] {
             let features = json!([{ "name": "prefers-color-scheme", "value": scheme }]);
             self.devtools("Emulation.setEmulatedMedia", json!({ "features": features }));
             let resize = |height: Value| {
-                let size = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
+                let size = json!({
+                    "width": width,
+                    "height": height,
+                    "deviceScaleFactor": 1,
+                    "mobile": false,
+                });
                 self.devtools("Emulation.setDeviceMetricsOverride", size);
                 self.eval(
                     "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))",

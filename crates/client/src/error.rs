@@ -35,7 +35,10 @@ pub enum Error {
         held: u64,
     },
     /// The transaction needs an address lookup table that covers the market.
-    #[error("The transaction is too large without a lookup table. The issuer can make one with `pamm apply`")]
+    #[error(
+        "The transaction is too large without a lookup table. The issuer can make one \
+         with `pamm apply`"
+    )]
     TooLarge,
     /// The node could not be reached, even after retries.
     #[error("The RPC node did not answer ({0}). Check the URL, or try again")]

@@ -83,7 +83,11 @@ impl Rpc {
         struct Found {
             meta: Landed,
         }
-        let options = json!({ "encoding": "base64", "commitment": CONFIRMED, "maxSupportedTransactionVersion": 1 });
+        let options = json!({
+            "encoding": "base64",
+            "commitment": CONFIRMED,
+            "maxSupportedTransactionVersion": 1,
+        });
         let found: Option<Found> =
             self.call("getTransaction", json!([signature.to_string(), options]))?;
         Ok(found.map(|found| found.meta))

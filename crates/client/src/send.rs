@@ -108,7 +108,7 @@ impl<'a> Sender<'a> {
             tables.extend(self.rpc.table(table)?);
         }
         let used = self.simulate(&build(MOST_UNITS, &tables)?)?;
-        // The dearest region and a decay cost under 3,000 more than the cheapest, should the state move.
+        // The state may move. The dearest region and a decay add under 3,000.
         let limit = (used + used / 10 + 3_000).min(MOST_UNITS.into()) as u32;
         Ok((build(limit, &tables)?, latest.value.last_valid_block_height))
     }
@@ -122,7 +122,11 @@ impl<'a> Sender<'a> {
             logs: Option<Vec<String>>,
             units_consumed: Option<u32>,
         }
-        let options = json!({ "encoding": "base64", "commitment": CONFIRMED, "replaceRecentBlockhash": true });
+        let options = json!({
+            "encoding": "base64",
+            "commitment": CONFIRMED,
+            "replaceRecentBlockhash": true,
+        });
         let answer: AtSlot<Simulation> =
             self.rpc.call("simulateTransaction", json!([wire(transaction)?, options]))?;
         match answer.value.err {

@@ -85,8 +85,9 @@ pub fn calibrate(
         let distance = factor(0)
             + factor(3)
             + ((point[1] - par).abs() + (point[2] - floor).abs()) as f64 / 1_000.0;
+        // In basis points, so that a hair's gain does not drag a parameter to its limit.
         Ok::<_, Error>((
-            ((shortfall * 1e9).ceil(), distance),
+            ((shortfall * 1e4).ceil(), distance),
             point,
             Calibration { rules: trial.rules, outcome },
         ))

@@ -58,7 +58,13 @@ impl Plan {
             let [settings, guardian] =
                 [Change::Settings { settings }, Change::Guardian { guardian }]
                     .map(|change| describe(&change, None, Some(coin.decimals)));
-            plan.send(format!("create the market, which takes over the mint authority for good; {settings}; {guardian}"), vec![create]);
+            plan.send(
+                format!(
+                    "create the market, which takes over the mint authority for good; \
+                     {settings}; {guardian}"
+                ),
+                vec![create],
+            );
         }
 
         match target.view.as_ref().filter(|view| view.market().is_open == 1) {
@@ -115,7 +121,10 @@ impl Plan {
                 // A file cannot express a write-off, so it does not cancel one.
                 None if matches!(change, Change::WriteOff { .. }) => {
                     wanted.retain(|wanted| !wanted.0.overlaps(&change));
-                    self.notes.push(format!("Left alone, with any other edit to that asset, until it is applied: {text}."));
+                    self.notes.push(format!(
+                        "Left alone, with any other edit to that asset, until it \
+                         is applied: {text}."
+                    ));
                 }
                 None => {
                     as_authority = true;
@@ -185,7 +194,10 @@ impl Plan {
                 ),
                 None => {
                     priced = false;
-                    self.notes.push(format!("{symbol} needs a price: its publisher runs `pamm price post`. Then apply the file again."));
+                    self.notes.push(format!(
+                        "{symbol} needs a price: its publisher runs `pamm price post`. Then \
+                         apply the file again."
+                    ));
                 }
             }
         }
@@ -226,7 +238,11 @@ impl Plan {
         } else if target.coin.supply > 0
             && !context.rpc.accounts(&vaults)?.iter().flatten().any(funded)
         {
-            self.notes.push(format!("The coin has a supply and no reserve. Send its assets to {}, then apply again to open.", self.id.address));
+            self.notes.push(format!(
+                "The coin has a supply and no reserve. Send its assets to {}, then \
+                 apply again to open.",
+                self.id.address
+            ));
         } else if context.options.unsigned && !self.steps.is_empty() {
             self.notes
                 .push("Once these have landed, apply the file again to open the market.".into());

@@ -82,7 +82,11 @@ impl Target {
     pub fn new(context: &Context, file: &MarketFile) -> Result<Self> {
         let (program, coin) = (context.options.program_id, &file.coin);
         let deployed = context.rpc.account(&program)?.is_some_and(|account| account.executable);
-        ensure!(deployed, "no program is deployed at {program} on this cluster. Deploy it, or check --url and --program-id");
+        ensure!(
+            deployed,
+            "no program is deployed at {program} on this cluster. Deploy it, or check \
+             --url and --program-id"
+        );
         let new_coin = |creator| NewMint {
             creator,
             deployment: program,
@@ -114,7 +118,11 @@ impl Target {
             Some(facts) => {
                 facts.check_coin().map_err(Error::from)?;
                 let ours = market.is_some() || facts.authority == Some(signer);
-                ensure!(ours, "{signer} is not the mint authority of {mint}. Sign with that key, or choose another symbol");
+                ensure!(
+                    ours,
+                    "{signer} is not the mint authority of {mint}. Sign with that key, or \
+                     choose another symbol"
+                );
                 Token::existing(mint, &facts)
             }
             None if coin.mint.is_some() => {

@@ -91,7 +91,10 @@ impl Canvas {
 
     pub fn finish(self, height: f64) -> String {
         let theme = |dark: bool, [page, ink, soft, grid]: [&str; 4]| {
-            let mut css = format!(".page{{fill:{page}}}text{{fill:{ink}}}.soft{{fill:{soft}}}.grid{{stroke:{grid}}}.halo{{stroke:{page}}}");
+            let mut css = format!(
+                ".page{{fill:{page}}}text{{fill:{ink}}}.soft{{fill:{soft}}}\
+                 .grid{{stroke:{grid}}}.halo{{stroke:{page}}}"
+            );
             for (index, shades) in COLOURS.iter().enumerate() {
                 let colour = if dark { shades.1 } else { shades.0 };
                 css += &format!(".s{index}{{stroke:{colour}}}.f{index}{{fill:{colour}}}");
