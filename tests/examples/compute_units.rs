@@ -26,7 +26,12 @@ fn main() {
             let regions = compute::trades(program, assets);
             spl.extend((program == TokenProgram::Token).then(|| worst(&regions)));
             let (worst, regions) = (named(TRADES, worst(&regions)), by_region(TRADES, &regions));
-            markets.push(json!({ "token_program": name, "assets": assets, "worst": worst, "regions": regions }));
+            markets.push(json!({
+                "token_program": name,
+                "assets": assets,
+                "worst": worst,
+                "regions": regions,
+            }));
         }
     }
     let methods = compute::methods();
