@@ -164,8 +164,8 @@ impl Story {
             );
             format!(
                 "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is \
-                 what backs each coin;\nredemptions never take it below {floor}. The mints also \
-                 pay to open token accounts."
+                 what backs each coin;\nredemptions never take it below {floor}. Compute units are \
+                 for the whole transaction,\nwhich for a mint also opens token accounts."
             )
         })
     }
