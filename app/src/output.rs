@@ -85,6 +85,10 @@ pub fn amount(units: u64, decimals: u8) -> String {
     format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
 }
 
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 pub fn percent(share: f64) -> String {
     format!("{:.1}%", share * 100.0)
 }

@@ -20,6 +20,8 @@ use surfpool_types::{
     BlockProductionMode, RpcConfig, SimnetCommand, SimnetConfig, SimnetEvent, SurfpoolConfig,
 };
 
+use crate::output::hex;
+
 const PROGRAM: &[u8] = include_bytes!("../../../artifacts/pamm.so");
 const LAMPORTS: u64 = 10_000 * 1_000_000_000;
 
@@ -106,7 +108,7 @@ impl Chain {
 
     fn furnish(&self, owner: Pubkey) -> Result<()> {
         let (rpc, owner) = (Rpc::new(&self.url()), owner.to_string());
-        let program: String = PROGRAM.iter().map(|byte| format!("{byte:02x}")).collect();
+        let program = hex(PROGRAM);
         rpc.call::<Value>(
             "surfnet_writeProgram",
             json!([pamm::ID.to_string(), program, 0, owner]),

@@ -13,7 +13,7 @@ use super::{chain::Chain, create_market, on_chain, refresh_prices, signature, tr
 use crate::{
     context::Context,
     output::{self, ratio},
-    report::{float, from_decimal, Amount, Quote, Side},
+    report::{from_decimal, Amount, Position, Quote, Side},
 };
 
 #[derive(clap::Args)]
@@ -83,9 +83,7 @@ impl Story {
         quote: Option<Quote>,
     ) -> Result<()> {
         let view = self.context.rpc.market(self.id)?;
-        let (curve, state) = (view.market().settings.params(), view.state_after(0)?);
-        let curve = pamm_curve::Curve::new(curve)?;
-        let next_price = float(curve.marginal_price(state));
+        let Position { price: next_price, reserve_ratio, region, .. } = Position::of(&view)?;
         self.steps.push(Step {
             action,
             description,
@@ -93,9 +91,9 @@ impl Story {
             compute_units: self.context.rpc.compute_units(&signature)?,
             price: quote.as_ref().map_or(next_price, |quote| quote.price),
             next_price,
-            reserve_ratio: state.ratio().map_or(1.0, float),
-            region: curve.region(state).name(),
-            supply: Amount::coins(view.market(), state.supply().0),
+            reserve_ratio: reserve_ratio.unwrap_or(1.0),
+            region,
+            supply: Amount::coins(view.market(), view.snapshot().supply.0),
             quote,
         });
         Ok(())

@@ -7,7 +7,7 @@ use pamm::{
 use pamm_client::{label, Pubkey};
 use pamm_curve::Decimal;
 
-use crate::output::amount;
+use crate::output::{amount, hex};
 
 type Fields = Vec<(&'static str, String)>;
 
@@ -54,7 +54,7 @@ fn source(source: &PriceSource) -> String {
     match source.kind() {
         SourceKind::Fixed => format!("fixed at {}", Decimal(source.price)),
         SourceKind::Pyth => {
-            let feed: String = source.feed_id.iter().map(|byte| format!("{byte:02x}")).collect();
+            let feed = hex(&source.feed_id);
             format!(
                 "Pyth feed {feed} at {key} (up to {age} old and {} wide)",
                 percent(source.max_confidence)

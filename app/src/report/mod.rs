@@ -14,6 +14,8 @@ use pamm_client::{label, MarketView};
 use pamm_curve::{Decimal, Ratio};
 pub use quote::{Asking, Quote, Side};
 use serde::{Serialize, Serializer};
+#[cfg(feature = "localnet")]
+pub use status::Position;
 pub use status::Status;
 pub use trade::PastTrade;
 

@@ -17,6 +17,10 @@ pub fn market_file(coin: &str, count: usize) -> String {
     format!("[coin]\n{coin}\n{}", (0..count).map(asset).collect::<String>())
 }
 
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 fn steps(applied: &Value) -> Vec<&str> {
     let steps = applied["steps"].as_array().unwrap();
     steps.iter().map(|step| step["description"].as_str().unwrap()).collect()
@@ -115,7 +119,6 @@ fn the_devnet_file_needs_only_sol_and_takes_a_slow_feed() {
     let [account, feed] = ["account", "feed_id"].map(|key| value(key).nth(1).unwrap());
     let published = net.rpc.clock().unwrap().unix_timestamp - 8 * 60;
     // A fully verified `PriceUpdateV2` of $200 ± 0.1.
-    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
     let [price, confidence, time] = [200_000, 100, published].map(|n| hex(&n.to_le_bytes()));
     let (exponent, zeros) = (hex(&(-3i32).to_le_bytes()), "00".repeat(32));
     let data =
@@ -152,8 +155,7 @@ fn a_name_from_the_chain_is_printed_without_control_characters() {
     let mut data = net.rpc.account(&mint).unwrap().unwrap().data;
     let at = data.windows(5).position(|bytes| bytes == b"P-AMM").unwrap();
     data[at..at + 5].copy_from_slice(b"\x1b[2J\x07");
-    let data: String = data.iter().map(|byte| format!("{byte:02x}")).collect();
-    let params = json!([mint.to_string(), { "data": data }]);
+    let params = json!([mint.to_string(), { "data": hex(&data) }]);
     net.rpc.call::<Value>("surfnet_setAccount", params).unwrap();
 
     says(net.run("status").stdout, "pUSD, [2J Demo Dollar");
