@@ -12,6 +12,7 @@ mod guardian;
 mod integrators;
 mod listing;
 mod minting;
+mod ownership;
 mod prices;
 mod profit;
 mod random;

@@ -189,4 +189,10 @@ pub enum PammError {
     InvalidStop,
     #[msg("Redemptions must stay open for as long as they were last stopped. Wait")]
     StopTooSoon,
+
+    // Holders and holdings
+    #[msg(
+        "The signer neither owns those coins nor is their delegate. Redeem from your own account"
+    )]
+    NotCoinOwner,
 }

@@ -9,8 +9,9 @@ use anchor_lang::{
 };
 use pamm_curve::Coins;
 
-use super::TokenProgram;
+use super::{may_spend, TokenProgram};
 use crate::{
+    errors::{ensure, PammError},
     pricing::Tokens,
     snapshot::AssetAccounts,
     state::{Asset, Market, MARKET_SEED},
@@ -38,14 +39,20 @@ pub fn mint_to<'info>(
     call(market.1.program(), (MINT_TO, coins.0), [coin_mint, to], authority)
 }
 
+/// Burns coins that `holder` owns, or is the delegate of.
+///
+/// The token programs let anyone burn from an account of the incinerator or the system program, so
+/// a burn that succeeds proves nothing. Their own refusals come first, and keep their codes.
 pub fn burn<'info>(
     program: TokenProgram,
     coin_mint: &AccountInfo<'info>,
     from: &AccountInfo<'info>,
     holder: &AccountInfo<'info>,
     coins: Coins,
-) -> ProgramResult {
-    call(program, (BURN, coins.0), [from, coin_mint], Authority::Holder(holder))
+) -> Result<()> {
+    let entitled = may_spend(from, holder.key, coins.0) == Some(true);
+    call(program, (BURN, coins.0), [from, coin_mint], Authority::Holder(holder))?;
+    Ok(ensure(entitled, PammError::NotCoinOwner)?)
 }
 
 /// SPL Token needs no mint for a transfer, which saves each of its assets an account. It still

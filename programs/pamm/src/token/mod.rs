@@ -7,7 +7,7 @@ use anchor_lang::prelude::*;
 pub use mint::{MintFacts, TransferFee};
 
 use crate::{
-    bytes::{array, same, u64_at},
+    bytes::{array, same, same_bytes, u64_at},
     errors::{ensure, Checked, PammError},
     pricing::Tokens,
 };
@@ -71,4 +71,18 @@ impl TokenAccount {
     pub(crate) fn read(account: &AccountInfo) -> Option<Self> {
         Self::parse(&account.data.try_borrow().ok()?)
     }
+}
+
+/// Whether `signer` owns this token account, or is its delegate for at least `amount`.
+#[inline(always)]
+pub(crate) fn may_spend(account: &AccountInfo, signer: &Pubkey, amount: u64) -> Option<bool> {
+    const OWNER: usize = 32;
+    const HAS_DELEGATE: usize = 72;
+    const DELEGATE: usize = 76;
+    const DELEGATED: usize = 121;
+    let data = account.data.try_borrow().ok()?;
+    let data = array::<165>(&data, 0)?;
+    let is_signer = |at| array(data, at).is_some_and(|key| same_bytes(key, signer.as_array()));
+    let allows = data[HAS_DELEGATE] == 1 && u64_at(data, DELEGATED)? >= amount;
+    Some(is_signer(OWNER) || (allows && is_signer(DELEGATE)))
 }
