@@ -10,6 +10,7 @@ mod fees;
 mod format;
 mod guardian;
 mod integrators;
+mod layers;
 mod listing;
 mod minting;
 mod ownership;

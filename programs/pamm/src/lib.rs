@@ -4,20 +4,45 @@
 //! Instructions that value the reserve take the *reserve accounts* after their named ones: for
 //! each listed asset in order, its vault, its mint if that is Token-2022, and its Pyth account if
 //! it has one. Amounts are base units. Prices, fees and shares are counts of 10⁻¹².
+//!
+//! Each folder imports only from those before it: `base`, `state`, `readers`, `pricing`,
+//! `instructions`.
 
 #![forbid(unsafe_code)]
 
 use anchor_lang::prelude::*;
 
-mod bytes;
-pub mod errors;
-pub mod events;
+mod base;
 mod instructions;
-pub mod oracle;
 pub mod pricing;
-pub mod snapshot;
+mod readers;
 pub mod state;
-pub mod token;
+
+pub use base::errors;
+pub use instructions::events;
+
+/// Where an asset's low and high price come from.
+pub mod oracle {
+    pub use crate::{
+        base::Prices,
+        readers::pyth,
+        state::{PostedPrice, PriceSource, SourceKind},
+    };
+}
+
+/// The live inputs of a trade.
+pub mod snapshot {
+    pub use crate::readers::{Snapshot, Vault};
+}
+
+/// SPL Token and Token-2022.
+pub mod token {
+    pub use crate::{
+        base::{TokenProgram, TransferFee},
+        readers::TokenAccount,
+        state::MintFacts,
+    };
+}
 
 use instructions::*;
 use pricing::{Receipt, Request};

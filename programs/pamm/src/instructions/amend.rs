@@ -3,12 +3,11 @@
 use anchor_lang::prelude::*;
 use anchor_spl::associated_token::get_associated_token_address_with_program_id;
 
-use super::report::administer;
+use super::{events::Action, report::administer};
 use crate::{
-    errors::{ensure, Checked, PammError},
-    events::Action,
-    state::{Change, Listing, Market},
-    token::{MintFacts, TokenAccount},
+    base::{ensure, Checked, PammError},
+    readers::TokenAccount,
+    state::{Change, Listing, Market, MintFacts},
 };
 
 #[derive(Accounts)]

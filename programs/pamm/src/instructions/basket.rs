@@ -2,17 +2,15 @@
 
 use anchor_lang::prelude::*;
 
-use super::report;
+use super::{
+    cpi::{self, Authority},
+    report,
+};
 use crate::{
-    bytes::same,
-    errors::{ensure, PammError},
+    base::{bytes::same, ensure, PammError, TokenProgram},
     pricing::{price, Receipt, Request},
-    snapshot::{AssetAccounts, Snapshot},
+    readers::{AssetAccounts, Snapshot},
     state::Market,
-    token::{
-        cpi::{self, Authority},
-        TokenProgram,
-    },
 };
 
 #[derive(Accounts)]

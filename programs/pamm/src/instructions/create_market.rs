@@ -3,12 +3,10 @@ use anchor_spl::token_interface::{
     set_authority, spl_token_2022::instruction::AuthorityType, SetAuthority,
 };
 
-use super::report;
+use super::{events::Action, report};
 use crate::{
-    errors::{ensure, PammError},
-    events::Action,
-    state::{Market, Settings, MARKET_SEED, VERSION},
-    token::MintFacts,
+    base::{ensure, PammError},
+    state::{Market, MintFacts, Settings, MARKET_SEED, VERSION},
 };
 
 #[derive(Accounts)]

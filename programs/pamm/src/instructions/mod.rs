@@ -2,7 +2,9 @@
 
 pub mod amend;
 pub mod basket;
+mod cpi;
 pub mod create_market;
+pub mod events;
 pub mod open;
 pub mod operate;
 pub mod quote;

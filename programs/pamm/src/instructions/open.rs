@@ -1,11 +1,10 @@
 use anchor_lang::prelude::*;
 
-use super::report::administer;
+use super::{events::Action, report::administer};
 use crate::{
-    errors::{ensure, PammError},
-    events::Action,
+    base::{ensure, PammError},
     pricing::Valuation,
-    snapshot::Snapshot,
+    readers::Snapshot,
     state::Market,
 };
 

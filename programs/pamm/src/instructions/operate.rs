@@ -2,13 +2,10 @@
 
 use anchor_lang::prelude::*;
 
-use super::report::administer;
+use super::{events::Action, report::administer};
 use crate::{
-    errors::{ensure, Checked, PammError},
-    events::Action,
-    oracle::SourceKind,
-    pricing::Price,
-    state::Market,
+    base::{ensure, Checked, PammError, Price},
+    state::{Market, SourceKind},
 };
 
 #[derive(Accounts)]

@@ -2,7 +2,7 @@ use anchor_lang::prelude::*;
 
 use crate::{
     pricing::{price, Receipt, Request},
-    snapshot::Snapshot,
+    readers::Snapshot,
     state::Market,
 };
 

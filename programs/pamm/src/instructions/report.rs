@@ -2,13 +2,8 @@
 
 use anchor_lang::prelude::*;
 
-use crate::{
-    errors::Checked,
-    events::{Action, Administered, Traded},
-    pricing::Trade,
-    snapshot::Snapshot,
-    state::Market,
-};
+use super::events::{Action, Administered, Traded};
+use crate::{base::Checked, pricing::Trade, readers::Snapshot, state::Market};
 
 /// Runs a change that is not a trade, and logs the action that it returns.
 pub fn administer(

@@ -1,16 +1,15 @@
 use anchor_lang::prelude::*;
 
-use super::report;
-use crate::{
-    errors::{ensure, PammError},
+use super::{
+    cpi::{self, Authority},
     events::Action,
+    report,
+};
+use crate::{
+    base::{ensure, PammError},
     pricing::Settlement,
-    snapshot::{AssetAccounts, Snapshot},
+    readers::{AssetAccounts, Snapshot, TokenAccount},
     state::Market,
-    token::{
-        cpi::{self, Authority},
-        TokenAccount,
-    },
 };
 
 #[derive(Accounts)]

@@ -2,17 +2,15 @@
 
 use anchor_lang::prelude::*;
 
-use super::report;
+use super::{
+    cpi::{self, Authority},
+    report,
+};
 use crate::{
-    bytes::same,
-    errors::{ensure, Checked, PammError},
+    base::{bytes::same, ensure, Checked, PammError},
     pricing::{price, Receipt, Request},
-    snapshot::{AssetAccounts, Snapshot},
+    readers::{AssetAccounts, Snapshot, TokenAccount},
     state::Market,
-    token::{
-        cpi::{self, Authority},
-        TokenAccount,
-    },
 };
 
 #[derive(Accounts)]

@@ -1,10 +1,10 @@
 use pamm_curve::{wide, Coins, Decimal};
 
-use super::{Leg, Scale, Tokens, Trade, Valuation};
+use super::{Leg, Trade, Valuation};
 use crate::{
-    errors::{ensure, Checked, PammError},
-    snapshot::Snapshot,
-    state::Market,
+    base::{ensure, Checked, PammError, Tokens},
+    readers::Snapshot,
+    state::{Market, Scale},
 };
 
 impl Trade {

@@ -1,100 +1,26 @@
 //! The one place where a trade is priced. It is pure, so a client's quote equals the trade.
 
 mod mint;
+mod record;
 mod redeem;
 mod settlement;
-mod units;
+mod trade;
 mod valuation;
 
-use anchor_lang::prelude::*;
-use pamm_curve::{Coins, Level};
+use pamm_curve::Coins;
 pub use settlement::Settlement;
-pub(crate) use units::{power_of_ten, times_power_of_ten};
-pub use units::{Price, Scale, Tokens};
+pub use trade::{Leg, Receipt, Request, Trade, TradeKind};
 pub use valuation::Valuation;
 
 use crate::{
-    errors::{ensure, Checked, PammError},
-    events::TradeKind,
-    snapshot::Snapshot,
-    state::{Market, MAX_ASSETS},
+    base::{ensure, Checked, PammError},
+    readers::Snapshot,
+    state::Market,
 };
-
-/// A trade to price. `asset` is an index into the listed assets.
-#[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Request {
-    Mint { asset: u8, tokens: u64 },
-    Redeem { asset: u8, coins: u64 },
-    RedeemBasket { coins: u64 },
-    Exit { coins: u64 },
-}
-
-/// The return data of every trade and quote.
-#[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Receipt {
-    /// Coins minted or burned.
-    pub coins: u64,
-    /// What entered or left the reserve, in coins at the peg.
-    pub value: u64,
-    /// What the holder sent or received of each listed asset.
-    pub tokens: [u64; MAX_ASSETS],
-}
-
-/// A priced trade, and the state after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Trade {
-    pub kind: TradeKind,
-    /// Minted or burned.
-    pub coins: Coins,
-    /// What enters or leaves the reserve: B for a redemption, the coins at par for a mint.
-    pub value: Coins,
-    /// In the order of the listed assets.
-    pub legs: [Leg; MAX_ASSETS],
-    pub level: Level,
-    pub reserve: Coins,
-    pub supply: Coins,
-}
-
-/// What a trade does with one asset.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Leg {
-    /// What leaves the sender.
-    pub sent: Tokens,
-    /// What reaches the receiver, after any transfer fee.
-    pub delivered: Tokens,
-    /// What accrues in the vault, outside the reserve.
-    pub fee: Tokens,
-}
-
-impl Request {
-    #[inline(always)]
-    pub fn kind(&self) -> TradeKind {
-        match self {
-            Self::Mint { .. } => TradeKind::Mint,
-            Self::Redeem { .. } => TradeKind::Redeem,
-            Self::RedeemBasket { .. } => TradeKind::RedeemBasket,
-            Self::Exit { .. } => TradeKind::Exit,
-        }
-    }
-}
-
-impl Trade {
-    /// The holder's side of a leg: what they send in a mint, or receive in a redemption.
-    #[inline(always)]
-    pub fn holder_tokens(&self, leg: &Leg) -> Tokens {
-        if self.kind == TradeKind::Mint {
-            leg.sent
-        } else {
-            leg.delivered
-        }
-    }
-
-    #[inline]
-    pub fn receipt(&self) -> Receipt {
-        let tokens = core::array::from_fn(|index| self.holder_tokens(&self.legs[index]).0);
-        Receipt { coins: self.coins.0, value: self.value.0, tokens }
-    }
-}
+pub use crate::{
+    base::{Price, Tokens},
+    state::Scale,
+};
 
 /// Prices a trade, or says why the market would refuse it.
 pub fn price(market: &Market, snapshot: &Snapshot, request: Request) -> Checked<Trade> {

@@ -2,12 +2,11 @@
 
 use pamm_curve::{wide, Coins, Decimal, State};
 
-use super::{Leg, Scale, Tokens, Trade, Valuation};
+use super::{Leg, Trade, Valuation};
 use crate::{
-    errors::{ensure, Checked, PammError},
-    oracle::Prices,
-    snapshot::{Snapshot, Vault},
-    state::{Asset, Market},
+    base::{ensure, Checked, PammError, Prices, Tokens},
+    readers::{Snapshot, Vault},
+    state::{Asset, Market, Scale},
 };
 
 impl Trade {

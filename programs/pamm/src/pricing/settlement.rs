@@ -1,10 +1,10 @@
 use pamm_curve::{Coins, Decimal};
 
-use super::{Scale, Tokens, Valuation};
+use super::Valuation;
 use crate::{
-    errors::{ensure, Checked, PammError},
-    snapshot::Snapshot,
-    state::Market,
+    base::{ensure, Checked, PammError, Tokens},
+    readers::Snapshot,
+    state::{Market, Scale},
 };
 
 /// Where one asset's accrued fees go.

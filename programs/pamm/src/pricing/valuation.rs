@@ -2,11 +2,10 @@
 
 use pamm_curve::{Coins, Decimal};
 
-use super::{Price, Scale, Tokens};
 use crate::{
-    errors::{ensure, Checked, PammError},
-    snapshot::{Snapshot, Vault},
-    state::{Asset, Market, MAX_ASSETS},
+    base::{ensure, Checked, PammError, Price, Tokens},
+    readers::{Snapshot, Vault},
+    state::{Asset, Market, Scale, MAX_ASSETS},
 };
 
 /// What the available vaults are worth without their accrued fees.

@@ -2,13 +2,8 @@ use anchor_lang::prelude::*;
 use bytemuck::{Pod, Zeroable};
 use pamm_curve::Decimal;
 
-use crate::{
-    errors::{ensure, Checked, PammError},
-    oracle::{PostedPrice, PriceSource},
-    pricing::Tokens,
-    snapshot::Vault,
-    token::TokenProgram,
-};
+use super::{PostedPrice, PriceSource};
+use crate::base::{ensure, Checked, PammError, TokenProgram, Tokens};
 
 /// What the issuer chooses for one asset. Prices and shares are counts of 10⁻¹².
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -81,13 +76,5 @@ impl Asset {
     #[inline(always)]
     pub fn backing(&self, balance: Tokens) -> Tokens {
         Tokens(balance.0 - self.fees(balance).0)
-    }
-
-    /// Keeps the high price for `exit`. A vault that counts again is no longer written off.
-    #[inline(always)]
-    pub(crate) fn record_price(&mut self, vault: &Vault) {
-        if let (true, Ok(prices)) = (vault.available, &vault.prices) {
-            (self.last_price, self.written_off) = (prices.high.0, 0);
-        }
     }
 }

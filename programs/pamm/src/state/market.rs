@@ -4,13 +4,7 @@ use anchor_lang::prelude::*;
 use pamm_curve::{Curve, Level};
 
 use super::{Asset, Pending, Settings, MAX_PENDING};
-use crate::{
-    errors::{ensure, Checked, PammError},
-    events::TradeKind,
-    pricing::Trade,
-    snapshot::Snapshot,
-    token::TokenProgram,
-};
+use crate::base::{ensure, Checked, PammError, TokenProgram};
 
 /// A market's address is derived from this and its coin's mint.
 #[constant]
@@ -108,25 +102,6 @@ impl Market {
     pub(crate) fn set_level(&mut self, level: Level, now: i64) {
         self.level = level.to_words();
         self.level_time = self.level_time.max(now);
-    }
-
-    /// Stores the outcome of a trade that was priced on `snapshot`.
-    #[inline]
-    pub(crate) fn record(&mut self, snapshot: &Snapshot, trade: &Trade) {
-        self.set_level(trade.level, snapshot.now);
-        let (priced, count) = (trade.kind != TradeKind::Exit, self.listed().len());
-        if priced {
-            self.priced_at = self.priced_at.max(snapshot.now);
-        }
-        for ((asset, vault), leg) in
-            self.assets[..count].iter_mut().zip(&snapshot.vaults).zip(&trade.legs)
-        {
-            // Both are parts of the vault's balance after the trade.
-            asset.accrued_fees = asset.fees(vault.balance).0 + leg.fee.0;
-            if priced {
-                asset.record_price(vault);
-            }
-        }
     }
 
     #[inline(always)]

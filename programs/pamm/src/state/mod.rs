@@ -1,16 +1,23 @@
 //! The market account. Its structs have no padding, so their Borsh and in-memory forms are equal.
 
+mod amendment;
 mod asset;
 mod change;
+mod listing;
 mod market;
+mod posted;
+mod scale;
 mod settings;
+mod source;
 mod timelock;
 
 pub use asset::{Asset, AssetConfig};
-pub use change::{Change, Listing};
+pub use change::Change;
+pub(crate) use listing::bit;
+pub use listing::{Listing, MintFacts};
 pub use market::{Market, MARKET_SEED, MAX_ASSETS, VERSION};
+pub use posted::PostedPrice;
+pub use scale::Scale;
 pub use settings::{Settings, MAX_FEE};
+pub use source::{PriceSource, SourceKind};
 pub use timelock::{Pending, MAX_PENDING, MAX_STOP};
-
-pub(crate) const HOUR: u32 = 60 * 60;
-pub(crate) const DAY: u32 = 24 * HOUR;

@@ -2,8 +2,7 @@ use anchor_lang::prelude::*;
 use bytemuck::{Pod, Zeroable};
 use pamm_curve::{Curve, Decimal, Kind, Params};
 
-use super::{DAY, HOUR};
-use crate::errors::{ensure, Checked, PammError};
+use crate::base::{ensure, Checked, PammError, DAY, HOUR};
 
 /// 5%.
 pub const MAX_FEE: Decimal = Decimal(Decimal::ONE.0 / 20);

@@ -3,8 +3,8 @@
 use anchor_lang::prelude::*;
 use bytemuck::Zeroable;
 
-use super::{Change, Market, DAY};
-use crate::errors::{ensure, Checked, PammError};
+use super::{Change, Market};
+use crate::base::{ensure, Checked, PammError, DAY};
 
 pub const MAX_PENDING: usize = 12;
 /// The longest stop on redemptions, in seconds.

@@ -1,32 +1,10 @@
 //! Where an asset's low and high price come from.
 
-mod posted;
-pub mod pyth;
-
 use anchor_lang::prelude::*;
 use bytemuck::{Pod, Zeroable};
 use pamm_curve::Decimal;
-pub use posted::PostedPrice;
 
-use crate::{
-    errors::{ensure, Checked, PammError},
-    pricing::Price,
-    state::DAY,
-};
-
-/// The range that an asset's price lies in. `0 < low ≤ high`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Prices {
-    pub low: Price,
-    pub high: Price,
-}
-
-impl Prices {
-    #[inline(always)]
-    pub fn exactly(price: u64) -> Self {
-        Self { low: Price(price), high: Price(price) }
-    }
-}
+use crate::base::{ensure, Checked, PammError, Price, Prices, DAY};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceKind {
@@ -110,7 +88,7 @@ impl PriceSource {
     }
 
     #[inline(always)]
-    fn check_age(&self, published_at: i64, now: i64) -> Checked<()> {
+    pub(crate) fn check_age(&self, published_at: i64, now: i64) -> Checked<()> {
         ensure(
             now.abs_diff(published_at.min(now)) <= u64::from(self.max_age),
             PammError::PriceStale,

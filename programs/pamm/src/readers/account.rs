@@ -1,50 +1,11 @@
-//! SPL Token and Token-2022: reading their accounts in place, and calling them.
-
-pub(crate) mod cpi;
-mod mint;
+//! Token accounts of either program.
 
 use anchor_lang::prelude::*;
-pub use mint::{MintFacts, TransferFee};
 
-use crate::{
-    bytes::{array, same, same_bytes, u64_at},
-    errors::{ensure, Checked, PammError},
-    pricing::Tokens,
+use crate::base::{
+    bytes::{array, same_bytes, u64_at},
+    Tokens,
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TokenProgram {
-    Token,
-    Token2022,
-}
-
-impl TokenProgram {
-    #[inline(always)]
-    pub(crate) fn from_stored(byte: u8) -> Self {
-        if byte == 0 {
-            Self::Token
-        } else {
-            Self::Token2022
-        }
-    }
-
-    pub fn from_id(id: &Pubkey) -> Option<Self> {
-        [Self::Token2022, Self::Token].into_iter().find(|program| same(program.id(), id))
-    }
-
-    #[inline(always)]
-    pub fn id(self) -> &'static Pubkey {
-        match self {
-            Self::Token => &anchor_spl::token::ID,
-            Self::Token2022 => &anchor_spl::token_2022::ID,
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn check(self, account: &AccountInfo) -> Checked<()> {
-        ensure(same(account.key, self.id()), PammError::WrongTokenProgram)
-    }
-}
 
 /// The part of a token account that both programs share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

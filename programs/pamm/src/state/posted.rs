@@ -3,12 +3,8 @@
 use anchor_lang::prelude::*;
 use pamm_curve::{wide, Decimal};
 
-use super::{PriceSource, Prices};
-use crate::{
-    errors::{ensure, Checked, PammError},
-    pricing::Price,
-    state::HOUR,
-};
+use super::PriceSource;
+use crate::base::{ensure, Checked, PammError, Price, Prices, HOUR};
 
 /// The last posted price. All zero until there is one.
 #[zero_copy]

@@ -1,37 +1,9 @@
-//! Tokens, prices, and the exact conversions between tokens and coins.
+//! The exact conversions between tokens and coins.
 
 use pamm_curve::{wide, Coins, Decimal};
 
-use crate::state::{Asset, Market};
-
-/// Base units of a reserve asset.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Tokens(pub u64);
-
-/// What a whole token is worth, in counts of 10⁻¹² of the peg's unit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Price(pub u64);
-
-/// Each power, and the most that it can multiply: SBF has no cheap test for overflow.
-const POWERS_OF_TEN: [(u64, u64); 19] = {
-    let (mut powers, mut i) = ([(1, u64::MAX); 19], 1);
-    while i < powers.len() {
-        powers[i] = (powers[i - 1].0 * 10, powers[i - 1].1 / 10);
-        i += 1;
-    }
-    powers
-};
-
-#[inline(always)]
-pub(crate) fn power_of_ten(exponent: u8) -> Option<u64> {
-    times_power_of_ten(1, exponent)
-}
-
-#[inline(always)]
-pub(crate) fn times_power_of_ten(n: u64, exponent: u8) -> Option<u64> {
-    let (power, most) = *POWERS_OF_TEN.get(usize::from(exponent))?;
-    (n <= most).then(|| n.wrapping_mul(power))
-}
+use super::{Asset, Market};
+use crate::base::{power_of_ten, times_power_of_ten, Price, Tokens};
 
 /// Converts between one asset and the coin. Each result is the exact one rounded down once, or
 /// `None` if it does not fit.
@@ -69,7 +41,7 @@ impl Scale {
 
     /// tokens × price ÷ peg × share, in line for the loop that values every asset.
     #[inline(always)]
-    pub(super) fn to_coins(
+    pub(crate) fn to_coins(
         self,
         tokens: Tokens,
         price: Price,

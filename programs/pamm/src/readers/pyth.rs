@@ -5,11 +5,12 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Decimal;
 
-use super::{PriceSource, Prices};
 use crate::{
-    bytes::{array, same, same_bytes, u64_at},
-    errors::{ensure, Checked, PammError},
-    pricing::{power_of_ten, times_power_of_ten, Price},
+    base::{
+        bytes::{array, same, same_bytes, u64_at},
+        ensure, power_of_ten, times_power_of_ten, Checked, PammError, Price, Prices,
+    },
+    state::PriceSource,
 };
 
 /// The upgraded receiver program and the original one.

@@ -3,13 +3,10 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Coins;
 
+use super::{pyth, TokenAccount};
 use crate::{
-    bytes::same,
-    errors::{ensure, Checked, PammError},
-    oracle::{pyth, Prices, SourceKind},
-    pricing::Tokens,
-    state::{Asset, Market, MAX_ASSETS},
-    token::{MintFacts, TokenAccount, TokenProgram, TransferFee},
+    base::{bytes::same, ensure, Checked, PammError, Prices, TokenProgram, Tokens, TransferFee},
+    state::{Asset, Market, MintFacts, SourceKind, MAX_ASSETS},
 };
 
 /// The supply, the vaults and their prices at one instant.

@@ -2,6 +2,7 @@
 
 use anchor_lang::{prelude::*, solana_program::log::sol_log_data};
 
+pub use crate::pricing::TradeKind;
 use crate::{
     pricing::Trade,
     state::{Change, Market, MAX_ASSETS},
@@ -24,14 +25,6 @@ pub struct Traded {
     pub supply: u64,
     pub kind: TradeKind,
     pub legs: Vec<TradedLeg>,
-}
-
-#[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TradeKind {
-    Mint,
-    Redeem,
-    RedeemBasket,
-    Exit,
 }
 
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,11 +9,9 @@ use anchor_lang::{
 };
 use pamm_curve::Coins;
 
-use super::{may_spend, TokenProgram};
 use crate::{
-    errors::{ensure, PammError},
-    pricing::Tokens,
-    snapshot::AssetAccounts,
+    base::{ensure, PammError, TokenProgram, Tokens},
+    readers::{may_spend, AssetAccounts},
     state::{Asset, Market, MARKET_SEED},
 };
 

@@ -1,0 +1,59 @@
+//! The two token programs, and what Token-2022 withholds from a transfer.
+
+use anchor_lang::prelude::*;
+use pamm_curve::wide;
+
+use super::{bytes::same, ensure, Checked, PammError, Tokens};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenProgram {
+    Token,
+    Token2022,
+}
+
+impl TokenProgram {
+    #[inline(always)]
+    pub(crate) fn from_stored(byte: u8) -> Self {
+        if byte == 0 {
+            Self::Token
+        } else {
+            Self::Token2022
+        }
+    }
+
+    pub fn from_id(id: &Pubkey) -> Option<Self> {
+        [Self::Token2022, Self::Token].into_iter().find(|program| same(program.id(), id))
+    }
+
+    #[inline(always)]
+    pub fn id(self) -> &'static Pubkey {
+        match self {
+            Self::Token => &anchor_spl::token::ID,
+            Self::Token2022 => &anchor_spl::token_2022::ID,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn check(self, account: &AccountInfo) -> Checked<()> {
+        ensure(same(account.key, self.id()), PammError::WrongTokenProgram)
+    }
+}
+
+/// The share of a transfer that Token-2022 withholds from the receiver.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct TransferFee {
+    pub basis_points: u16,
+    pub maximum: Tokens,
+}
+
+impl TransferFee {
+    /// What arrives of `sent`.
+    #[inline(always)]
+    pub fn delivered(&self, sent: Tokens) -> Tokens {
+        if self.basis_points == 0 {
+            return sent;
+        }
+        let fee = wide::checked_div(wide::mul(sent.0, self.basis_points.into()) + 9_999, 10_000);
+        Tokens(sent.0 - fee.unwrap_or(sent.0).min(self.maximum.0).min(sent.0))
+    }
+}

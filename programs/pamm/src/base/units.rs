@@ -1,0 +1,47 @@
+//! Tokens, prices and seconds. Coins and ratios are the curve's own.
+
+pub(crate) const HOUR: u32 = 60 * 60;
+pub(crate) const DAY: u32 = 24 * HOUR;
+
+/// Base units of a reserve asset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Tokens(pub u64);
+
+/// What a whole token is worth, in counts of 10⁻¹² of the peg's unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Price(pub u64);
+
+/// The range that an asset's price lies in. `0 < low ≤ high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Prices {
+    pub low: Price,
+    pub high: Price,
+}
+
+impl Prices {
+    #[inline(always)]
+    pub fn exactly(price: u64) -> Self {
+        Self { low: Price(price), high: Price(price) }
+    }
+}
+
+/// Each power, and the most that it can multiply: SBF has no cheap test for overflow.
+const POWERS_OF_TEN: [(u64, u64); 19] = {
+    let (mut powers, mut i) = ([(1, u64::MAX); 19], 1);
+    while i < powers.len() {
+        powers[i] = (powers[i - 1].0 * 10, powers[i - 1].1 / 10);
+        i += 1;
+    }
+    powers
+};
+
+#[inline(always)]
+pub(crate) fn power_of_ten(exponent: u8) -> Option<u64> {
+    times_power_of_ten(1, exponent)
+}
+
+#[inline(always)]
+pub(crate) fn times_power_of_ten(n: u64, exponent: u8) -> Option<u64> {
+    let (power, most) = *POWERS_OF_TEN.get(usize::from(exponent))?;
+    (n <= most).then(|| n.wrapping_mul(power))
+}
