@@ -20,6 +20,7 @@ use solana_transaction::versioned::VersionedTransaction;
 use solana_transaction_error::TransactionError;
 use tokio::runtime::{Builder, Runtime};
 
+const RELEASED: Pubkey = Pubkey::from_str_const("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
 const PACKET: usize = 1232;
 const LOADER: Pubkey = Pubkey::from_str_const("BPFLoader2111111111111111111111111111111111");
 
@@ -64,6 +65,8 @@ pub struct Chain {
     tables: Vec<AddressLookupTableAccount>,
     sent: u32,
     pub clock: Clock,
+    /// The address of the first program that was loaded.
+    pub program: Pubkey,
 }
 
 impl Default for Chain {
@@ -73,6 +76,11 @@ impl Default for Chain {
 }
 
 impl Chain {
+    /// With the program of the first release.
+    pub fn released() -> Self {
+        Self::with_programs(&[(RELEASED, "../tests/golden/pamm-v1")])
+    }
+
     /// Loads each named file of `artifacts/` at its address.
     pub fn with_programs(programs: &[(Pubkey, &str)]) -> Self {
         if std::env::var_os("RUST_LOG").is_none() {
@@ -91,8 +99,8 @@ impl Chain {
         let runtime = Builder::new_current_thread().enable_all().build().unwrap();
         let context = runtime.block_on(test.start_with_context());
         let clock = runtime.block_on(context.banks_client.get_sysvar()).unwrap();
-        let mut chain =
-            Self { context, runtime, keys: HashMap::new(), tables: vec![], sent: 0, clock };
+        let (keys, program) = (HashMap::new(), programs[0].0);
+        let mut chain = Self { context, runtime, keys, tables: vec![], sent: 0, clock, program };
         chain.set_time(1_800_000_000);
         chain
     }

@@ -46,11 +46,11 @@ pub fn words(bytes: &[u8]) -> Vec<u64> {
     bytes.chunks_exact(8).map(bytemuck::pod_read_unaligned).collect()
 }
 
-/// Pyth prices with a spread, fees, and share bands that must be checked but never bind.
+/// Pyth prices with a spread, fees, and caps and share bands that must be checked but never bind.
 fn market(program: TokenProgram, assets: usize) -> TestMarket {
     let asset = AssetSpec { program, ..AssetSpec::priced("1.0002", "0.0002") };
     let banded = |config: &mut pamm::state::AssetConfig| {
-        (config.min_share, config.max_share) = (1, decimal("1") - 1)
+        (config.cap, config.min_share, config.max_share) = (u64::MAX - 1, 1, decimal("1") - 1)
     };
     let setup = Setup { coin_program: program, ..Setup::of(vec![asset.with(banded); assets]) };
     setup.fees("0.0001", "0.0005").with(|s| s.half_life = 4_000_000_007).open_on(chain_with_probe())

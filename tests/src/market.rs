@@ -6,7 +6,7 @@ use pamm::{
     state::{AssetConfig, Change, Market, Settings},
     token::TokenProgram,
 };
-use pamm_client::{Instruction, MarketId, MarketView, Pubkey};
+use pamm_client::{Instruction, MarketId, MarketView, Pubkey, Waived};
 use pamm_curve::{Coins, Decimal, Level};
 
 use crate::{decimal, pyth::Feed, AssetSpec, Chain, Outcome, Setup, Token};
@@ -30,6 +30,8 @@ pub struct TestMarket {
     /// Who trades. Starts with 2⁶⁰ base units of every asset.
     pub holder: Pubkey,
     pub stranger: Pubkey,
+    /// The legs that the holder leaves in the reserve.
+    pub waived: Waived,
 }
 
 impl TestMarket {
@@ -48,7 +50,7 @@ impl TestMarket {
         let coin = Token { mint: chain.key(), program, decimals, admin: authority };
         coin.create(&mut chain, &[], false);
         chain.send(&[coin.open_account(holder)]).unwrap();
-        let id = MarketId::of_coin(pamm::ID, &coin.mint);
+        let id = MarketId::of_coin(chain.program, &coin.mint);
         Self {
             chain,
             id,
@@ -60,6 +62,7 @@ impl TestMarket {
             treasury,
             holder,
             stranger,
+            waived: Waived::NONE,
         }
     }
 
@@ -125,7 +128,7 @@ impl TestMarket {
     pub fn view(&self) -> MarketView {
         let addresses = MarketView::addresses(self.id, &self.account());
         let accounts = addresses.into_iter().map(|key| (key, self.chain.account(key)));
-        MarketView::from_accounts(self.id, accounts.collect()).unwrap()
+        MarketView::from_accounts(self.id, accounts.collect()).unwrap().waiving(self.waived)
     }
 
     pub fn token(&self, index: usize) -> Token {
@@ -181,6 +184,10 @@ impl TestMarket {
         self.send(self.view().settle_fees(self.authority, index as u8).unwrap())
     }
 
+    pub fn book(&mut self, index: usize, tokens: u64) -> Outcome<()> {
+        self.send(self.view().book(self.authority, index as u8, tokens).unwrap())
+    }
+
     pub fn post_price(&mut self, index: usize, price: &str) -> Outcome<()> {
         self.send(self.id.post_price(self.publisher, self.token(index).mint, Price(decimal(price))))
     }
@@ -201,6 +208,14 @@ impl TestMarket {
     pub fn wait(&mut self, seconds: i64) {
         self.wait_silently(seconds);
         self.refresh_prices();
+    }
+
+    /// Time passes, and every Pyth price but one is published again.
+    pub fn wait_without(&mut self, silent: usize, seconds: i64) {
+        self.wait_silently(seconds);
+        (0..self.assets.len())
+            .filter(|index| *index != silent)
+            .for_each(|index| self.set_feed(index, |_| ()));
     }
 
     /// Time passes, and no price is published.
@@ -258,7 +273,10 @@ impl TestMarket {
         let mut market = self.account();
         (market.level, market.level_time) =
             (Level::from(Coins(level)).to_words(), self.chain.now());
-        market.assets.iter_mut().for_each(|asset| asset.accrued_fees = 0);
+        market
+            .assets
+            .iter_mut()
+            .for_each(|asset| (asset.accrued_fees, asset.booked) = (0, reserve));
         self.store(&market);
 
         let mut words =

@@ -2,8 +2,8 @@
 
 use anchor_spl::token_2022::spl_token_2022::{
     extension::{
-        default_account_state, interest_bearing_mint, pausable, scaled_ui_amount, transfer_fee,
-        transfer_hook, ExtensionType,
+        default_account_state, interest_bearing_mint, memo_transfer, pausable, scaled_ui_amount,
+        transfer_fee, transfer_hook, ExtensionType,
     },
     instruction,
     state::{AccountState, Mint},
@@ -24,6 +24,8 @@ pub enum Extension {
     Closable,
     NonTransferable,
     DefaultFrozen,
+    /// New accounts are not frozen, but the admin can change that.
+    DefaultOpen,
     InterestBearing,
     Scaled,
 }
@@ -72,12 +74,16 @@ impl Extension {
                 Type::NonTransferable,
                 instruction::initialize_non_transferable_mint(program, mint),
             ),
-            Self::DefaultFrozen => (
+            Self::DefaultFrozen | Self::DefaultOpen => (
                 Type::DefaultAccountState,
                 default_account_state::instruction::initialize_default_account_state(
                     program,
                     mint,
-                    &AccountState::Frozen,
+                    &if matches!(self, Self::DefaultOpen) {
+                        AccountState::Initialized
+                    } else {
+                        AccountState::Frozen
+                    },
                 ),
             ),
             Self::InterestBearing => (
@@ -165,6 +171,43 @@ impl Token {
         let build =
             if paused { pausable::instruction::pause } else { pausable::instruction::resume };
         chain.send(&[build(self.program.id(), &self.mint, &self.admin, &[]).unwrap()]).unwrap();
+    }
+
+    pub fn freeze_new_accounts(&self, chain: &mut Chain) {
+        let update = default_account_state::instruction::update_default_account_state;
+        let update = update(self.program.id(), &self.mint, &self.admin, &[], &AccountState::Frozen);
+        chain.send(&[update.unwrap()]).unwrap();
+    }
+
+    pub fn require_memos(&self, chain: &mut Chain, owner: Pubkey) {
+        let (program, account) = (self.program.id(), &self.account(owner));
+        let grow = instruction::reallocate(
+            program,
+            account,
+            &owner,
+            &owner,
+            &[],
+            &[ExtensionType::MemoTransfer],
+        );
+        let require = memo_transfer::instruction::enable_required_transfer_memos(
+            program,
+            account,
+            &owner,
+            &[],
+        );
+        chain.send(&[grow.unwrap(), require.unwrap()]).unwrap();
+    }
+
+    /// Also moves the chain on to the epoch in which the fee applies.
+    pub fn set_transfer_fee(&self, chain: &mut Chain, basis_points: u16, most: u64) {
+        let set = transfer_fee::instruction::set_transfer_fee;
+        chain
+            .send(&[
+                set(self.program.id(), &self.mint, &self.admin, &[], basis_points, most).unwrap()
+            ])
+            .unwrap();
+        chain.clock.epoch += 2;
+        chain.set_time(chain.now());
     }
 
     pub fn set_hook(&self, chain: &mut Chain, hook: Option<Pubkey>) {

@@ -32,6 +32,11 @@ impl TestMarket {
         Ok(self.trade(Request::Exit { coins })?.tokens[..self.account().listed().len()].into())
     }
 
+    pub fn waive(&mut self, legs: &[usize]) -> &mut Self {
+        self.waived = legs.iter().copied().collect();
+        self
+    }
+
     /// The holder's instruction, with no minimum.
     pub fn instruction(&self, request: Request) -> Instruction {
         self.view().trade(self.holder, request, &NO_MINIMUM).unwrap()
@@ -99,7 +104,10 @@ impl TestMarket {
         assert!(landed
             .logs
             .contains(&format!("Program data: {}", BASE64_STANDARD.encode(event.data()))));
-        if trade.kind != TradeKind::Exit && trade.reserve.0 < u64::MAX / 2 {
+        if trade.kind != TradeKind::Exit
+            && view.valuation().is_ok()
+            && trade.reserve.0 < u64::MAX / 2
+        {
             assert_eq!(self.state(), [event.level, event.reserve, event.supply]);
         }
     }

@@ -71,9 +71,9 @@ fn a_mint_and_then_exits_cannot_take_the_surplus() {
 }
 
 #[test]
-fn exit_values_the_reserve_at_the_high_price() {
-    let mut market = Setup::of([AssetSpec::priced("1.01", "0.01")]).funded();
-    market.wait_silently(DAY);
+fn exit_values_a_live_asset_at_its_high_price_and_a_stale_one_at_its_middle() {
+    let mut market = Setup::of(vec![AssetSpec::priced("1.01", "0.01"); 2]).funded();
+    market.wait_without(1, DAY);
 
-    assert_eq!(market.exit(coins(102)), Ok(vec![coins(100)]));
+    assert_eq!(market.exit(coins(102 + 101)), Ok(vec![coins(100); 2]));
 }

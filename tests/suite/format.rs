@@ -35,7 +35,7 @@ fn lived_in() -> TestMarket {
 #[test]
 fn a_version_1_market_opens_whole_and_trades() {
     let mut market = lived_in();
-    let (expected, stored) = (market.account(), read("golden/market-v1.bin"));
+    let (mut expected, stored) = (market.account(), read("golden/market-v1.bin"));
     market.chain.edit(market.id.address, |account| account.data = stored);
 
     // The bump and the vaults follow from the program id, which each issuer replaces.
@@ -43,12 +43,19 @@ fn a_version_1_market_opens_whole_and_trades() {
     let vaults: Vec<_> = expected.listed().iter().map(|asset| asset.vault).collect();
     opened.bump = expected.bump;
     opened.assets.iter_mut().zip(vaults).for_each(|(asset, vault)| asset.vault = vault);
+    // These lie in space that was reserved.
+    expected.assets.iter_mut().for_each(|asset| (asset.booked, asset.last_price_at) = (0, 0));
+    // The release rounded a basket's legs twice, which left up to two more base units in fees.
+    for (asset, stored) in expected.assets.iter_mut().zip(opened.assets) {
+        assert!(stored.accrued_fees.abs_diff(asset.accrued_fees) <= 2);
+        asset.accrued_fees = stored.accrued_fees;
+    }
     assert!(opened == expected);
 
     market.store(&opened);
     market.wait(2 * DAY + 60);
     market.apply(1).unwrap();
-    assert_eq!(market.redeem_basket(coins(1_000)), Ok(vec![391_293_760, 393_257_591, 234_689_975]));
+    assert_eq!(market.redeem_basket(coins(1_000)), Ok(vec![391_293_760, 393_257_592, 234_689_975]));
 }
 
 /// One line for each thing that a caller can depend on. Enums may grow at their end.
@@ -88,7 +95,15 @@ fn every_released_instruction_event_type_and_error_code_is_unchanged() {
 
     assert!(released.lines().count() > 100);
     for line in released.lines() {
-        assert!(current.iter().any(|now| now == line), "this has changed: {line}");
+        // New fields may take the front of `reserved`. The stored market shows that nothing moved.
+        let is_kept =
+            |now: &String| match line.split_once(r#"{"name":"reserved","type":{"array":["u64""#) {
+                Some((before, after)) => {
+                    now.starts_with(before) && now.ends_with(after.split_once('}').unwrap().1)
+                }
+                None => now == line,
+            };
+        assert!(current.iter().any(is_kept), "this has changed: {line}");
     }
 }
 

@@ -6,11 +6,13 @@ fn stop(market: &mut TestMarket, seconds: i64) -> Outcome<()> {
 }
 
 #[test]
-fn the_guardian_stops_minting_until_it_or_the_authority_resumes() {
+fn the_guardian_or_the_authority_stops_minting_until_either_resumes() {
     let mut market = Setup::default().funded();
-    refused(market.send(market.id.stop_minting(market.authority)), NotGuardian);
-    for resumer in [market.guardian, market.authority] {
-        market.send(market.id.stop_minting(market.guardian)).unwrap();
+    refused(market.send(market.id.stop_minting(market.stranger)), NotGuardian);
+    for (stopper, resumer) in
+        [(market.authority, market.guardian), (market.guardian, market.authority)]
+    {
+        market.send(market.id.stop_minting(stopper)).unwrap();
         market.wait(365 * DAY);
         refused(market.mint(0, coins(1)), MintingStopped);
         market.redeem(0, coins(1)).unwrap();

@@ -100,3 +100,41 @@ fn the_last_asset_and_an_unlisted_one_cannot_be_removed() {
     refused(market.propose(Change::RemoveAsset { mint: market.token(1).mint }), UnknownAsset);
     refused(market.enact(Change::RemoveAsset { mint: market.token(0).mint }), NoAssets);
 }
+
+#[test]
+fn dust_of_an_asset_that_never_had_a_price_does_not_block_its_removal() {
+    let mut market = Setup::default().funded();
+    let spec =
+        AssetSpec { decimals: 0, source: SourceKind::Posted, ..AssetSpec::priced("0.00002", "0") };
+    let listing = market.make_asset(&spec);
+    market.enact(listing).unwrap();
+    market.donate(1, 1);
+
+    let id = market.propose(Change::RemoveAsset { mint: market.token(1).mint }).unwrap();
+    market.wait_silently(2 * DAY);
+
+    market.apply(id).unwrap();
+}
+
+#[test]
+fn a_written_off_asset_is_removed_unless_it_has_recovered() {
+    let mut market = Setup::plain(2).funded();
+    let mint = market.token(1).mint;
+    market.set_vault_frozen(1, true);
+    market.enact(Change::WriteOff { mint }).unwrap();
+    market.set_vault_frozen(1, false);
+    refused(market.enact(Change::RemoveAsset { mint }), AssetNotEmpty);
+
+    market.set_vault_frozen(1, true);
+
+    market.apply(2).unwrap();
+}
+
+#[test]
+fn unbooked_tokens_do_not_block_a_removal() {
+    let capped = AssetSpec::default().with(|config| config.cap = coins(1_000));
+    let mut market = Setup::of([AssetSpec::default(), capped]).open();
+    market.donate(1, coins(1_000));
+
+    market.enact(Change::RemoveAsset { mint: market.token(1).mint }).unwrap();
+}

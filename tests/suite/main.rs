@@ -1,6 +1,7 @@
 //! The curve against its definition, and the program as its real SBF binary.
 
 mod accounts;
+mod books;
 mod compute;
 mod creation;
 mod curve;
@@ -16,9 +17,11 @@ mod minting;
 mod ownership;
 mod prices;
 mod profit;
-mod random;
 mod redeeming;
 mod replay;
 mod reserve;
 mod timelock;
 mod token_2022;
+mod unpriced;
+mod upgrade;
+mod waiving;

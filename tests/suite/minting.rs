@@ -111,3 +111,26 @@ fn wrapped_sol_is_wrapped_traded_and_unwrapped() {
         assert_eq!((start - lamports(&market), market.vault(0)), (spent, spent));
     }
 }
+
+#[test]
+fn minting_is_closed_while_the_ratio_is_under_its_minimum() {
+    let mut market = Setup::default().funded();
+    let minimum = |ratio| pamm::state::Change::MinMintRatio { ratio: decimal(ratio) };
+    refused(market.propose(minimum("1.000000000001")), InvalidMintRatio);
+    market.enact(minimum("0.98")).unwrap();
+
+    market.set_price(0, "0.97999999");
+    refused(market.mint(0, coins(1_000_000)), BelowMintRatio);
+    market.set_price(0, "0.98");
+    market.mint(0, coins(1)).unwrap();
+}
+
+#[test]
+fn a_reserve_too_large_to_measure_does_not_switch_the_bands_off() {
+    let banded = AssetSpec::default().with(|config| config.max_share = decimal("0.6"));
+    let mut market = Setup::of(vec![banded; 2]).open();
+    market.jump_to([0, 4_000_000_000_000_000_000, 4_000_000_000_000_000_000]);
+    market.set_price(0, "99");
+
+    refused(market.mint(0, coins(1)), AmountTooLarge);
+}

@@ -24,8 +24,13 @@ fn a_stale_pyth_price_is_refused() {
 }
 
 #[test]
-fn a_pyth_price_from_the_future_is_refused() {
-    a_second_feed_is_refused(|feed| feed.published += 1, PriceFromFuture);
+fn a_pyth_price_may_be_dated_an_hour_ahead_and_no_more() {
+    a_second_feed_is_refused(|feed| feed.published += HOUR + 1, PriceFromFuture);
+    a_second_feed_is_refused(|feed| feed.published = i64::MAX, PriceFromFuture);
+
+    let mut market = Setup::default().open();
+    market.set_feed(0, |feed| feed.published += HOUR);
+    assert_eq!(market.mint(0, coins(1)), Ok(coins(1)));
 }
 
 #[test]
@@ -113,13 +118,57 @@ fn many_small_posts_move_a_price_no_faster_than_one() {
     let mut market = posted();
     refused(market.post_price(0, "1.51"), PriceMovedTooFast);
     market.post_price(0, "1.25").unwrap();
-    market.post_price(0, "1.5625").unwrap();
-    refused(market.post_price(0, "1.5626"), PriceMovedTooFast);
+    market.post_price(0, "1.5").unwrap();
+    refused(market.post_price(0, "1.5001"), PriceMovedTooFast);
 
     market.wait(HOUR / 2);
 
-    refused(market.post_price(0, "1.17"), PriceMovedTooFast);
-    market.post_price(0, "1.18").unwrap();
+    refused(market.post_price(0, "1.12"), PriceMovedTooFast);
+    market.post_price(0, "1.13").unwrap();
+}
+
+#[test]
+fn fifty_posts_in_one_second_move_a_price_no_further_than_one() {
+    for (factor, limit) in [(1.01, 1.5), (0.98, 0.5)] {
+        let mut market = posted();
+        let mut price: f64 = 1.0;
+        for _ in 0..50 {
+            let next = (price * factor * 1e9).floor() / 1e9;
+            price = market.post_price(0, &format!("{next:.9}")).map_or(price, |()| next);
+        }
+
+        assert!((0.35..=(limit - 1f64).abs()).contains(&(price - 1.0).abs()), "{price}");
+    }
+}
+
+#[test]
+fn a_stored_price_outside_a_new_range_does_not_limit_the_next_post() {
+    for price in ["0.4", "0.8"] {
+        let mut market = posted();
+        market
+            .enact(market.new_config(0, |config| {
+                let source = &mut config.source;
+                (source.min_price, source.max_price) = (decimal("0.4"), decimal("0.8"));
+                source.max_move = decimal("0.01");
+            }))
+            .unwrap();
+
+        market.post_price(0, price).unwrap();
+
+        refused(market.post_price(0, "0.6"), PriceMovedTooFast);
+    }
+}
+
+#[test]
+fn a_move_under_a_wider_limit_does_not_lock_the_publisher_out() {
+    let mut market = posted();
+    market.post_price(0, "1.5").unwrap();
+    let narrower = market.new_config(0, |config| config.source.max_move = decimal("0.02"));
+    let id = market.propose(narrower).unwrap();
+    market.wait_silently(2 * DAY);
+    market.apply(id).unwrap();
+
+    market.post_price(0, "1.52").unwrap();
 }
 
 #[test]

@@ -142,3 +142,40 @@ fn conversions_equal_wide_integers_rounded_down_once() {
         );
     }
 }
+
+#[test]
+fn each_leg_of_a_basket_equals_wide_integers_rounded_down_once() {
+    let specs = [(0, "7.77", "0.07"), (6, "0.99", "0.01"), (9, "213.4567", "1.3")];
+    let assets = specs.map(|(decimals, price, spread)| AssetSpec {
+        decimals,
+        ..AssetSpec::priced(price, spread)
+    });
+    let view = Setup { coin_decimals: 9, ..Setup::of(assets) }.fees("0", "0.0007").open().view();
+    let (market, mut dice, big) = (view.market(), Dice::new(12), BigUint::from);
+    let (one, kept, mut priced) = (decimal("1"), decimal("0.9993"), 0);
+    for _ in 0..20_000 {
+        let mut snapshot = *view.snapshot();
+        let mut whole = big(0u64);
+        for (asset, vault) in market.listed().iter().zip(&mut snapshot.vaults) {
+            vault.balance = Tokens(dice.any_size(10u64.pow(u32::from(asset.decimals) + 7)));
+            whole += big(vault.balance.0)
+                * vault.prices.unwrap().low.0
+                * 10u64.pow(9 - u32::from(asset.decimals));
+        }
+        snapshot.supply = Coins(1 + dice.any_size(u64::MAX / 4));
+        let request = Request::RedeemBasket { coins: dice.any_size(snapshot.supply.0) };
+        let Ok(trade) = pamm::pricing::price(market, &snapshot, request) else { continue };
+
+        priced += 1;
+        for (vault, leg) in snapshot.vaults.iter().zip(trade.legs).take(3) {
+            let (part, prices) =
+                (big(vault.balance.0) * trade.value.0 * one, vault.prices.unwrap());
+            assert_eq!(big(leg.sent.0 + leg.fee.0), &part / &whole);
+            assert_eq!(
+                big(leg.sent.0),
+                part * kept * prices.low.0 / (&whole * one * prices.high.0)
+            );
+        }
+    }
+    assert!(priced > 5_000);
+}

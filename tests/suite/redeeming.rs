@@ -136,3 +136,29 @@ fn a_redemption_of_nothing_or_of_too_much_is_refused() {
     refused(market.redeem(0, coins(2_001)), VaultTooSmall);
     refused(market.redeem(0, coins(4_000) + 1), AmountAboveSupply);
 }
+
+#[test]
+fn a_basket_of_a_coin_with_no_decimals_loses_nothing_to_rounding() {
+    let mut market = Setup { coin_decimals: 0, ..Setup::plain(8) }.funded();
+
+    assert_eq!(market.redeem_basket(15), Ok(vec![1_875_000; 8]));
+}
+
+#[test]
+fn a_basket_never_takes_more_than_its_value_from_holdings_that_round_down() {
+    let mut market = Setup { coin_decimals: 0, ..Setup::plain(8) }.open();
+    (0..8).for_each(|index| _ = market.mint(index, 1_999_999).unwrap());
+
+    assert_eq!(market.redeem_basket(4), Ok(vec![500_000; 8]));
+}
+
+#[test]
+fn a_reserve_worth_more_than_64_bits_is_still_paid_in_proportion() {
+    let mut market = Setup::plain(2).open();
+    market.jump_to([0, 4_000_000_000_000_000_000, 4_000_000_000_000_000_000]);
+    let held = market.view().snapshot().vaults.map(|vault| vault.balance.0);
+    assert_eq!(held[0], held[1]);
+    market.set_price(0, "99");
+
+    assert_eq!(market.redeem_basket(coins(100)), Ok(vec![coins(1), coins(1)]));
+}

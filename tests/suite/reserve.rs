@@ -83,3 +83,19 @@ fn a_write_off_reopens_minting_and_ends_when_the_vault_recovers() {
     market.set_vault_frozen(1, true);
     refused(market.mint(0, coins(1)), ReserveImpaired);
 }
+
+#[test]
+fn a_mint_that_leaves_the_shares_no_further_from_their_bands_goes_through() {
+    let banded = AssetSpec::default().with(|config| config.max_share = decimal("0.4"));
+    let mut market = Setup::of(vec![banded; 3]).with(|s| s.band_threshold = coins(3_000)).funded();
+    market.enact(market.new_settings(|settings| settings.band_threshold = 0)).unwrap();
+    market.set_vault_frozen(2, true);
+    market.enact(Change::WriteOff { mint: market.token(2).mint }).unwrap();
+
+    // Together the two are 20% over their bands, until one of them falls below 40%.
+    refused(market.mint(0, coins(500) + 1), ShareOutOfBand);
+    for tokens in [1, 333_333_333, 166_666_666] {
+        market.mint(0, tokens).unwrap();
+    }
+    market.redeem(0, coins(7)).unwrap();
+}

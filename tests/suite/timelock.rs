@@ -120,3 +120,19 @@ fn the_authority_moves_in_two_steps() {
     refused(market.send(id.set_lookup_table(old, old)), NotAuthority);
     refused(market.send(id.accept_authority(new)), NotNominee);
 }
+
+#[test]
+fn a_change_expires_fourteen_days_after_it_is_ready_and_anyone_drops_it() {
+    let mut market = Setup::default().funded();
+    let in_time = market.propose(Change::Guardian { guardian: market.stranger }).unwrap();
+    let late = market.propose(market.new_settings(|settings| settings.peg = 1)).unwrap();
+    market.wait(16 * DAY);
+    refused(market.send(market.id.cancel_change(market.holder, late)), NotAuthorityOrGuardian);
+    market.apply(in_time).unwrap();
+
+    market.wait(1);
+
+    refused(market.apply(late), ChangeExpired);
+    market.send(market.id.cancel_change(market.holder, late)).unwrap();
+    assert_eq!(market.mint(0, coins(1)), Ok(coins(1)));
+}

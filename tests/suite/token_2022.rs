@@ -48,7 +48,7 @@ fn a_new_transfer_fee_applies_from_its_epoch() {
         &mint,
         &admin,
         &[],
-        1_000,
+        500,
         u64::MAX,
     );
     market.send(raise.unwrap()).unwrap();
@@ -57,7 +57,41 @@ fn a_new_transfer_fee_applies_from_its_epoch() {
     market.chain.clock.epoch += 2;
     market.wait(1);
 
-    assert_eq!(market.mint(0, coins(100)), Ok(coins(90)));
+    assert_eq!(market.mint(0, coins(100)), Ok(coins(95)));
+}
+
+/// Two assets of 500 each, and then a fee on the second.
+fn taxed_later(basis_points: u16, most: u64) -> TestMarket {
+    let mut market =
+        Setup::of([AssetSpec::default(), AssetSpec::token_2022(&[TransferFee(0, 0)])]).open();
+    (0..2).for_each(|index| _ = market.mint(index, coins(500)).unwrap());
+    market.token(1).set_transfer_fee(&mut market.chain, basis_points, most);
+    market
+}
+
+#[test]
+fn a_transfer_fee_of_everything_is_shared_by_both_holders() {
+    let mut market = taxed_later(10_000, u64::MAX);
+
+    assert_eq!(market.redeem(0, coins(500)), Ok(coins(250)));
+    assert_eq!(market.redeem(0, coins(500)), Ok(coins(250)));
+}
+
+#[test]
+fn a_transfer_fee_counts_against_the_reserve_only_above_five_percent_of_the_holding() {
+    let reserve = |basis_points, most| taxed_later(basis_points, most).state()[1];
+
+    assert_eq!(reserve(500, u64::MAX), coins(1_000));
+    assert_eq!(reserve(10_000, coins(25)), coins(1_000));
+    assert_eq!(reserve(600, u64::MAX), coins(970));
+}
+
+#[test]
+fn a_heavy_transfer_fee_mints_net_and_prices_its_legs_as_before() {
+    let mut market = taxed_later(1_000, u64::MAX);
+
+    assert_eq!(market.mint(1, coins(100)), Ok(coins(81)));
+    assert_eq!(market.redeem(1, coins(10)), Ok(coins(9)));
 }
 
 #[test]

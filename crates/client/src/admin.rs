@@ -98,7 +98,7 @@ impl MarketId {
         self.instruction(accounts::Operate { signer, market: self.address }, data)
     }
 
-    /// Drops a pending change, as the authority or the guardian.
+    /// Drops a pending change, as the authority or the guardian. Anyone can drop an expired one.
     pub fn cancel_change(&self, signer: Pubkey, id: u64) -> Instruction {
         self.operate(signer, instruction::CancelChange { id })
     }
@@ -108,7 +108,7 @@ impl MarketId {
         self.operate(publisher, instruction::PostPrice { mint, price: price.0 })
     }
 
-    /// Stops minting until [`MarketId::resume`].
+    /// Stops minting until [`MarketId::resume`], as the guardian or the authority.
     pub fn stop_minting(&self, guardian: Pubkey) -> Instruction {
         self.operate(guardian, instruction::StopMinting {})
     }

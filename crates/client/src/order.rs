@@ -7,29 +7,7 @@ use pamm::{
 };
 use pamm_curve::Decimal;
 
-use crate::{create_token_account, label, token_account, Error, MarketView, Result};
-
-/// What a holder has in their associated token accounts. `None` marks one that does not exist.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Holdings {
-    /// The holder.
-    pub owner: Pubkey,
-    /// Unwrapped SOL.
-    pub lamports: u64,
-    /// Of the market's coin.
-    pub coins: Option<u64>,
-    /// Of each listed asset.
-    pub tokens: Vec<Option<u64>>,
-}
-
-impl Holdings {
-    /// What the holder could deposit of the asset at `index`. For wrapped SOL that includes SOL.
-    pub fn spendable(&self, view: &MarketView, index: usize) -> u64 {
-        let native = view.market().listed().get(index).is_some_and(|a| a.mint == native_mint::ID);
-        let tokens = self.tokens.get(index).copied().flatten().unwrap_or(0);
-        tokens.saturating_add(if native { self.lamports } else { 0 })
-    }
-}
+use crate::{create_token_account, label, token_account, Error, Holdings, MarketView, Result};
 
 /// A quote, with the least that the holder accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,7 +57,7 @@ impl Order {
                     usize::from(asset) == index
                 }
                 // A leg that is empty now may hold a unit by the time the trade lands.
-                _ => view.snapshot().vaults[index].available,
+                _ => view.snapshot().vaults[index].available && !view.waived().contains(index),
             };
             if !traded {
                 continue;

@@ -6,12 +6,12 @@ use anchor_lang::{
     Discriminator,
 };
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm::{errors::PammError, state::Market, token::TokenAccount};
+use pamm::{errors::PammError, state::Market};
 use serde::Deserialize;
 use serde_json::json;
 use solana_account::Account;
 
-use crate::{token_account, Error, Holdings, MarketId, MarketView, Result, Rpc};
+use crate::{Error, MarketId, MarketView, Result, Rpc};
 
 pub(crate) const CONFIRMED: &str = "confirmed";
 
@@ -114,23 +114,5 @@ impl Rpc {
             addresses = needed;
         }
         Err(PammError::WrongAccountCount.into())
-    }
-
-    /// What `owner` holds of SOL, the coin and each asset, in one call.
-    pub fn holdings(&self, view: &MarketView, owner: Pubkey) -> Result<Holdings> {
-        let market = view.market();
-        let mut addresses = vec![owner, token_account(&owner, &market.coin_mint, market.program())];
-        addresses
-            .extend(market.listed().iter().map(|a| token_account(&owner, &a.mint, a.program())));
-        let accounts = self.accounts(&addresses)?;
-        let balance = |account: &Option<Account>| {
-            Some(TokenAccount::parse(&account.as_ref()?.data)?.balance.0)
-        };
-        Ok(Holdings {
-            owner,
-            lamports: accounts[0].as_ref().map_or(0, |account| account.lamports),
-            coins: balance(&accounts[1]),
-            tokens: accounts[2..].iter().map(balance).collect(),
-        })
     }
 }

@@ -11,7 +11,7 @@ use anchor_spl::associated_token::{
 use pamm::{
     accounts, instruction,
     oracle::SourceKind,
-    pricing::{Receipt, Request},
+    pricing::{Receipt, Request, Waived},
     state::Market,
     token::TokenProgram,
 };
@@ -108,14 +108,15 @@ impl MarketView {
                 (id.instruction(basket, instruction::Exit { coins, min_tokens }), None)
             }
         };
-        let moves = |index| only.is_none_or(|only| usize::from(only) == index);
+        let is_taken = |index| !self.waived().contains(index);
+        let moves = |index| only.map_or(is_taken(index), |only| usize::from(only) == index);
         let mut instruction = self.with_reserve(instruction, moves);
-        if only.is_none() {
-            let receivers =
-                market.listed().iter().map(|a| token_account(&holder, &a.mint, a.program()));
-            instruction
-                .accounts
-                .extend(receivers.map(|receiver| AccountMeta::new(receiver, false)));
+        for (index, asset) in market.listed().iter().enumerate().filter(|_| only.is_none()) {
+            instruction.accounts.push(if is_taken(index) {
+                AccountMeta::new(token_account(&holder, &asset.mint, asset.program()), false)
+            } else {
+                AccountMeta::new_readonly(id.program, false)
+            });
         }
         Ok(instruction)
     }
@@ -124,7 +125,11 @@ impl MarketView {
     pub fn quote_on_chain(&self, request: Request) -> Instruction {
         let named =
             accounts::Quote { market: self.id().address, coin_mint: self.market().coin_mint };
-        self.with_reserve(self.id().instruction(named, instruction::Quote { request }), |_| false)
+        let instruction = match self.waived() {
+            Waived::NONE => self.id().instruction(named, instruction::Quote { request }),
+            waived => self.id().instruction(named, instruction::QuoteWaiving { request, waived }),
+        };
+        self.with_reserve(instruction, |_| false)
     }
 
     /// Opens the market for good.
@@ -132,6 +137,13 @@ impl MarketView {
         let (market, coin_mint) = (self.id().address, self.market().coin_mint);
         let named = accounts::Open { authority, market, coin_mint };
         self.with_reserve(self.id().instruction(named, instruction::Open {}), |_| false)
+    }
+
+    /// Counts `tokens` that were sent to the vault of the capped asset at `index`.
+    pub fn book(&self, authority: Pubkey, index: u8, tokens: u64) -> Result<Instruction> {
+        let (market, vault) = (self.id().address, self.market().asset(index)?.vault);
+        let named = accounts::BookTokens { authority, market, vault };
+        Ok(self.id().instruction(named, instruction::Book { asset: index, tokens }))
     }
 
     /// Settles the fees of the asset at `index`, into the treasury's associated token account.

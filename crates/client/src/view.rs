@@ -12,10 +12,11 @@ use anchor_spl::token_interface::{
 };
 use pamm::{
     errors::PammError,
-    oracle::{pyth, SourceKind},
-    pricing::{price, Request, Trade, Valuation},
-    snapshot::Snapshot,
+    oracle::{pyth, KnownPrice, SourceKind},
+    pricing::{price_waiving, Request, Trade, Valuation, Waived},
+    snapshot::{Inputs, Snapshot},
     state::Market,
+    token::MintFacts,
 };
 use pamm_curve::{Coins, State};
 use solana_account::Account;
@@ -27,9 +28,12 @@ use crate::{label, printable, trades::reserve_accounts, Error, MarketId, Result}
 pub struct MarketView {
     id: MarketId,
     market: Box<Market>,
-    snapshot: Snapshot,
+    inputs: Inputs,
+    waived: Waived,
     name: Option<String>,
     published: Vec<Option<i64>>,
+    /// The assets whose new accounts are frozen.
+    pub(crate) starts_frozen: Waived,
 }
 
 impl MarketView {
@@ -71,14 +75,21 @@ impl MarketView {
             })
             .collect();
 
+        let starts_frozen = |index: &usize| {
+            let mint = rest.iter().find(|(key, _)| *key == market.assets[*index].mint);
+            let facts = mint.map(|(_, mint)| MintFacts::parse(&mint.owner, &mint.data, 0));
+            matches!(facts, Some(Ok(MintFacts { frozen_by_default: true, .. })))
+        };
+        let starts_frozen = (0..market.listed().len()).filter(starts_frozen).collect();
+
         let infos: Vec<AccountInfo> = (rest.iter_mut())
             .map(|(key, Account { lamports, data, owner, .. })| {
                 AccountInfo::new(key, false, false, lamports, data, owner, false)
             })
             .collect();
         let (coin_mint, reserve) = infos.split_first().ok_or(PammError::WrongAccountCount)?;
-        let snapshot = Snapshot::read(&market, coin_mint, reserve, &clock)?;
-        Ok(Self { id, market, snapshot, name, published })
+        let inputs = Inputs::read(&market, coin_mint, reserve, &clock)?;
+        Ok(Self { id, market, inputs, waived: Waived::NONE, name, published, starts_frozen })
     }
 
     /// Where the market is.
@@ -93,7 +104,7 @@ impl MarketView {
 
     /// The time, the supply, and each vault with its prices.
     pub fn snapshot(&self) -> &Snapshot {
-        &self.snapshot
+        &self.inputs.snapshot
     }
 
     /// The coin's symbol, safe to print.
@@ -108,26 +119,53 @@ impl MarketView {
 
     /// The age in seconds of the price of the asset at `index`. `None` for a fixed or missing price.
     pub fn price_age(&self, index: usize) -> Option<i64> {
-        self.snapshot.now.checked_sub((*self.published.get(index)?)?)
+        self.inputs.snapshot.now.checked_sub((*self.published.get(index)?)?)
+    }
+
+    /// What stands in for the price of the asset at `index` while that is unusable.
+    pub fn last_known_price(&self, index: usize) -> Option<KnownPrice> {
+        self.inputs.last_known(&self.market, index)
+    }
+
+    /// The same view for a holder who leaves these legs of a basket or an exit in the reserve. Its
+    /// quotes and its instructions waive them.
+    #[must_use]
+    pub fn waiving(&self, waived: Waived) -> Self {
+        Self { waived, ..self.clone() }
+    }
+
+    /// The legs that this view waives.
+    pub fn waived(&self) -> Waived {
+        self.waived
+    }
+
+    /// The holdings that have no usable price. Waiving them opens `exit` at once.
+    pub fn unpriced(&self) -> Waived {
+        let assets = self.market.listed().iter().zip(&self.inputs.snapshot.vaults).enumerate();
+        assets.filter(|(_, (asset, vault))| vault.is_unpriced(asset)).map(|it| it.0).collect()
     }
 
     /// Exactly what the trade would do at this instant.
     #[inline]
     pub fn quote(&self, request: Request) -> Result<Trade> {
-        Ok(price(&self.market, &self.snapshot, request)?)
+        Ok(price_waiving(&self.market, &self.inputs, request, self.waived)?)
     }
 
-    /// What each vault is worth. An error while a price is unusable.
+    /// What each vault is worth. An error while a holding has no usable price.
     pub fn valuation(&self) -> Result<Valuation> {
-        Ok(Valuation::of(&self.market, &self.snapshot)?)
+        Ok(Valuation::of(&self.market, &self.inputs.snapshot)?)
     }
 
     /// The curve's state after `seconds` in which nothing happens but the level's decay.
     pub fn state_after(&self, seconds: u32) -> Result<State> {
-        let later =
-            self.snapshot.now.checked_add(seconds.into()).ok_or(PammError::AmountTooLarge)?;
+        let later = self
+            .inputs
+            .snapshot
+            .now
+            .checked_add(seconds.into())
+            .ok_or(PammError::AmountTooLarge)?;
         let level = self.market.level_at(later)?.rounded_up();
-        let state = State::new(level, self.valuation()?.total, self.snapshot.supply);
+        let state = State::new(level, self.valuation()?.total, self.inputs.snapshot.supply);
         Ok(state.map_err(|_| PammError::AmountTooLarge)?)
     }
 

@@ -24,7 +24,7 @@ pub use instructions::events;
 /// Where an asset's low and high price come from.
 pub mod oracle {
     pub use crate::{
-        base::Prices,
+        base::{KnownPrice, Prices},
         readers::pyth,
         state::{PostedPrice, PriceSource, SourceKind},
     };
@@ -32,7 +32,7 @@ pub mod oracle {
 
 /// The live inputs of a trade.
 pub mod snapshot {
-    pub use crate::readers::{Snapshot, Vault};
+    pub use crate::readers::{Inputs, Snapshot, Vault};
 }
 
 /// SPL Token and Token-2022.
@@ -45,7 +45,7 @@ pub mod token {
 }
 
 use instructions::*;
-use pricing::{Receipt, Request};
+use pricing::{Receipt, Request, Waived};
 use state::{Change, Settings};
 
 declare_id!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
@@ -75,7 +75,8 @@ pub mod pamm {
     }
 
     /// Burns `coins` and pays from every available vault in proportion. Takes one minimum for each
-    /// asset, the reserve accounts, and then one receiving token account for each asset.
+    /// asset, the reserve accounts, and then one receiving token account for each asset. This
+    /// program's id in place of one waives that leg.
     pub fn redeem_basket<'info>(
         ctx: Context<'info, Basket<'info>>,
         coins: u64,
@@ -84,7 +85,8 @@ pub mod pamm {
         basket::withdraw(ctx, Request::RedeemBasket { coins }, &min_tokens)
     }
 
-    /// Like `redeem_basket`, but pro rata and without prices. Open only during a price outage.
+    /// Like `redeem_basket`, but in kind and at most pro rata. Open during a price outage, and to
+    /// a holder who waives a holding and every unpriced one.
     pub fn exit<'info>(
         ctx: Context<'info, Basket<'info>>,
         coins: u64,
@@ -95,7 +97,12 @@ pub mod pamm {
 
     /// Returns what a trade would return, and changes nothing. Takes the reserve accounts.
     pub fn quote(ctx: Context<Quote>, request: Request) -> Result<Receipt> {
-        quote::quote(ctx, request)
+        quote::quote(ctx, request, Waived::NONE)
+    }
+
+    /// Like `quote`, with some legs waived.
+    pub fn quote_waiving(ctx: Context<Quote>, request: Request, waived: Waived) -> Result<Receipt> {
+        quote::quote(ctx, request, waived)
     }
 
     /// The publisher sets the price of the asset with this mint.
@@ -132,12 +139,12 @@ pub mod pamm {
         amend::apply_change(ctx, id)
     }
 
-    /// The authority or the guardian drops a pending change.
+    /// The authority or the guardian drops a pending change. Anyone drops an expired one.
     pub fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {
         operate::cancel_change(ctx, id)
     }
 
-    /// The guardian stops minting until `resume`.
+    /// The guardian or the authority stops minting until `resume`.
     pub fn stop_minting(ctx: Context<Operate>) -> Result<()> {
         operate::stop_minting(ctx)
     }
@@ -171,5 +178,11 @@ pub mod pamm {
     /// the treasury. Takes the reserve accounts.
     pub fn settle_fees<'info>(ctx: Context<'info, SettleFees<'info>>, asset: u8) -> Result<()> {
         settle_fees::settle_fees(ctx, asset)
+    }
+
+    /// The authority counts `tokens` that were sent to the vault of an asset with a cap. With 0,
+    /// it starts the books of an asset that has none yet.
+    pub fn book(ctx: Context<BookTokens>, asset: u8, tokens: u64) -> Result<()> {
+        book::book(ctx, asset, tokens)
     }
 }

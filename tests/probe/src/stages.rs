@@ -8,8 +8,8 @@ use anchor_lang::{
 };
 use pamm::{
     events::Traded,
-    pricing::{price, Request, Valuation},
-    snapshot::Snapshot,
+    pricing::{price_waiving, Request, Valuation, Waived},
+    snapshot::Inputs,
     state::Market,
 };
 use pamm_curve::{Coins, State};
@@ -26,13 +26,14 @@ pub fn measure(accounts: &[AccountInfo], coins: u64) -> Option<Vec<u64>> {
     let market: &Market = bytemuck::try_from_bytes(data.get(8..)?).ok()?;
     let clock = Clock::get().ok()?;
 
-    let (snapshot, read) = metered(&|| Snapshot::read(market, coin_mint, reserve, &clock).ok());
-    let snapshot = snapshot?;
-    let (reserve, value) = metered(&|| Valuation::of(market, &snapshot).ok());
+    let (inputs, read) = metered(&|| Inputs::read(market, coin_mint, reserve, &clock).ok());
+    let inputs = &inputs?;
+    let (snapshot, request) = (&inputs.snapshot, Request::Redeem { asset: 0, coins });
+    let (reserve, value) = metered(&|| Valuation::of(market, snapshot).ok());
     let (level, decay) = metered(&|| market.level_at(snapshot.now).ok());
     let state = State::new(level?.rounded_up(), reserve?.total, snapshot.supply).ok()?;
     let (payout, curve) = metered(&|| market.curve().ok()?.payout(state, Coins(coins)).ok());
-    let (trade, whole) = metered(&|| price(market, &snapshot, Request::Redeem { asset: 0, coins }));
+    let (trade, whole) = metered(&|| price_waiving(market, inputs, request, Waived::NONE));
     let trade = trade.ok()?;
     let ((), event) = metered(&|| Traded::log([coin_mint.key; 2], market, snapshot.now, &trade));
     (trade.value == payout?).then(|| vec![read, value, decay, curve, whole, event])

@@ -73,13 +73,13 @@ pub enum PammError {
     ReserveImpaired,
     #[msg("Minting is closed while a change of peg or price source is pending. Wait until it is applied")]
     RepricingPending,
-    #[msg("The guardian has stopped minting. Wait until it resumes")]
+    #[msg("The guardian or the authority has stopped minting. Wait until it resumes")]
     MintingStopped,
     #[msg("The guardian has stopped redemptions. They reopen within 24 hours")]
     RedemptionsStopped,
     #[msg("Every price is usable, so exit is closed. Redeem instead")]
     ExitNotNeeded,
-    #[msg("The price outage is too recent for exit. Wait for prices, or for the outage period to pass")]
+    #[msg("The price outage is too recent for exit. Waive the unpriced assets, or wait for prices or the outage period")]
     ExitNotYetOpen,
     #[msg("The vault received another amount than was priced. Tell the issuer about this token")]
     DepositMismatch,
@@ -97,9 +97,9 @@ pub enum PammError {
         "A price or its exponent is out of range. Wait for, or post, one within the asset's limits"
     )]
     PriceOutOfRange,
-    #[msg("A price is missing or too old. Wait for a new one, or use exit if the outage lasts")]
+    #[msg("A price is missing or too old. Wait for a new one, or use exit")]
     PriceStale,
-    #[msg("A price is dated after the cluster's clock. Try again in a moment")]
+    #[msg("A price is dated over an hour after the cluster's clock. Wait for a new one")]
     PriceFromFuture,
     #[msg("A price's confidence interval is too wide. Wait for a narrower one")]
     PriceUncertain,
@@ -157,9 +157,7 @@ pub enum PammError {
     TooManyAssets,
     #[msg("The market would have no asset. List one first")]
     NoAssets,
-    #[msg(
-        "The vault still holds a coin's worth or more. Settle its fees and redeem the rest first"
-    )]
+    #[msg("The vault still holds a coin's worth or more. Redeem it first, or write the asset off")]
     AssetNotEmpty,
 
     // Control
@@ -195,4 +193,14 @@ pub enum PammError {
         "The signer neither owns those coins nor is their delegate. Redeem from your own account"
     )]
     NotCoinOwner,
+    #[msg("Minting is closed while the reserve ratio is under the market's minimum. Wait until it recovers")]
+    BelowMintRatio,
+    #[msg("The minimum ratio for minting is above 1. Use 0 to 1")]
+    InvalidMintRatio,
+    #[msg(
+        "The change was not applied within 14 days of being ready. Cancel it, and propose it again"
+    )]
+    ChangeExpired,
+    #[msg("The vault has fewer unbooked tokens than that. Send them first, or book less")]
+    NothingToBook,
 }

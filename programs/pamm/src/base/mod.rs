@@ -2,13 +2,15 @@
 
 pub mod bytes;
 pub mod errors;
+mod fraction;
 mod token;
 mod units;
 
 pub use errors::{Checked, PammError};
 pub use token::{TokenProgram, TransferFee};
-pub use units::{Price, Prices, Tokens};
+pub use units::{KnownPrice, Price, Prices, Tokens};
 pub(crate) use {
     errors::ensure,
+    fraction::{is_within, Fraction},
     units::{power_of_ten, times_power_of_ten, DAY, HOUR},
 };

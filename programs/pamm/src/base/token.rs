@@ -47,6 +47,22 @@ pub struct TransferFee {
 }
 
 impl TransferFee {
+    /// Whether it would withhold more than 5% of `holding`, before its rounding.
+    #[inline(always)]
+    pub fn is_heavy(&self, holding: Tokens) -> bool {
+        self.basis_points > 500 && self.maximum.0 > holding.0 / 20
+    }
+
+    /// The part of `holding` that counts in the reserve.
+    #[inline(always)]
+    pub fn counted(&self, holding: Tokens) -> Tokens {
+        if self.is_heavy(holding) {
+            self.delivered(holding)
+        } else {
+            holding
+        }
+    }
+
     /// What arrives of `sent`.
     #[inline(always)]
     pub fn delivered(&self, sent: Tokens) -> Tokens {

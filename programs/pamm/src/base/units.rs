@@ -25,6 +25,14 @@ impl Prices {
     }
 }
 
+/// The newest well-formed price of an asset, whether or not a trade may use it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KnownPrice {
+    pub price: Price,
+    /// When it was published or recorded.
+    pub time: i64,
+}
+
 /// Each power, and the most that it can multiply: SBF has no cheap test for overflow.
 const POWERS_OF_TEN: [(u64, u64); 19] = {
     let (mut powers, mut i) = ([(1, u64::MAX); 19], 1);

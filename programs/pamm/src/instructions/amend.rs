@@ -23,8 +23,14 @@ pub struct Amend<'info> {
 }
 
 impl Amend<'_> {
-    fn listing(&self, market: &Market, change: &Change, clock: &Clock) -> Checked<Option<Listing>> {
-        let Some(named) = change.mint() else { return Ok(None) };
+    /// The asset that `change` names, if any, and whether its vault is frozen.
+    fn listing(
+        &self,
+        market: &Market,
+        change: &Change,
+        clock: &Clock,
+    ) -> Checked<(Option<Listing>, bool)> {
+        let Some(named) = change.mint() else { return Ok((None, false)) };
         let (Some(mint), Some(vault)) = (&self.asset_mint, &self.vault) else {
             return Err(PammError::WrongAccountCount);
         };
@@ -38,8 +44,8 @@ impl Amend<'_> {
             }
         };
         let account = TokenAccount::read(vault).filter(|_| *vault.key == address);
-        let balance = account.ok_or(PammError::WrongVault)?.balance;
-        Ok(Some(Listing { vault: address, balance, mint: facts }))
+        let TokenAccount { balance, frozen, .. } = account.ok_or(PammError::WrongVault)?;
+        Ok((Some(Listing { vault: address, balance, mint: facts }), frozen))
     }
 }
 
@@ -48,8 +54,8 @@ pub(crate) fn configure(ctx: Context<Amend>, change: Change) -> Result<()> {
     administer(&amend.market, &amend.signer, |market, clock| {
         ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 0, PammError::AlreadyOpen)?;
-        let listing = amend.listing(market, &change, clock)?;
-        market.apply(&change, listing.as_ref(), clock.unix_timestamp)?;
+        let (listing, is_frozen) = amend.listing(market, &change, clock)?;
+        market.apply(&change, (listing.as_ref(), is_frozen), clock.unix_timestamp)?;
         Ok(Action::Configured { change })
     })
 }
@@ -59,7 +65,7 @@ pub(crate) fn propose(ctx: Context<Amend>, change: Change) -> Result<()> {
     administer(&amend.market, &amend.signer, |market, clock| {
         ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 1, PammError::NotOpen)?;
-        change.check(market, amend.listing(market, &change, clock)?.as_ref())?;
+        change.check(market, amend.listing(market, &change, clock)?.0.as_ref())?;
         let (id, ready_at) = market.enqueue(&change, clock.unix_timestamp)?;
         Ok(Action::Proposed { id, ready_at, change })
     })
@@ -70,9 +76,10 @@ pub(crate) fn apply_change(ctx: Context<Amend>, id: u64) -> Result<()> {
     administer(&amend.market, &amend.signer, |market, clock| {
         let pending = market.queued_change(id)?;
         ensure(clock.unix_timestamp >= pending.ready_at, PammError::TimelockRunning)?;
+        ensure(!pending.has_expired(clock.unix_timestamp), PammError::ChangeExpired)?;
         let change = pending.change()?;
-        let listing = amend.listing(market, &change, clock)?;
-        market.apply(&change, listing.as_ref(), clock.unix_timestamp)?;
+        let (listing, is_frozen) = amend.listing(market, &change, clock)?;
+        market.apply(&change, (listing.as_ref(), is_frozen), clock.unix_timestamp)?;
         market.dequeue(id)?;
         Ok(Action::Applied { id })
     })

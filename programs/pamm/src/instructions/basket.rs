@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     base::{bytes::same, ensure, PammError, TokenProgram},
-    pricing::{price, Receipt, Request},
-    readers::{AssetAccounts, Snapshot},
+    pricing::{price_waiving, Receipt, Request},
+    readers::{AssetAccounts, Inputs},
     state::Market,
 };
 
@@ -44,9 +44,10 @@ pub(crate) fn withdraw<'info>(
     let split = ctx.remaining_accounts.len().checked_sub(count);
     let (mut reserve, receivers) =
         ctx.remaining_accounts.split_at(split.ok_or(PammError::WrongAccountCount)?);
-    let snapshot = &Snapshot::read(market, &basket.coin_mint, reserve, &Clock::get()?)?;
+    let inputs = &Inputs::read(market, &basket.coin_mint, reserve, &Clock::get()?)?;
 
-    let trade = &price(market, snapshot, request)?;
+    let waived = (0..count).filter(|index| same(receivers[*index].key, ctx.program_id)).collect();
+    let trade = &price_waiving(market, inputs, request, waived)?;
     let enough = trade.legs.iter().zip(min_tokens).all(|(leg, min)| leg.delivered.0 >= *min);
     ensure(enough, PammError::SlippageExceeded)?;
 
@@ -61,6 +62,6 @@ pub(crate) fn withdraw<'info>(
         }
     }
 
-    report::traded([account.key, holder.key], market, snapshot, trade);
+    report::traded([account.key, holder.key], market, &inputs.snapshot, trade);
     Ok(trade.receipt())
 }

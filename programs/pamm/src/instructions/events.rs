@@ -18,7 +18,8 @@ pub struct Traded {
     pub time: i64,
     /// Coins minted or burned.
     pub coins: u64,
-    /// What entered or left the reserve, in coins at the peg. After `exit`, at the last prices.
+    /// What entered or left the reserve, in coins at the peg. After `exit`, at high or last known
+    /// prices.
     pub value: u64,
     pub level: u64,
     pub reserve: u64,
@@ -46,7 +47,8 @@ impl Traded {
         let (head, legs) = bytes.split_at_mut(HEAD);
 
         let (mut slots, mut count) = (legs.chunks_exact_mut(LEG), 0u8);
-        for (asset, leg) in market.listed().iter().zip(&trade.legs) {
+        for index in 0..market.listed().len() {
+            let (asset, leg) = (&market.assets[index], &trade.legs[index]);
             if let Some(slot) = (leg.sent.0 | leg.fee.0 != 0).then(|| slots.next()).flatten() {
                 slot[..32].copy_from_slice(asset.mint.as_array());
                 slot[32..40].copy_from_slice(&trade.holder_tokens(leg).0.to_le_bytes());
@@ -94,4 +96,5 @@ pub enum Action {
     LookupTableSet { table: Pubkey },
     PricePosted { mint: Pubkey, price: u64 },
     FeesSettled { mint: Pubkey, to_reserve: u64, to_treasury: u64 },
+    Booked { mint: Pubkey, tokens: u64 },
 }

@@ -2,6 +2,7 @@
 
 pub mod amend;
 pub mod basket;
+pub mod book;
 mod cpi;
 pub mod create_market;
 pub mod events;
@@ -14,6 +15,7 @@ pub mod swap;
 
 pub use amend::*;
 pub use basket::*;
+pub use book::*;
 pub use create_market::*;
 pub use open::*;
 pub use operate::*;

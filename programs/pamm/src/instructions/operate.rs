@@ -41,10 +41,12 @@ pub(crate) fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Res
 }
 
 pub(crate) fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {
-    ctx.accounts.run(&|market, signer, _| {
-        authority_or_guardian(market, signer)?;
-        let protected = market.queued_change(id)?.change()?.replaces_guardian();
-        ensure(!protected || signer == market.authority, PammError::GuardianCannotStay)?;
+    ctx.accounts.run(&|market, signer, now| {
+        if !market.queued_change(id).is_ok_and(|pending| pending.has_expired(now)) {
+            authority_or_guardian(market, signer)?;
+            let protected = market.queued_change(id)?.change()?.replaces_guardian();
+            ensure(!protected || signer == market.authority, PammError::GuardianCannotStay)?;
+        }
         market.dequeue(id)?;
         Ok(Action::Cancelled { id })
     })
@@ -52,7 +54,7 @@ pub(crate) fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {
 
 pub(crate) fn stop_minting(ctx: Context<Operate>) -> Result<()> {
     ctx.accounts.run(&|market, signer, _| {
-        ensure(signer == market.guardian, PammError::NotGuardian)?;
+        authority_or_guardian(market, signer).map_err(|_| PammError::NotGuardian)?;
         market.minting_stopped = 1;
         Ok(Action::MintingStopped)
     })

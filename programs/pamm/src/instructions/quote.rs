@@ -1,8 +1,8 @@
 use anchor_lang::prelude::*;
 
 use crate::{
-    pricing::{price, Receipt, Request},
-    readers::Snapshot,
+    pricing::{price_waiving, Receipt, Request, Waived},
+    readers::Inputs,
     state::Market,
 };
 
@@ -13,8 +13,8 @@ pub struct Quote<'info> {
     pub coin_mint: UncheckedAccount<'info>,
 }
 
-pub(crate) fn quote(ctx: Context<Quote>, request: Request) -> Result<Receipt> {
+pub(crate) fn quote(ctx: Context<Quote>, request: Request, waived: Waived) -> Result<Receipt> {
     let (market, coin_mint) = (ctx.accounts.market.load()?, &ctx.accounts.coin_mint);
-    let snapshot = Snapshot::read(&market, coin_mint, ctx.remaining_accounts, &Clock::get()?)?;
-    Ok(price(&market, &snapshot, request)?.receipt())
+    let inputs = Inputs::read(&market, coin_mint, ctx.remaining_accounts, &Clock::get()?)?;
+    Ok(price_waiving(&market, &inputs, request, waived)?.receipt())
 }

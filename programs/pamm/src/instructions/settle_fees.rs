@@ -6,7 +6,7 @@ use super::{
     report,
 };
 use crate::{
-    base::{ensure, PammError},
+    base::{ensure, PammError, Tokens},
     pricing::Settlement,
     readers::{AssetAccounts, Snapshot, TokenAccount},
     state::Market,
@@ -45,7 +45,10 @@ pub(crate) fn settle_fees<'info>(ctx: Context<'info, SettleFees<'info>>, index: 
 
     let (to_reserve, to_treasury) = (to_reserve.0, to_treasury.0);
     let action = Action::FeesSettled { mint: asset.mint, to_reserve, to_treasury };
-    market.assets[usize::from(index)].accrued_fees = 0;
+    let (asset, vault) =
+        (&mut market.assets[usize::from(index)], &snapshot.vaults[usize::from(index)]);
+    asset.keep_books(Tokens(asset.holding(vault.balance).0 + to_reserve));
+    asset.accrued_fees = 0;
     report::administered(settle.market.key(), market, &settle.authority, snapshot.now, action);
     Ok(())
 }

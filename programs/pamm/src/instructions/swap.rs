@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     base::{bytes::same, ensure, Checked, PammError},
-    pricing::{price, Receipt, Request},
-    readers::{AssetAccounts, Snapshot, TokenAccount},
+    pricing::{price_waiving, Receipt, Request, Waived},
+    readers::{AssetAccounts, Inputs, TokenAccount},
     state::Market,
 };
 
@@ -58,13 +58,15 @@ pub(crate) fn mint<'info>(
 ) -> Result<Receipt> {
     let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
     let market = &mut *swap.market.load_mut()?;
-    let snapshot = &Snapshot::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
+    let inputs = &Inputs::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
     let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
 
-    let trade = &price(market, snapshot, Request::Mint { asset: index, tokens })?;
+    let trade =
+        &price_waiving(market, inputs, Request::Mint { asset: index, tokens }, Waived::NONE)?;
     ensure(trade.coins.0 >= min_coins, PammError::SlippageExceeded)?;
 
-    let (leg, before) = (&trade.legs[usize::from(index)], &snapshot.vaults[usize::from(index)]);
+    let (leg, before) =
+        (&trade.legs[usize::from(index)], &inputs.snapshot.vaults[usize::from(index)]);
     let route = [&*swap.holder_tokens, accounts.vault];
     cpi::transfer((asset, &accounts), route, Authority::Holder(&swap.holder), leg.sent)?;
     let after = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
@@ -73,7 +75,7 @@ pub(crate) fn mint<'info>(
     let account: &AccountInfo = swap.market.as_ref();
     cpi::mint_to((account, market), &swap.coin_mint, &swap.holder_coins, trade.coins)?;
 
-    report::traded([account.key, swap.holder.key], market, snapshot, trade);
+    report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
     Ok(trade.receipt())
 }
 
@@ -85,10 +87,11 @@ pub(crate) fn redeem<'info>(
 ) -> Result<Receipt> {
     let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
     let market = &mut *swap.market.load_mut()?;
-    let snapshot = &Snapshot::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
+    let inputs = &Inputs::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
     let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
 
-    let trade = &price(market, snapshot, Request::Redeem { asset: index, coins })?;
+    let trade =
+        &price_waiving(market, inputs, Request::Redeem { asset: index, coins }, Waived::NONE)?;
     let leg = &trade.legs[usize::from(index)];
     ensure(leg.delivered.0 >= min_tokens, PammError::SlippageExceeded)?;
 
@@ -97,6 +100,6 @@ pub(crate) fn redeem<'info>(
     let route = [accounts.vault, &*swap.holder_tokens];
     cpi::transfer((asset, &accounts), route, Authority::Market(account, market), leg.sent)?;
 
-    report::traded([account.key, swap.holder.key], market, snapshot, trade);
+    report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
     Ok(trade.receipt())
 }

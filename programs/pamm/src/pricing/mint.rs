@@ -4,11 +4,12 @@ use super::{Leg, Trade, Valuation};
 use crate::{
     base::{ensure, Checked, PammError, Tokens},
     readers::Snapshot,
-    state::{Market, Scale},
+    state::{Asset, Market, Scale},
 };
 
 impl Trade {
-    /// coins = what arrives × low price ÷ peg ÷ (1 + fee).
+    /// coins = what arrives × low price ÷ peg ÷ (1 + fee). A heavy transfer fee counts twice, since
+    /// the tokens must leave again.
     pub(super) fn mint(
         &mut self,
         market: &Market,
@@ -24,21 +25,32 @@ impl Trade {
         let mut reserve = Valuation::of(market, snapshot)?;
         let price = vault.prices?.low;
         ensure(price.0 >= asset.config.mint_floor, PammError::BelowMintFloor)?;
+        check_ratio(market, reserve.total, snapshot.supply)?;
 
+        // The fee rounds down, so that what is left backs the new coins in full.
         let (delivered, rate) = (vault.transfer_fee.delivered(sent), market.settings.mint_fee);
-        let coins = Scale::of(market, asset).minted_rounded_down(delivered, price, Decimal(rate));
+        let fee = wide::checked_div(wide::mul(delivered.0, rate), Decimal::ONE.0 + rate);
+        let fee = Tokens(fee.ok_or(TOO_LARGE)?);
+        let added = Tokens(delivered.0 - fee.0);
+        let holding = Tokens(asset.holding(vault.balance).0.saturating_add(added.0));
+
+        let scale = Scale::of(market, asset);
+        let coins = if vault.transfer_fee.is_heavy(holding) {
+            scale.value_rounded_down(vault.transfer_fee.delivered(added), price)
+        } else {
+            scale.minted_rounded_down(delivered, price, Decimal(rate))
+        };
         let coins = coins.ok_or(TOO_LARGE)?;
         ensure(coins.0 > 0, PammError::ZeroResult)?;
         let supply = snapshot.supply.0.checked_add(coins.0).ok_or(TOO_LARGE)?;
         ensure(supply <= market.settings.supply_cap, PammError::SupplyCapExceeded)?;
-
-        // The fee rounds down, so that what is left backs the new coins in full.
-        let fee = wide::checked_div(wide::mul(delivered.0, rate), Decimal::ONE.0 + rate);
-        let fee = Tokens(fee.ok_or(TOO_LARGE)?);
         vault.balance.0.checked_add(delivered.0).ok_or(TOO_LARGE)?;
-        let backing = Tokens(asset.backing(vault.balance).0 + (delivered.0 - fee.0));
-        ensure(backing.0 <= asset.config.cap, PammError::AssetCapExceeded)?;
-        reserve.shift(market, index, backing, price)?;
+        ensure(holding.0 <= asset.config.cap, PammError::AssetCapExceeded)?;
+        reserve.shift(market, index, vault.transfer_fee.counted(holding), price)?;
+        // Past 64 bits no share can be measured, and so no band would hold.
+        let has_bands =
+            |asset: &Asset| asset.config.min_share > 0 || asset.config.max_share < Decimal::ONE.0;
+        ensure(reserve.total.0 < u64::MAX || !market.listed().iter().any(has_bands), TOO_LARGE)?;
 
         self.legs[index] = Leg { sent, delivered, fee };
         (self.coins, self.value) = (coins, coins);
@@ -52,7 +64,17 @@ impl Trade {
 fn check_minting_is_open(market: &Market, snapshot: &Snapshot) -> Checked<()> {
     ensure(market.minting_stopped == 0, PammError::MintingStopped)?;
     ensure(market.repricing == 0, PammError::RepricingPending)?;
-    let mut vaults = market.listed().iter().zip(&snapshot.vaults);
-    let whole = vaults.all(|(asset, vault)| vault.available || asset.written_off == 1);
-    ensure(whole, PammError::ReserveImpaired)
+    let is_sound =
+        |index: usize| snapshot.vaults[index].available || market.assets[index].written_off == 1;
+    ensure((0..market.listed().len()).all(is_sound), PammError::ReserveImpaired)
+}
+
+#[inline(always)]
+fn check_ratio(market: &Market, reserve: Coins, supply: Coins) -> Checked<()> {
+    if market.min_mint_ratio == 0 {
+        return Ok(());
+    }
+    let is_enough =
+        wide::mul(reserve.0, Decimal::ONE.0) >= wide::mul(supply.0, market.min_mint_ratio);
+    ensure(is_enough, PammError::BelowMintRatio)
 }

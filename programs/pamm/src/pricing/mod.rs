@@ -1,5 +1,7 @@
 //! The one place where a trade is priced. It is pure, so a client's quote equals the trade.
 
+mod bands;
+mod basket;
 mod mint;
 mod record;
 mod redeem;
@@ -9,12 +11,12 @@ mod valuation;
 
 use pamm_curve::Coins;
 pub use settlement::Settlement;
-pub use trade::{Leg, Receipt, Request, Trade, TradeKind};
+pub use trade::{Leg, Receipt, Request, Trade, TradeKind, Waived};
 pub use valuation::Valuation;
 
 use crate::{
     base::{ensure, Checked, PammError},
-    readers::Snapshot,
+    readers::{Inputs, Snapshot},
     state::Market,
 };
 pub use crate::{
@@ -22,8 +24,19 @@ pub use crate::{
     state::Scale,
 };
 
-/// Prices a trade, or says why the market would refuse it.
+/// [`price_waiving`] with nothing waived, and with no reading from a feed that is unusable.
 pub fn price(market: &Market, snapshot: &Snapshot, request: Request) -> Checked<Trade> {
+    price_waiving(market, &Inputs::from(*snapshot), request, Waived::NONE)
+}
+
+/// Prices a trade, or says why the market would refuse it.
+pub fn price_waiving(
+    market: &Market,
+    inputs: &Inputs,
+    request: Request,
+    waived: Waived,
+) -> Checked<Trade> {
+    let snapshot = &inputs.snapshot;
     ensure(market.is_open == 1, PammError::NotOpen)?;
     let mut trade = Trade {
         kind: request.kind(),
@@ -36,9 +49,11 @@ pub fn price(market: &Market, snapshot: &Snapshot, request: Request) -> Checked<
     };
     match request {
         Request::Mint { asset, tokens } => trade.mint(market, snapshot, asset, Tokens(tokens)),
-        Request::Redeem { asset, coins } => trade.redeem(market, snapshot, asset, Coins(coins)),
-        Request::RedeemBasket { coins } => trade.redeem_basket(market, snapshot, Coins(coins)),
-        Request::Exit { coins } => trade.exit(market, snapshot, Coins(coins)),
+        Request::Redeem { asset, coins } => trade.redeem(market, inputs, asset, Coins(coins)),
+        Request::RedeemBasket { coins } => {
+            trade.redeem_basket(market, inputs, Coins(coins), waived)
+        }
+        Request::Exit { coins } => trade.exit(market, inputs, Coins(coins), waived),
     }?;
     Ok(trade)
 }

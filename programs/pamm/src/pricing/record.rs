@@ -1,7 +1,8 @@
-//! What a trade leaves in the market account.
+//! What a trade or the opening leaves in the market account.
 
-use super::{Trade, TradeKind};
+use super::{Leg, Trade, TradeKind};
 use crate::{
+    base::{Checked, Tokens},
     readers::{Snapshot, Vault},
     state::{Asset, Market},
 };
@@ -11,28 +12,59 @@ impl Market {
     #[inline]
     pub(crate) fn record(&mut self, snapshot: &Snapshot, trade: &Trade) {
         self.set_level(trade.level, snapshot.now);
-        let (priced, count) = (trade.kind != TradeKind::Exit, self.listed().len());
-        if priced {
+        let (mut is_priced, count) = (trade.kind != TradeKind::Exit, self.listed().len());
+        for index in 0..count {
+            let (asset, vault) = (&mut self.assets[index], &snapshot.vaults[index]);
+            if !asset.record_price(vault, snapshot.now) {
+                is_priced &= vault.payable(asset).0 == 0;
+            }
+            asset.record_leg(vault.balance, trade.kind, &trade.legs[index]);
+        }
+        if is_priced {
             self.priced_at = self.priced_at.max(snapshot.now);
         }
-        for ((asset, vault), leg) in
-            self.assets[..count].iter_mut().zip(&snapshot.vaults).zip(&trade.legs)
-        {
-            // Both are parts of the vault's balance after the trade.
-            asset.accrued_fees = asset.fees(vault.balance).0 + leg.fee.0;
-            if priced {
-                asset.record_price(vault);
+    }
+
+    /// Opens the market. Every price must work: that catches a wrong source while it is still free
+    /// to fix, and gives an adopted supply its last known prices.
+    pub(crate) fn record_opening(&mut self, snapshot: &Snapshot) -> Checked<()> {
+        let count = self.listed().len();
+        for (asset, vault) in self.assets[..count].iter_mut().zip(&snapshot.vaults) {
+            if vault.available {
+                vault.prices?;
             }
+            asset.record_price(vault, snapshot.now);
+            // Coins that exist already are backed by whatever is there.
+            let most = if snapshot.supply.0 == 0 { asset.config.cap } else { u64::MAX };
+            asset.keep_books(asset.holding(vault.balance).min(Tokens(most)));
         }
+        (self.priced_at, self.is_open) = (snapshot.now, 1);
+        Ok(())
     }
 }
 
 impl Asset {
-    /// Keeps the high price for `exit`. A vault that counts again is no longer written off.
+    /// Returns whether there was a price. A vault that counts again is no longer written off.
     #[inline(always)]
-    pub(crate) fn record_price(&mut self, vault: &Vault) {
-        if let (true, Ok(prices)) = (vault.available, &vault.prices) {
-            (self.last_price, self.written_off) = (prices.high.0, 0);
+    fn record_price(&mut self, vault: &Vault, now: i64) -> bool {
+        let (true, Ok(prices)) = (vault.available, &vault.prices) else { return false };
+        (self.last_price, self.last_price_at, self.written_off) = (prices.high.0, now, 0);
+        true
+    }
+
+    /// Also writes the fees and the books down to `balance`, which is from before the trade.
+    #[inline(always)]
+    fn record_leg(&mut self, balance: Tokens, kind: TradeKind, leg: &Leg) {
+        let (mut fees, mut holding) = (self.fees(balance).0, self.holding(balance).0);
+        // All of these are parts of the vault's balance, before the trade or after it.
+        if leg.sent.0 | leg.fee.0 != 0 {
+            fees += leg.fee.0;
+            holding = match kind {
+                TradeKind::Mint => holding + (leg.delivered.0 - leg.fee.0),
+                _ => holding - leg.sent.0 - leg.fee.0,
+            };
         }
+        self.accrued_fees = fees;
+        self.keep_books(Tokens(holding));
     }
 }

@@ -1,84 +1,92 @@
-//! The three ways to leave. Each finds a value B, then takes it out of the reserve in legs.
+//! Redeeming on the curve: it finds a value B, which then leaves the reserve in legs.
 
-use pamm_curve::{wide, Coins, Decimal, State};
+use pamm_curve::{Coins, Decimal, State};
 
-use super::{Leg, Trade, Valuation};
+use super::{valuation::lows, Leg, Trade, Valuation};
 use crate::{
-    base::{ensure, Checked, PammError, Prices, Tokens},
-    readers::{Snapshot, Vault},
-    state::{Asset, Market, Scale},
+    base::{ensure, Checked, PammError, Tokens},
+    readers::{Inputs, Snapshot},
+    state::{Market, Scale},
 };
 
+/// Skipping the unpriced assets may cost one part in this many.
+pub(super) const NEGLIGIBLE: u64 = 1_000;
+
 impl Trade {
+    /// Takes B ÷ low price out of the reserve, and pays (1 − fee) × B ÷ high price of it.
     pub(super) fn redeem(
         &mut self,
         market: &Market,
-        snapshot: &Snapshot,
+        inputs: &Inputs,
         index: u8,
         coins: Coins,
     ) -> Checked<()> {
+        const TOO_SMALL: PammError = PammError::VaultTooSmall;
         let (asset, index) = (market.asset(index)?, usize::from(index));
-        let vault = &snapshot.vaults[index];
+        let vault = &inputs.snapshot.vaults[index];
         ensure(vault.available, PammError::VaultUnavailable)?;
-        let mut reserve = self.redeem_on_curve(market, snapshot, coins)?;
+        let (mut reserve, skipped) = self.redeem_on_curve(market, inputs, coins)?;
 
-        let prices = vault.prices?;
-        let (leg, left) = leg(market, asset, vault, &prices, self.value)?;
+        let (prices, scale) = (vault.prices?, Scale::of(market, asset));
+        let tokens = |price, fee| {
+            scale.tokens_rounded_down(self.value, price, Decimal(fee)).ok_or(TOO_SMALL)
+        };
+        let taken = tokens(prices.low, 0)?;
+        let left = asset.holding(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
+        let leg = Leg::out_of(vault, taken, tokens(prices.high, market.settings.redeem_fee)?);
         ensure(leg.delivered.0 > 0, PammError::ZeroResult)?;
-        reserve.shift(market, index, left, prices.low)?;
-        (self.legs[index], self.reserve) = (leg, reserve.total);
+
+        reserve.shift(market, index, vault.transfer_fee.counted(Tokens(left)), prices.low)?;
+        (self.legs[index], self.reserve) = (leg, Coins(reserve.total.0.saturating_sub(skipped.0)));
         Ok(())
     }
 
-    pub(super) fn redeem_basket(
+    /// Burns the coins and finds B. Returns the reserve at the last known prices, and how much of
+    /// it has no usable price and is skipped.
+    #[inline(always)]
+    pub(super) fn redeem_on_curve(
+        &mut self,
+        market: &Market,
+        inputs: &Inputs,
+        coins: Coins,
+    ) -> Checked<(Valuation, Coins)> {
+        let (snapshot, level) = (&inputs.snapshot, self.level.rounded_up());
+        self.burn(market, snapshot, coins)?;
+        match Valuation::of(market, snapshot) {
+            Ok(reserve) => {
+                self.value = payout(market, [level, reserve.total, snapshot.supply], coins)?;
+                Ok((reserve, Coins(0)))
+            }
+            Err(unpriced) => self.skip_unpriced(market, inputs, level, unpriced),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn skip_unpriced(
+        &mut self,
+        market: &Market,
+        inputs: &Inputs,
+        level: Coins,
+        otherwise: PammError,
+    ) -> Checked<(Valuation, Coins)> {
+        let snapshot = &inputs.snapshot;
+        let priced = Valuation::at_prices(market, snapshot, &lows(snapshot))?.total;
+        let known = Valuation::at_last_known(market, inputs)?;
+        let owed = payout(market, [level, known.total, snapshot.supply], self.coins)?;
+        self.value = payout(market, [level, priced, snapshot.supply], self.coins)?;
+        let is_close = owed.0.saturating_sub(self.value.0) <= owed.0 / NEGLIGIBLE;
+        ensure(is_close && priced.0 > 0, otherwise)?;
+        Ok((known, Coins(known.total.0 - priced.0)))
+    }
+
+    #[inline(always)]
+    pub(super) fn burn(
         &mut self,
         market: &Market,
         snapshot: &Snapshot,
         coins: Coins,
     ) -> Checked<()> {
-        let reserve = self.redeem_on_curve(market, snapshot, coins)?;
-        self.spread(market, snapshot, reserve, |_, vault| vault.prices)
-    }
-
-    /// B = coins × min(1, r), with today's balances at the last known prices. Valuing them afresh
-    /// keeps each exit from raising the next one's share of a surplus.
-    pub(super) fn exit(
-        &mut self,
-        market: &Market,
-        snapshot: &Snapshot,
-        coins: Coins,
-    ) -> Checked<()> {
-        self.burn(market, snapshot, coins)?;
-        let unpriced = snapshot.vaults.iter().any(|vault| vault.available && vault.prices.is_err());
-        ensure(unpriced, PammError::ExitNotNeeded)?;
-        let silence = snapshot.now.max(market.priced_at).abs_diff(market.priced_at);
-        let due = market.pending_count > 0 || silence >= u64::from(market.settings.outage);
-        ensure(due, PammError::ExitNotYetOpen)?;
-
-        let reserve = Valuation::at_last_prices(market, snapshot)?;
-        self.value = share(coins, reserve.total.min(snapshot.supply), snapshot.supply)?;
-        self.spread(market, snapshot, reserve, |asset, _| Ok(Prices::exactly(asset.last_price)))
-    }
-
-    /// Burns the coins and finds B on the curve. Returns the reserve before B leaves it.
-    #[inline(always)]
-    fn redeem_on_curve(
-        &mut self,
-        market: &Market,
-        snapshot: &Snapshot,
-        coins: Coins,
-    ) -> Checked<Valuation> {
-        let level = self.level.rounded_up();
-        self.burn(market, snapshot, coins)?;
-        let (curve, reserve) = (market.curve()?, Valuation::of(market, snapshot)?);
-        self.value = State::new(level, reserve.total, snapshot.supply)
-            .and_then(|state| curve.payout(state, coins))
-            .map_err(|_| PammError::AmountTooLarge)?;
-        Ok(reserve)
-    }
-
-    #[inline(always)]
-    fn burn(&mut self, market: &Market, snapshot: &Snapshot, coins: Coins) -> Checked<()> {
         ensure(snapshot.now >= market.redemptions_stopped_until, PammError::RedemptionsStopped)?;
         ensure(coins.0 > 0, PammError::ZeroResult)?;
         ensure(coins <= snapshot.supply, PammError::AmountAboveSupply)?;
@@ -86,50 +94,12 @@ impl Trade {
         (self.coins, self.supply) = (coins, Coins(snapshot.supply.0 - coins.0));
         Ok(())
     }
-
-    /// Takes B from every vault in proportion to its value.
-    fn spread(
-        &mut self,
-        market: &Market,
-        snapshot: &Snapshot,
-        mut reserve: Valuation,
-        prices: impl Fn(&Asset, &Vault) -> Checked<Prices>,
-    ) -> Checked<()> {
-        let total = reserve.total;
-        for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
-            if reserve.values[index].0 > 0 {
-                let prices = prices(asset, vault)?;
-                let value = share(self.value, reserve.values[index], total)?;
-                let (leg, left) = leg(market, asset, vault, &prices, value)?;
-                reserve.set(market, index, left, prices.low);
-                self.legs[index] = leg;
-            }
-        }
-        self.reserve = reserve.total;
-        ensure(self.legs.iter().any(|leg| leg.delivered.0 > 0), PammError::ZeroResult)
-    }
 }
 
-/// Takes value ÷ low price out of the reserve and pays (1 − fee) × value ÷ high price of it.
-/// Returns the leg, and the tokens left in the reserve.
-fn leg(
-    market: &Market,
-    asset: &Asset,
-    vault: &Vault,
-    prices: &Prices,
-    value: Coins,
-) -> Checked<(Leg, Tokens)> {
-    const TOO_SMALL: PammError = PammError::VaultTooSmall;
-    let (scale, rate) = (Scale::of(market, asset), Decimal(market.settings.redeem_fee));
-    let taken = scale.tokens_rounded_down(value, prices.low, Decimal(0)).ok_or(TOO_SMALL)?;
-    let left = asset.backing(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
-    let sent = scale.tokens_rounded_down(value, prices.high, rate).ok_or(TOO_SMALL)?.min(taken);
-    let (delivered, fee) = (vault.transfer_fee.delivered(sent), Tokens(taken.0 - sent.0));
-    Ok((Leg { sent, delivered, fee }, Tokens(left)))
-}
-
-/// amount × part ÷ whole, rounded down.
-fn share(amount: Coins, part: Coins, whole: Coins) -> Checked<Coins> {
-    let share = wide::checked_div(wide::mul(amount.0, part.0), whole.0);
-    share.map(Coins).ok_or(PammError::AmountTooLarge)
+#[inline(always)]
+fn payout(market: &Market, [level, reserve, supply]: [Coins; 3], coins: Coins) -> Checked<Coins> {
+    let curve = market.curve()?;
+    State::new(level, reserve, supply)
+        .and_then(|state| curve.payout(state, coins))
+        .map_err(|_| PammError::AmountTooLarge)
 }

@@ -25,7 +25,11 @@ impl Settlement {
         let (scale, price) = (Scale::of(market, asset), vault.prices?.low);
         let fees = asset.fees(vault.balance);
         let to_reserve = match scale.tokens_rounded_down(shortfall, price, Decimal(0)) {
-            Some(needed) if needed < fees => {
+            _ if shortfall.0 == 0 => Tokens(0),
+            // Under a heavy transfer fee, these tokens would not make up the shortfall.
+            Some(needed)
+                if needed < fees && !vault.transfer_fee.is_heavy(asset.holding(vault.balance)) =>
+            {
                 let short = scale.value_rounded_down(needed, price) < Some(shortfall);
                 Tokens(needed.0 + u64::from(short))
             }

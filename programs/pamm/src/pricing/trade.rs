@@ -3,7 +3,7 @@
 use anchor_lang::prelude::*;
 use pamm_curve::{Coins, Level};
 
-use crate::{base::Tokens, state::MAX_ASSETS};
+use crate::{base::Tokens, readers::Vault, state::MAX_ASSETS};
 
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TradeKind {
@@ -20,6 +20,32 @@ pub enum Request {
     Redeem { asset: u8, coins: u64 },
     RedeemBasket { coins: u64 },
     Exit { coins: u64 },
+}
+
+/// The legs that a holder leaves in the reserve: one bit for each listed asset, the first lowest.
+/// Only `redeem_basket` and `exit` have legs to waive.
+#[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Waived(pub u8);
+
+impl Waived {
+    pub const NONE: Self = Self(0);
+
+    #[inline(always)]
+    pub fn contains(self, index: usize) -> bool {
+        index < MAX_ASSETS && self.0 >> index & 1 == 1
+    }
+
+    /// These and the asset at `index`.
+    #[must_use]
+    pub fn with(self, index: usize) -> Self {
+        Self(self.0 | if index < MAX_ASSETS { 1 << index } else { 0 })
+    }
+}
+
+impl FromIterator<usize> for Waived {
+    fn from_iter<I: IntoIterator<Item = usize>>(indexes: I) -> Self {
+        indexes.into_iter().fold(Self::NONE, Self::with)
+    }
 }
 
 /// The return data of every trade and quote.
@@ -57,6 +83,15 @@ pub struct Leg {
     pub delivered: Tokens,
     /// What accrues in the vault, outside the reserve.
     pub fee: Tokens,
+}
+
+impl Leg {
+    /// `taken` leaves the holding. What is not `sent` stays in the vault as fees.
+    #[inline(always)]
+    pub(super) fn out_of(vault: &Vault, taken: Tokens, sent: Tokens) -> Self {
+        let sent = sent.min(taken);
+        Self { sent, delivered: vault.transfer_fee.delivered(sent), fee: Tokens(taken.0 - sent.0) }
+    }
 }
 
 impl Request {

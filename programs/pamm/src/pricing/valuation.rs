@@ -1,14 +1,14 @@
-//! b, and each asset's share of it.
+//! b, and each asset's part of it.
 
-use pamm_curve::{Coins, Decimal};
+use pamm_curve::Coins;
 
 use crate::{
-    base::{ensure, Checked, PammError, Price, Tokens},
-    readers::{Snapshot, Vault},
-    state::{Asset, Market, Scale, MAX_ASSETS},
+    base::{Checked, Price, Prices, Tokens},
+    readers::{Inputs, Snapshot, Vault},
+    state::{Market, Scale, MAX_ASSETS},
 };
 
-/// What the available vaults are worth without their accrued fees.
+/// What the holdings in the available vaults are worth, net of any heavy transfer fee.
 ///
 /// The total stops at `u64::MAX`, which covers any supply, so that no donation can overflow it and
 /// block redemptions. Value past that is not counted.
@@ -19,36 +19,50 @@ pub struct Valuation {
 }
 
 impl Valuation {
-    /// At low prices. Even an empty vault needs one, or a donation could decide whether trades work.
+    /// At low prices. Every holding needs one.
     #[inline(never)]
     pub fn of(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
         Self::at(market, snapshot, |_, vault| Ok(vault.prices?.low))
     }
 
-    /// At the high prices of the last priced trade.
-    pub(super) fn at_last_prices(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
-        Self::at(market, snapshot, |asset, _| Ok(Price(asset.last_price)))
+    /// At low prices where they work, and last known prices elsewhere.
+    pub fn at_last_known(market: &Market, inputs: &Inputs) -> Checked<Self> {
+        let prices = live_or_last_known(market, inputs, |prices| prices.low);
+        Self::at_prices(market, &inputs.snapshot, &prices)
+    }
+
+    /// A price of 0 leaves an asset out.
+    #[inline(never)]
+    pub(super) fn at_prices(
+        market: &Market,
+        snapshot: &Snapshot,
+        prices: &[Price; MAX_ASSETS],
+    ) -> Checked<Self> {
+        Self::at(market, snapshot, |index, _| Ok(prices[index]))
     }
 
     #[inline(always)]
     fn at(
         market: &Market,
         snapshot: &Snapshot,
-        price: impl Fn(&Asset, &Vault) -> Checked<Price>,
+        price: impl Fn(usize, &Vault) -> Checked<Price>,
     ) -> Checked<Self> {
+        // Indexes, here and in each loop that every trade runs: a `zip` costs 20 units an asset.
         let (mut values, mut room) = ([Coins(0); MAX_ASSETS], u64::MAX);
-        for ((asset, vault), value) in market.listed().iter().zip(&snapshot.vaults).zip(&mut values)
-        {
-            if vault.available {
-                let (tokens, price) = (asset.backing(vault.balance), price(asset, vault)?);
+        for index in 0..market.listed().len() {
+            let (asset, vault) = (&market.assets[index], &snapshot.vaults[index]);
+            let holding = vault.payable(asset);
+            if holding.0 > 0 {
+                let (tokens, price) = (vault.transfer_fee.counted(holding), price(index, vault)?);
                 let worth = Scale::of(market, asset).to_coins(tokens, price, None);
-                value.0 = worth.map_or(room, |worth| worth.0.min(room));
-                room -= value.0;
+                values[index].0 = worth.map_or(room, |worth| worth.0.min(room));
+                room -= values[index].0;
             }
         }
         Ok(Self { values, total: Coins(u64::MAX - room) })
     }
 
+    /// Sets the value of one asset to that of the `tokens` that count.
     #[inline(always)]
     pub(super) fn set(&mut self, market: &Market, index: usize, tokens: Tokens, price: Price) {
         let others = self.total.0 - self.values[index].0;
@@ -57,45 +71,22 @@ impl Valuation {
         self.values[index] = value.map_or(room, |value| value.min(room));
         self.total = Coins(others + self.values[index].0);
     }
+}
 
-    /// Sets one asset's holding, unless that pushes a share further out of its band.
-    ///
-    /// Only one value moves, so its share goes one way and every other share goes the other.
-    #[inline(always)]
-    pub(super) fn shift(
-        &mut self,
-        market: &Market,
-        traded: usize,
-        tokens: Tokens,
-        price: Price,
-    ) -> Checked<()> {
-        let before = self.total;
-        self.set(market, traded, tokens, price);
-        if self.total == before || self.total.max(before).0 <= market.settings.band_threshold {
-            return Ok(());
-        }
-        // The only asset of any value had the whole reserve before, and has it still.
-        if before.0 > 0 && self.values[traded] == self.total {
-            return Ok(());
-        }
-        self.check_bands(market, traded, self.total > before)
-    }
+/// Each asset's low price, or 0 where it has none.
+pub(super) fn lows(snapshot: &Snapshot) -> [Price; MAX_ASSETS] {
+    core::array::from_fn(|index| snapshot.vaults[index].prices.map_or(Price(0), |it| it.low))
+}
 
-    #[inline(never)]
-    fn check_bands(&self, market: &Market, traded: usize, grew: bool) -> Checked<()> {
-        let total = self.total.0;
-        for (index, asset) in market.listed().iter().enumerate() {
-            let (value, config) = (self.values[index].0, &asset.config);
-            // A minimum is put as a cap on the other assets, so that it rounds the same way.
-            let (part, cap) = if grew == (index == traded) {
-                (value, config.max_share)
-            } else if value > 0 || index == traded {
-                (total - value, Decimal::ONE.0.wrapping_sub(config.min_share))
-            } else {
-                continue;
-            };
-            ensure(part <= Decimal(cap).share_of(total), PammError::ShareOutOfBand)?;
-        }
-        Ok(())
-    }
+/// One `edge` of each usable price, or else the last known price, or else 0.
+#[inline(never)]
+pub(super) fn live_or_last_known(
+    market: &Market,
+    inputs: &Inputs,
+    edge: fn(Prices) -> Price,
+) -> [Price; MAX_ASSETS] {
+    core::array::from_fn(|index| match inputs.snapshot.vaults[index].prices {
+        Ok(prices) => edge(prices),
+        Err(_) => inputs.last_known(market, index).unwrap_or_default().price,
+    })
 }

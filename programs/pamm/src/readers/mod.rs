@@ -6,5 +6,5 @@ pub mod pyth;
 mod snapshot;
 
 pub use account::TokenAccount;
-pub use snapshot::{Snapshot, Vault};
+pub use snapshot::{Inputs, Snapshot, Vault};
 pub(crate) use {account::may_spend, snapshot::AssetAccounts};

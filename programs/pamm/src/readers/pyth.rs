@@ -8,7 +8,8 @@ use pamm_curve::Decimal;
 use crate::{
     base::{
         bytes::{array, same, same_bytes, u64_at},
-        ensure, power_of_ten, times_power_of_ten, Checked, PammError, Price, Prices,
+        ensure, is_within, power_of_ten, times_power_of_ten, Checked, KnownPrice, PammError, Price,
+        Prices, HOUR,
     },
     state::PriceSource,
 };
@@ -38,30 +39,61 @@ pub fn publish_time(data: &[u8]) -> Option<i64> {
         .map(u64::cast_signed)
 }
 
+/// A verified update of the source's feed.
+struct Update {
+    price: u64,
+    confidence: u64,
+    exponent: i32,
+    time: i64,
+}
+
+impl Update {
+    #[inline(always)]
+    fn parse(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Self> {
+        const MALFORMED: PammError = PammError::PriceMalformed;
+        let data = array::<LENGTH>(data, 0).ok_or(MALFORMED)?;
+        let word = |at| u64_at(data, at).ok_or(MALFORMED);
+        ensure(same(owner, &RECEIVERS[0]) || same(owner, &RECEIVERS[1]), MALFORMED)?;
+        ensure(word(0)? == DISCRIMINATOR, MALFORMED)?;
+        ensure(data[VERIFICATION] == FULLY_VERIFIED, PammError::PriceUnverified)?;
+        let feed_id = array(data, FEED_ID).ok_or(MALFORMED)?;
+        ensure(same_bytes(feed_id, &source.feed_id), PammError::PriceWrongFeed)?;
+
+        // Pyth's signers vouch for the date, and a cluster's clock can lag.
+        let time = word(PUBLISH_TIME)?.cast_signed();
+        ensure(time <= now || time.abs_diff(now) <= u64::from(HOUR), PammError::PriceFromFuture)?;
+        let exponent = i32::from_le_bytes(*array(data, EXPONENT).ok_or(MALFORMED)?);
+        Ok(Self { price: word(PRICE)?, confidence: word(CONFIDENCE)?, exponent, time })
+    }
+}
+
 /// Price ∓ confidence.
 #[inline(never)]
 pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Prices> {
-    const MALFORMED: PammError = PammError::PriceMalformed;
-    let data = array::<LENGTH>(data, 0).ok_or(MALFORMED)?;
-    let word = |at| u64_at(data, at).ok_or(MALFORMED);
-    ensure(same(owner, &RECEIVERS[0]) || same(owner, &RECEIVERS[1]), MALFORMED)?;
-    ensure(word(0)? == DISCRIMINATOR, MALFORMED)?;
-    ensure(data[VERIFICATION] == FULLY_VERIFIED, PammError::PriceUnverified)?;
-    let feed_id = array(data, FEED_ID).ok_or(MALFORMED)?;
-    ensure(same_bytes(feed_id, &source.feed_id), PammError::PriceWrongFeed)?;
-
-    let published_at = word(PUBLISH_TIME)?.cast_signed();
-    ensure(published_at <= now, PammError::PriceFromFuture)?;
-    source.check_age(published_at, now)?;
-
-    let (price, confidence) = (word(PRICE)?, word(CONFIDENCE)?);
+    let Update { price, confidence, exponent, time } = Update::parse(source, owner, data, now)?;
+    source.check_age(time, now)?;
     ensure(price.cast_signed() > 0, PammError::PriceNotPositive)?;
-    let widest = Decimal(source.max_confidence).share_of(price);
-    ensure(confidence <= widest, PammError::PriceUncertain)?;
+    ensure(
+        is_within(confidence, Decimal(source.max_confidence), price),
+        PammError::PriceUncertain,
+    )?;
 
     // The confidence is at most half the price, and the price is below 2⁶³.
-    let exponent = i32::from_le_bytes(*array(data, EXPONENT).ok_or(MALFORMED)?);
     rescaled(price - confidence, price + confidence, exponent).ok_or(PammError::PriceOutOfRange)
+}
+
+/// The middle of a well-formed update, however old or wide it is.
+#[cold]
+#[inline(never)]
+pub(crate) fn middle(
+    source: &PriceSource,
+    owner: &Pubkey,
+    data: &[u8],
+    now: i64,
+) -> Option<KnownPrice> {
+    let Update { price, exponent, time, .. } = Update::parse(source, owner, data, now).ok()?;
+    let price = rescaled(price, price, exponent).filter(|_| price.cast_signed() > 0)?.high;
+    Some(KnownPrice { price, time })
 }
 
 /// To 12 decimal places, rounding outwards.

@@ -5,7 +5,10 @@ use pamm_curve::Coins;
 
 use super::{pyth, TokenAccount};
 use crate::{
-    base::{bytes::same, ensure, Checked, PammError, Prices, TokenProgram, Tokens, TransferFee},
+    base::{
+        bytes::same, ensure, Checked, KnownPrice, PammError, Price, Prices, TokenProgram, Tokens,
+        TransferFee,
+    },
     state::{Asset, Market, MintFacts, SourceKind, MAX_ASSETS},
 };
 
@@ -27,6 +30,15 @@ pub struct Vault {
     /// The prices, or why they are unusable.
     pub prices: Checked<Prices>,
     pub transfer_fee: TransferFee,
+}
+
+/// A snapshot, with what its unusable feeds still tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Inputs {
+    pub snapshot: Snapshot,
+    /// The middle of each Pyth reading that is verified, but stale or too wide.
+    pub readings: [Option<KnownPrice>; MAX_ASSETS],
 }
 
 /// One asset's share of the reserve accounts.
@@ -53,7 +65,7 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
         })
     }
 
-    /// The accounts of the asset at `index`, among those that [`Snapshot::read`] has checked.
+    /// The accounts of the asset at `index`, among those that [`Inputs::read`] has checked.
     #[inline(always)]
     pub fn at(market: &Market, index: u8, mut accounts: &'a [AccountInfo<'info>]) -> Checked<Self> {
         for asset in market.listed().iter().take(index.into()) {
@@ -64,6 +76,25 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
 }
 
 impl Snapshot {
+    /// The snapshot of [`Inputs::read`].
+    pub fn read(
+        market: &Market,
+        coin_mint: &AccountInfo,
+        accounts: &[AccountInfo],
+        clock: &Clock,
+    ) -> Checked<Self> {
+        Ok(Inputs::read(market, coin_mint, accounts, clock)?.snapshot)
+    }
+}
+
+impl From<Snapshot> for Inputs {
+    #[inline(always)]
+    fn from(snapshot: Snapshot) -> Self {
+        Self { snapshot, readings: [None; MAX_ASSETS] }
+    }
+}
+
+impl Inputs {
     /// Reads the coin's mint and exactly the reserve accounts.
     ///
     /// A wrong address is an error. A fault in the *right* account is recorded in its [`Vault`].
@@ -78,13 +109,27 @@ impl Snapshot {
         let supply = coin_mint.data.try_borrow().ok().and_then(|data| MintFacts::supply(&data));
         let supply = Coins(supply.ok_or(PammError::WrongCoinMint)?);
 
-        let mut snapshot =
-            Self { now: clock.unix_timestamp, supply, vaults: [Vault::UNLISTED; MAX_ASSETS] };
-        for (asset, vault) in market.listed().iter().zip(&mut snapshot.vaults) {
-            vault.read(asset, &AssetAccounts::take(asset, &mut accounts)?, clock)?;
+        let (now, vaults) = (clock.unix_timestamp, [Vault::UNLISTED; MAX_ASSETS]);
+        let mut inputs = Self::from(Snapshot { now, supply, vaults });
+        for index in 0..market.listed().len() {
+            let (asset, reading) = (&market.assets[index], &mut inputs.readings[index]);
+            let accounts = AssetAccounts::take(asset, &mut accounts)?;
+            inputs.snapshot.vaults[index].read(asset, &accounts, clock, reading)?;
         }
         ensure(accounts.is_empty(), PammError::WrongAccountCount)?;
-        Ok(snapshot)
+        Ok(inputs)
+    }
+
+    /// What stands in for the unusable price of the asset at `index`: its feed's own reading, its
+    /// last post, or else the price recorded at a trade. `None` if it has never had one.
+    pub fn last_known(&self, market: &Market, index: usize) -> Option<KnownPrice> {
+        let asset = market.listed().get(index)?;
+        let known = |price, time| (price > 0).then_some(KnownPrice { price: Price(price), time });
+        let recorded_at =
+            if asset.last_price_at == 0 { market.priced_at } else { asset.last_price_at };
+        self.readings[index]
+            .or(known(asset.posted.price, asset.posted.time))
+            .or(known(asset.last_price, recorded_at))
     }
 }
 
@@ -96,8 +141,30 @@ impl Vault {
         transfer_fee: TransferFee { basis_points: 0, maximum: Tokens(0) },
     };
 
+    /// The asset's holding, or nothing while the vault is unavailable.
     #[inline(always)]
-    fn read(&mut self, asset: &Asset, accounts: &AssetAccounts, clock: &Clock) -> Checked<()> {
+    pub fn payable(&self, asset: &Asset) -> Tokens {
+        if self.available {
+            asset.holding(self.balance)
+        } else {
+            Tokens(0)
+        }
+    }
+
+    /// Whether there is something to pay from, and no usable price for it.
+    #[inline(always)]
+    pub fn is_unpriced(&self, asset: &Asset) -> bool {
+        self.prices.is_err() && self.payable(asset).0 > 0
+    }
+
+    #[inline(always)]
+    fn read(
+        &mut self,
+        asset: &Asset,
+        accounts: &AssetAccounts,
+        clock: &Clock,
+        reading: &mut Option<KnownPrice>,
+    ) -> Checked<()> {
         // Only the market can close a vault or hand it on, so its address is proof enough.
         ensure(same(accounts.vault.key, &asset.vault), PammError::WrongVault)?;
         let account = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
@@ -108,15 +175,18 @@ impl Vault {
         }
 
         let (source, now) = (&asset.config.source, clock.unix_timestamp);
-        self.prices = match (accounts.oracle, source.kind()) {
-            (Some(oracle), _) => {
-                ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
-                let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
-                pyth::read(source, oracle.owner, &data, now)
+        if let Some(oracle) = accounts.oracle {
+            ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
+            let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
+            self.prices = pyth::read(source, oracle.owner, &data, now);
+            if self.prices.is_err() {
+                *reading = pyth::middle(source, oracle.owner, &data, now);
             }
-            (None, SourceKind::Posted) => asset.posted.read(source, now),
-            (None, _) => Ok(Prices::exactly(source.price)),
-        };
+        } else if source.kind() == SourceKind::Posted {
+            self.prices = asset.posted.read(source, now);
+        } else {
+            self.prices = Ok(Prices::exactly(source.price));
+        }
         Ok(())
     }
 

@@ -11,14 +11,18 @@ use super::{
 use crate::base::{ensure, Checked, PammError, Price, Tokens};
 
 impl Market {
+    /// `is_frozen` tells of the vault in `listing`.
     pub(crate) fn apply(
         &mut self,
         change: &Change,
-        listing: Option<&Listing>,
+        (listing, is_frozen): (Option<&Listing>, bool),
         now: i64,
     ) -> Checked<()> {
         change.check(self, listing)?;
         let listing = listing.ok_or(PammError::WrongAccountCount);
+        let is_available = |asset: &Asset| {
+            !is_frozen && listing.and_then(|it| it.mint).is_ok_and(|facts| facts.serves(asset))
+        };
         match change {
             Change::Settings { settings } => {
                 // Time so far passed under the old half-life.
@@ -27,11 +31,18 @@ impl Market {
             }
             Change::Guardian { guardian } => self.guardian = *guardian,
             Change::Asset { mint, config } => match self.position(mint) {
-                Ok(index) => self.assets[index].reconfigure(config),
+                Ok(index) => self.reconfigure(index, config, listing?.balance),
                 Err(_) => self.list(mint, config, listing?)?,
             },
-            Change::WriteOff { mint } => self.assets[self.position(mint)?].written_off = 1,
-            Change::RemoveAsset { mint } => self.remove(self.position(mint)?, listing?.balance)?,
+            Change::WriteOff { mint } => {
+                let asset = &mut self.assets[self.position(mint)?];
+                (asset.written_off, asset.was_unavailable) = (1, (!is_available(asset)).into());
+            }
+            Change::RemoveAsset { mint } => {
+                let index = self.position(mint)?;
+                self.remove(index, listing?.balance, is_available(&self.assets[index]))?;
+            }
+            Change::MinMintRatio { ratio } => self.min_mint_ratio = *ratio,
         }
         Ok(())
     }
@@ -54,31 +65,41 @@ impl Market {
             token_program: facts.program as u8,
             ..Asset::zeroed()
         };
+        if self.is_open == 1 {
+            // Anyone can fill a vault before it is listed.
+            self.assets[index].keep_books(listing.balance.min(Tokens(config.cap)));
+        }
         self.asset_count += 1;
         Ok(())
     }
 
-    /// Dust stays behind in the vault, and counts again if the asset is listed again.
-    fn remove(&mut self, index: usize, balance: Tokens) -> Checked<()> {
+    fn reconfigure(&mut self, index: usize, config: &AssetConfig, balance: Tokens) {
+        let asset = &mut self.assets[index];
+        if config.source.kind() != SourceKind::Posted {
+            asset.posted = PostedPrice::zeroed();
+        }
+        asset.config = *config;
+        if self.is_open == 1 {
+            asset.keep_books(asset.holding(balance));
+        }
+    }
+
+    /// What is left stays in the vault, and counts again if the asset is listed again.
+    fn remove(&mut self, index: usize, balance: Tokens, is_available: bool) -> Checked<()> {
         let (asset, count) = (&self.assets[index], self.listed().len());
-        let price = if asset.last_price == 0 { self.settings.peg } else { asset.last_price };
-        let value = Scale::of(self, asset).value_rounded_down(balance, Price(price));
-        let one_coin = Coins(10u64.pow(self.coin_decimals.into()));
-        ensure(value.is_some_and(|value| value < one_coin), PammError::AssetNotEmpty)?;
+        // Without a recorded price no coin was minted against it, and it is worth nothing here.
+        let (holding, price) = (asset.holding(balance), Price(asset.last_price));
+        let value = Scale::of(self, asset).value_rounded_down(holding, price);
+        let is_dust =
+            value.is_some_and(|value| value < Coins(10u64.pow(self.coin_decimals.into())));
+        // Only a trade ends a write-off, and there may have been none since the vault recovered.
+        let is_lost = asset.written_off == 1 && !(asset.was_unavailable == 1 && is_available);
+        ensure(is_dust || is_lost, PammError::AssetNotEmpty)?;
         ensure(count > 1 || self.is_open == 0, PammError::NoAssets)?;
 
         self.assets.copy_within(index + 1..count, index);
         self.assets[count - 1] = Asset::zeroed();
         self.asset_count -= 1;
         Ok(())
-    }
-}
-
-impl Asset {
-    fn reconfigure(&mut self, config: &AssetConfig) {
-        if config.source.kind() != SourceKind::Posted {
-            self.posted = PostedPrice::zeroed();
-        }
-        self.config = *config;
     }
 }

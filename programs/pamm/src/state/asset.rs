@@ -12,7 +12,8 @@ pub struct AssetConfig {
     /// The asset's label in UTF-8, padded with zeroes. Untrusted text.
     pub symbol: [u8; 16],
     pub source: PriceSource,
-    /// The most that mints may bring the reserve to hold, in base units of the asset.
+    /// The most that mints may bring the reserve to hold, in base units of the asset. With any cap
+    /// but `u64::MAX`, only booked tokens count.
     pub cap: u64,
     /// The asset mints no coins while its low price is under this.
     pub mint_floor: u64,
@@ -46,7 +47,7 @@ pub struct Asset {
     pub config: AssetConfig,
     /// Tokens in the vault that are not part of the reserve.
     pub accrued_fees: u64,
-    /// The high price when the reserve was last valued, or 0 if it never was. `exit` uses it.
+    /// The high price at the last trade that had one, or 0 if none did.
     pub last_price: u64,
     pub posted: PostedPrice,
     /// One bit for each Token-2022 extension type that the mint had when it was listed.
@@ -57,7 +58,16 @@ pub struct Asset {
     /// 1 if minting goes on although this vault is unavailable. Cleared once it recovers.
     pub written_off: u8,
     pub padding: u8,
-    pub reserved: [u64; 8],
+    /// The most tokens that count, if `is_booked` is 1.
+    pub booked: u64,
+    /// When `last_price` was recorded, or 0 if that is unknown.
+    pub last_price_at: i64,
+    /// 1 once the books of an asset with a cap are kept. Until then all its tokens count.
+    pub is_booked: u8,
+    /// 1 if the vault was unavailable when it was written off.
+    pub was_unavailable: u8,
+    pub more_padding: [u8; 6],
+    pub reserved: [u64; 5],
 }
 
 impl Asset {
@@ -74,7 +84,43 @@ impl Asset {
 
     /// The part of the vault's balance that backs the coin.
     #[inline(always)]
+    pub fn holding(&self, balance: Tokens) -> Tokens {
+        let present = self.without_fees(balance);
+        if self.is_booked == 0 {
+            present
+        } else {
+            present.min(Tokens(self.booked))
+        }
+    }
+
+    /// The same as [`Asset::holding`].
+    #[doc(hidden)]
     pub fn backing(&self, balance: Tokens) -> Tokens {
+        self.holding(balance)
+    }
+
+    /// Tokens in the vault that are neither fees nor part of the holding.
+    pub fn unbooked(&self, balance: Tokens) -> Tokens {
+        Tokens(self.without_fees(balance).0 - self.holding(balance).0)
+    }
+
+    #[inline(always)]
+    fn without_fees(&self, balance: Tokens) -> Tokens {
         Tokens(balance.0 - self.fees(balance).0)
+    }
+
+    /// From now on, and if there is a cap, no more than `holding` counts.
+    #[inline(always)]
+    pub(crate) fn keep_books(&mut self, holding: Tokens) {
+        (self.booked, self.is_booked) = (holding.0, (self.config.cap != u64::MAX).into());
+    }
+
+    /// Adds unbooked tokens to the holding.
+    pub(crate) fn book(&mut self, balance: Tokens, tokens: Tokens) -> Checked<()> {
+        ensure(tokens <= self.unbooked(balance), PammError::NothingToBook)?;
+        let holding = self.holding(balance).0 + tokens.0;
+        ensure(tokens.0 == 0 || holding <= self.config.cap, PammError::AssetCapExceeded)?;
+        self.keep_books(Tokens(holding));
+        Ok(())
     }
 }

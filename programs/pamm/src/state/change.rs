@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use pamm_curve::Decimal;
 
 use super::{AssetConfig, Listing, Market, Settings};
 use crate::base::{ensure, Checked, PammError};
@@ -21,9 +22,14 @@ pub enum Change {
     WriteOff {
         mint: Pubkey,
     },
-    /// Delists an asset whose vault holds less than one coin's worth. Later assets move up.
+    /// Delists an asset that is worth under one coin, was never priced or is written off. Later
+    /// assets move up.
     RemoveAsset {
         mint: Pubkey,
+    },
+    /// Closes minting while the reserve ratio is under `ratio`, from 0 (never) to 1.
+    MinMintRatio {
+        ratio: u64,
     },
 }
 
@@ -34,7 +40,7 @@ impl Change {
             Self::Asset { mint, .. } | Self::WriteOff { mint } | Self::RemoveAsset { mint } => {
                 Some(mint)
             }
-            Self::Settings { .. } | Self::Guardian { .. } => None,
+            Self::Settings { .. } | Self::Guardian { .. } | Self::MinMintRatio { .. } => None,
         }
     }
 
@@ -65,6 +71,9 @@ impl Change {
         match self {
             Self::Settings { settings } => settings.check().map(drop),
             Self::Guardian { .. } => Ok(()),
+            Self::MinMintRatio { ratio } => {
+                ensure(*ratio <= Decimal::ONE.0, PammError::InvalidMintRatio)
+            }
             Self::WriteOff { mint } | Self::RemoveAsset { mint } => market.position(mint).map(drop),
             Self::Asset { mint, config } => {
                 config.check()?;

@@ -43,7 +43,7 @@ pub struct Market {
     /// x at `level_time`: a fraction in units of 2⁻⁴⁸, then whole base units of the coin.
     pub level: [u64; 2],
     pub level_time: i64,
-    /// The time of the last priced trade, or of opening.
+    /// The time of the last trade at which every holding had a price, or of opening.
     pub priced_at: i64,
     pub redemptions_stopped_until: i64,
     /// The guardian cannot stop redemptions again before this.
@@ -52,7 +52,9 @@ pub struct Market {
     pub sequence: u64,
     /// The id of the last proposed change.
     pub last_change_id: u64,
-    pub reserved: [u64; 32],
+    /// Minting is closed while the reserve ratio is under this count of 10⁻¹².
+    pub min_mint_ratio: u64,
+    pub reserved: [u64; 31],
     pub assets: [Asset; MAX_ASSETS],
     pub pending: [Pending; MAX_PENDING],
 }

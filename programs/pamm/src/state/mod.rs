@@ -20,4 +20,4 @@ pub use posted::PostedPrice;
 pub use scale::Scale;
 pub use settings::{Settings, MAX_FEE};
 pub use source::{PriceSource, SourceKind};
-pub use timelock::{Pending, MAX_PENDING, MAX_STOP};
+pub use timelock::{Pending, EXPIRY, MAX_PENDING, MAX_STOP};

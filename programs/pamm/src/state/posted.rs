@@ -29,19 +29,24 @@ impl PostedPrice {
     pub(crate) fn post(&mut self, source: &PriceSource, price: Price, now: i64) -> Checked<()> {
         check_range(source, price.0)?;
         let time = now.max(self.time);
-        let mut spent = 0;
-        if self.price > 0 {
-            let seconds = time.abs_diff(self.time).min(HOUR.into());
-            let refill = wide::checked_div(wide::mul(source.max_move, seconds), HOUR.into());
-            let distance = wide::mul(price.0.abs_diff(self.price), Decimal::ONE.0);
-            let step = wide::checked_div(distance + u128::from(self.price - 1), self.price);
-            spent = (refill.zip(step))
-                .and_then(|(refill, step)| self.move_spent.saturating_sub(refill).checked_add(step))
-                .filter(|spent| *spent <= source.max_move || price.0 == self.price)
-                .ok_or(PammError::PriceMovedTooFast)?;
-        }
-        *self = Self { price: price.0, time, move_spent: spent };
+        // No range holds 0, so this also frees the first post.
+        let is_limited = check_range(source, self.price).is_ok();
+        let spent = if is_limited { self.spent_after(source, price, time) } else { Some(0) };
+        let spent = spent.filter(|spent| *spent <= source.max_move || price.0 == self.price);
+        *self =
+            Self { price: price.0, time, move_spent: spent.ok_or(PammError::PriceMovedTooFast)? };
         Ok(())
+    }
+
+    fn spent_after(&self, source: &PriceSource, price: Price, time: i64) -> Option<u64> {
+        let seconds = time.abs_diff(self.time).min(HOUR.into());
+        let refill = wide::checked_div(wide::mul(source.max_move, seconds), HOUR.into())?;
+        // The limit may have been lowered since.
+        let spent = self.move_spent.min(source.max_move).saturating_sub(refill);
+        // Rises compound, so each is measured against the price from which they set out.
+        let weight = Decimal::ONE.0.checked_add(if price.0 > self.price { spent } else { 0 })?;
+        let distance = wide::mul(price.0.abs_diff(self.price), weight);
+        spent.checked_add(wide::checked_div(distance + u128::from(self.price - 1), self.price)?)
     }
 }
 

@@ -39,6 +39,16 @@ impl Scale {
         convert(wide::mul(value.0, self.peg), decimals, share, price.0).map(Tokens)
     }
 
+    /// A value times the peg, which keeps the part of a base unit that [`Coins`] would drop.
+    pub(crate) fn fine_value_rounded_up(self, tokens: Tokens, price: Price) -> Option<u128> {
+        let amount = wide::mul(tokens.0, price.0);
+        let power = power_of_ten(self.coin_decimals.abs_diff(self.asset_decimals))?;
+        if self.coin_decimals >= self.asset_decimals {
+            return wide::checked_mul(amount, power);
+        }
+        wide::checked_div_rem(amount, power).map(|(value, rest)| value + u128::from(rest > 0))
+    }
+
     /// tokens × price ÷ peg × share, in line for the loop that values every asset.
     #[inline(always)]
     pub(crate) fn to_coins(

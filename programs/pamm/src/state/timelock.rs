@@ -9,6 +9,8 @@ use crate::base::{ensure, Checked, PammError, DAY};
 pub const MAX_PENDING: usize = 12;
 /// The longest stop on redemptions, in seconds.
 pub const MAX_STOP: u32 = DAY;
+/// The seconds for which a ready change can be applied.
+pub const EXPIRY: u32 = 14 * DAY;
 
 /// A proposed change.
 #[zero_copy]
@@ -22,6 +24,11 @@ pub struct Pending {
 }
 
 impl Pending {
+    /// Whether it is too late to apply it. Anyone can then cancel it.
+    pub fn has_expired(&self, now: i64) -> bool {
+        now > self.ready_at && now.abs_diff(self.ready_at) > u64::from(EXPIRY)
+    }
+
     pub fn change(&self) -> Checked<Change> {
         Change::deserialize(&mut &self.encoded[..]).map_err(|_| PammError::UnknownVersion)
     }

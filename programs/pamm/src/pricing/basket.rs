@@ -1,0 +1,156 @@
+//! The two ways to leave with a part of every holding: `redeem_basket` and `exit`.
+
+use pamm_curve::{wide, Coins, Decimal};
+
+use super::{
+    redeem::NEGLIGIBLE,
+    valuation::{live_or_last_known, lows},
+    Leg, Trade, Valuation, Waived,
+};
+use crate::{
+    base::{ensure, Checked, Fraction, PammError, Price, Prices, Tokens},
+    readers::{Inputs, Snapshot},
+    state::{Market, Scale, MAX_ASSETS},
+};
+
+impl Trade {
+    /// Takes B ÷ b of every priced holding, and pays (1 − fee) × low price ÷ high price of that.
+    pub(super) fn redeem_basket(
+        &mut self,
+        market: &Market,
+        inputs: &Inputs,
+        coins: Coins,
+        waived: Waived,
+    ) -> Checked<()> {
+        let (before, skipped) = self.redeem_on_curve(market, inputs, coins)?;
+        let (snapshot, whole_value) = (&inputs.snapshot, self.value);
+        let pool = Pool { market, snapshot, prices: lows(snapshot) };
+        let portion = Fraction {
+            part: wide::mul(self.value.0, market.settings.peg),
+            whole: pool.fine_value()?,
+        };
+
+        let mut after = before;
+        for (index, asset) in market.listed().iter().enumerate() {
+            let vault = &snapshot.vaults[index];
+            let Ok(prices) = vault.prices else { continue };
+            if waived.contains(index) {
+                let part = Fraction {
+                    part: before.values[index].0.into(),
+                    whole: (before.total.0 - skipped.0).into(),
+                };
+                self.value.0 = self.value.0.saturating_sub(part.of(whole_value.0).0);
+            } else {
+                let tokens = vault.transfer_fee.counted(vault.payable(asset));
+                self.legs[index] = pool.leg(index, tokens, &portion, prices, &mut after);
+            }
+        }
+        self.reserve = Coins(after.total.0.saturating_sub(skipped.0));
+        self.check_some_leg_pays()?;
+        // Skipping is a choice of assets. But dust in a vault must not put bands on the basket.
+        if skipped.0 > before.total.0 / NEGLIGIBLE {
+            after.check_bands(market, &before)?;
+        }
+        Ok(())
+    }
+
+    /// Takes coins ÷ max(y, b′) of every holding that is not waived, and pays (1 − fee) of that.
+    /// b′ is what those holdings are worth now, so no exit raises the next one's share of a surplus.
+    pub(super) fn exit(
+        &mut self,
+        market: &Market,
+        inputs: &Inputs,
+        coins: Coins,
+        waived: Waived,
+    ) -> Checked<()> {
+        let (snapshot, peg) = (&inputs.snapshot, market.settings.peg);
+        self.burn(market, snapshot, coins)?;
+        check_exit_is_open(market, snapshot, waived)?;
+
+        let prices = live_or_last_known(market, inputs, |prices| prices.high);
+        let mut reserve = Valuation::at_prices(market, snapshot, &prices)?;
+        let prices =
+            core::array::from_fn(|at| if waived.contains(at) { Price(0) } else { prices[at] });
+        let taken = Valuation::at_prices(market, snapshot, &prices)?;
+        let pool = Pool { market, snapshot, prices };
+        let whole = pool.fine_value()?.max(wide::mul(snapshot.supply.0, peg));
+        let portion = Fraction { part: wide::mul(coins.0, peg), whole };
+
+        for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
+            if !waived.contains(index) {
+                let (tokens, spread) = (vault.payable(asset), Prices::exactly(1));
+                self.legs[index] = pool.leg(index, tokens, &portion, spread, &mut reserve);
+            }
+        }
+        let ratio = Fraction { part: taken.total.0.into(), whole: snapshot.supply.0.into() };
+        (self.value, self.reserve) = (Coins(ratio.of(coins.0).0), reserve.total);
+        self.check_some_leg_pays()
+    }
+
+    fn check_some_leg_pays(&self) -> Checked<()> {
+        ensure(self.legs.iter().any(|leg| leg.delivered.0 > 0), PammError::ZeroResult)
+    }
+}
+
+/// A price can be false and still look usable, so waiving a holding opens `exit` even while every
+/// price works. That pays at most the ratio, which the curve never undercuts.
+fn check_exit_is_open(market: &Market, snapshot: &Snapshot, waived: Waived) -> Checked<()> {
+    let (mut waives_a_holding, mut takes_unpriced, mut has_outage) = (false, false, false);
+    for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
+        waives_a_holding |= waived.contains(index) && vault.payable(asset).0 > 0;
+        takes_unpriced |= !waived.contains(index) && vault.is_unpriced(asset);
+        has_outage |= vault.available && vault.prices.is_err();
+    }
+    if waives_a_holding && !takes_unpriced {
+        return Ok(());
+    }
+    ensure(has_outage, PammError::ExitNotNeeded)?;
+    let silence = snapshot.now.max(market.priced_at).abs_diff(market.priced_at);
+    let is_due = market.pending_count > 0 || silence >= u64::from(market.settings.outage);
+    ensure(is_due, PammError::ExitNotYetOpen)
+}
+
+/// The holdings that a trade is paid from, with the prices that they are valued at.
+struct Pool<'a> {
+    market: &'a Market,
+    snapshot: &'a Snapshot,
+    prices: [Price; MAX_ASSETS],
+}
+
+impl Pool<'_> {
+    /// Their value times the peg. Whole base units of the coin would be too coarse to divide by,
+    /// and a [`Valuation`] stops counting at 64 bits.
+    #[inline(never)]
+    fn fine_value(&self) -> Checked<u128> {
+        let mut assets = self.market.listed().iter().zip(&self.snapshot.vaults).enumerate();
+        let total = assets.try_fold(0u128, |total, (index, (asset, vault))| {
+            let tokens = vault.transfer_fee.counted(vault.payable(asset));
+            total.checked_add(
+                Scale::of(self.market, asset).fine_value_rounded_up(tokens, self.prices[index])?,
+            )
+        });
+        total.ok_or(PammError::AmountTooLarge)
+    }
+
+    /// Takes a `portion` of `tokens` out of `reserve`, and pays it less the fee and the `spread`.
+    #[inline(never)]
+    fn leg(
+        &self,
+        index: usize,
+        tokens: Tokens,
+        portion: &Fraction,
+        spread: Prices,
+        reserve: &mut Valuation,
+    ) -> Leg {
+        let (asset, vault) = (&self.market.assets[index], &self.snapshot.vaults[index]);
+        let kept = Decimal::ONE.0.saturating_sub(self.market.settings.redeem_fee);
+        let paid = Fraction {
+            part: wide::mul(kept, spread.low.0),
+            whole: wide::mul(Decimal::ONE.0, spread.high.0),
+        };
+        let (taken, sent) = portion.nested(&paid, tokens.0);
+        let left = vault.transfer_fee.counted(Tokens(vault.payable(asset).0 - taken));
+        reserve.set(self.market, index, left, self.prices[index]);
+        Leg::out_of(vault, Tokens(taken), Tokens(sent))
+    }
+}

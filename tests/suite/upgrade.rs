@@ -1,0 +1,122 @@
+//! Markets that the first release stored, under today's program.
+
+use pamm::{
+    oracle::SourceKind,
+    pricing::{Receipt, Request},
+    token::TokenProgram,
+};
+use pamm_tests::{cases::Dice, *};
+
+/// Every kind of price source, both token programs, caps, bands and fees.
+fn setup(coin_program: TokenProgram) -> Setup {
+    let assets = [
+        AssetSpec::priced("1.0002", "0.0003").with(|config| config.cap = coins(30_000)),
+        AssetSpec::token_2022(&[Extension::TransferFee(25, u64::MAX)]),
+        AssetSpec { decimals: 9, ..AssetSpec::from(SourceKind::Posted) },
+        AssetSpec::from(SourceKind::Fixed).with(|config| config.max_share = decimal("0.4")),
+    ];
+    Setup { coin_program, ..Setup::of(assets) }.fees("0.0001", "0.0005")
+}
+
+/// Gives `new` what `old` has stored. The bump and the vaults follow from the program's id, which
+/// each issuer replaces.
+fn upgrade(old: &TestMarket, new: &mut TestMarket) {
+    let (mut stored, fresh) = (old.account(), new.account());
+    stored.bump = fresh.bump;
+    stored.assets.iter_mut().zip(fresh.assets).for_each(|(it, fresh)| it.vault = fresh.vault);
+    new.store(&stored);
+    let mut words = vec![([old.coin.mint; 2], 36), ([old.coin.account(old.holder); 2], 64)];
+    for token in old.assets.iter().map(|asset| asset.token) {
+        words.push(([old.id, new.id].map(|id| token.account(id.address)), 64));
+    }
+    for ([from, to], at) in words {
+        let word = &old.chain.account(from).unwrap().data[at..at + 8];
+        new.chain.edit(to, |account| account.data[at..at + 8].copy_from_slice(word));
+    }
+}
+
+fn send(market: &mut TestMarket, request: Request) -> Outcome<Receipt> {
+    market.chain.send(&[market.instruction(request)]).map(|landed| landed.value())
+}
+
+#[test]
+fn an_upgraded_market_moves_the_amounts_that_the_release_would() {
+    let (mut dice, mut compared) = (Dice::new(10), [0; 4]);
+    for coin_program in [TokenProgram::Token, TokenProgram::Token2022] {
+        let (mut old, mut new) =
+            (setup(coin_program).open_on(Chain::released()), setup(coin_program).open());
+        for asset in 0..4 {
+            send(&mut old, Request::Mint { asset, tokens: coins(20_000) }).unwrap();
+        }
+        old.donate(0, coins(15_000));
+        upgrade(&old, &mut new);
+
+        for step in 0..150 {
+            let (seconds, price) =
+                (dice.any_size(HOUR as u64), format!("0.{}", 60 + dice.any_size(39)));
+            for market in [&mut old, &mut new] {
+                market.wait(seconds as i64);
+                market.set_price(1, &price);
+            }
+            let (asset, amount) = ((step / 5 % 4) as u8, 1_000 + dice.any_size(coins(9_000)));
+            let request = match step % 5 {
+                0 | 1 => Request::Mint { asset, tokens: amount },
+                2 | 3 => Request::Redeem { asset, coins: amount },
+                _ => Request::RedeemBasket { coins: amount },
+            };
+            let Ok(before) = send(&mut old, request) else { continue };
+            let now = new.trade(request).unwrap();
+
+            if step % 5 < 4 {
+                assert_eq!(now, before, "{request:?}");
+            } else {
+                // The release first rounded each leg to a base unit of the coin.
+                let legs = now.tokens.into_iter().zip(before.tokens).zip([2, 3, 1_001, 2]);
+                assert!(
+                    legs.into_iter().all(|((a, b), unit)| a.abs_diff(b) <= unit),
+                    "{now:?} {before:?}"
+                );
+                assert_eq!(now.value, before.value);
+                upgrade(&old, &mut new);
+            }
+            compared[request.kind() as usize] += 1;
+        }
+    }
+    assert!(compared[..3].iter().all(|count| *count > 40), "{compared:?}");
+}
+
+#[test]
+fn an_upgraded_market_keeps_all_that_it_has_and_then_keeps_books() {
+    let setup = Setup::of([AssetSpec::default().with(|config| config.cap = coins(1_000))]);
+    let starts: [fn(&mut TestMarket); 2] =
+        [|market| market.book(0, 0).unwrap(), |market| _ = market.redeem(0, 1).unwrap()];
+    for start in starts {
+        let (mut old, mut new) = (setup.open_on(Chain::released()), setup.open());
+        send(&mut old, Request::Mint { asset: 0, tokens: coins(1_000) }).unwrap();
+        old.donate(0, coins(500));
+        upgrade(&old, &mut new);
+
+        start(&mut new);
+        new.donate(0, coins(500));
+
+        let [_, reserve, supply] = new.state();
+        assert_eq!(reserve - supply, coins(500));
+    }
+}
+
+#[test]
+fn an_outage_that_began_under_the_release_pays_the_same_exit() {
+    let setup = Setup::plain(2).fees("0", "0.01");
+    let (mut old, mut new) = (setup.open_on(Chain::released()), setup.open());
+    for (asset, tokens) in [(0, coins(700)), (1, coins(300))] {
+        send(&mut old, Request::Mint { asset, tokens }).unwrap();
+    }
+    upgrade(&old, &mut new);
+
+    let [before, now] = [old, new].map(|mut market| {
+        market.wait_silently(DAY);
+        send(&mut market, Request::Exit { coins: coins(100) }).unwrap()
+    });
+
+    assert_eq!((now, &now.tokens[..2]), (before, &[69_300_000, 29_700_000][..]));
+}
