@@ -39,9 +39,9 @@ enum Command {
     /// Deposit an asset for new coins
     Mint(trade::Swap),
     /// Burn coins for one asset, or without --asset for a share of every asset
-    Redeem(trade::Swap),
-    /// Burn coins for a pro-rata share of the vaults while prices are out
-    Exit(trade::Amount),
+    Redeem(trade::Redeem),
+    /// Burn coins for a pro-rata share of the vaults, while prices are out or with --waive
+    Exit(trade::Exit),
     /// Act as the authority or the guardian, or apply a change that is ready
     #[command(subcommand)]
     Admin(admin::Admin),
@@ -81,9 +81,9 @@ impl Cli {
             Command::Status => status::run(context),
             Command::History(args) => args.run(context),
             Command::Quote(quote) => quote.run(context),
-            Command::Mint(swap) => trade::send(context, swap.asking(trade::Side::Mint)),
-            Command::Redeem(swap) => trade::send(context, swap.asking(trade::Side::Redeem)),
-            Command::Exit(amount) => trade::send(context, amount.asking(trade::Side::Exit, None)),
+            Command::Mint(mint) => trade::send(context, mint.into()),
+            Command::Redeem(redeem) => trade::send(context, redeem.into()),
+            Command::Exit(exit) => trade::send(context, exit.into()),
             Command::Admin(admin) => admin.run(context),
             Command::Price(price) => price.run(context),
             Command::Serve(args) => args.run(context),

@@ -37,15 +37,17 @@
  * @property {boolean} exit_open
  * @property {string} supply
  * @property {number} floor
+ * @property {number} min_mint_ratio
  * @property {number} timelock
  * @property {Asset[]} assets
- * @property {{ready_at: number, description: string}[]} pending
+ * @property {{ready_at: number, expired: boolean, description: string}[]} pending
  *
  * @typedef {Facts & Position} Status
  * @typedef {[share: number, price: number, ratio: number]} Point
  * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?}} Market
  * @typedef {{lamports: string, coins: string, tokens: Amounts}} Balances
- * @typedef {{action: string, amount: string, slippage: string, asset?: string}} Wanted
+ * @typedef {{action: string, amount: string, slippage: string, asset?: string, waive?: string}} Wanted
+ * @typedef {{asset: string, price: number?, age: number?, live: boolean}} PriceUsed
  *
  * @typedef {object} Quote
  * @property {string} action
@@ -56,6 +58,8 @@
  * @property {Amounts} fees
  * @property {string} value
  * @property {number} price
+ * @property {string[]} waived
+ * @property {PriceUsed[]} prices_used
  * @property {string[]} warnings
  *
  * @typedef {object} Trade

@@ -8,20 +8,26 @@ import { amount, amounts, date, duration, ratio, sentence, short } from "./forma
 /** @type {(child: Child, kind?: string) => HTMLElement} */
 const cell = (child, kind = "") => html("td", { class: kind }, child);
 
+/** @type {(asset: Asset) => string?} */
+function assetTrouble({ symbol, available, balance, price_error }) {
+  if (!available) return `The ${symbol} vault is unavailable, and counts as zero.`;
+  if (!price_error || balance === "0") return null;
+  return `${symbol} has no usable price, so minting is closed. Under Redeem, you can still leave with the other assets.`;
+}
+
 /** @type {(status: Status?, trouble: string?) => void} */
 export function drawNotices(status, trouble) {
   const until = status?.redemptions_stopped_until;
   const troubles = [
     status && !status.open && "The market is not open yet.",
-    status?.minting_stopped && "The guardian has stopped minting.",
+    status?.minting_stopped && "The guardian or the authority has stopped minting.",
+    status &&
+      (status.reserve_ratio ?? 1) < status.min_mint_ratio &&
+      `Minting is closed until the reserve ratio is back at ${status.min_mint_ratio}.`,
     until && `The guardian has stopped redemptions until ${date(until)}.`,
-    ...(status?.assets ?? []).map(({ symbol, available, price_error }) =>
-      available
-        ? price_error && `Trading is paused for want of a ${symbol} price. ${sentence(price_error)}`
-        : `The ${symbol} vault is unavailable, and counts as zero.`,
-    ),
+    ...(status?.assets ?? []).map(assetTrouble),
     status?.exit_open &&
-      "Exit is open: under Redeem, you can take your share of the vaults without prices.",
+      "Exit is open: under Redeem, you can take your share of every vault in kind.",
   ];
   const warnings = troubles.flatMap((text) => (text ? [notice("warn", text)] : []));
   fill("notices", ...(trouble ? [notice("bad", trouble)] : []), ...warnings);
@@ -48,8 +54,9 @@ export function drawMarket({ cluster, status }, balances) {
   );
   fill("reserve", ...status.assets.map((asset) => assetRow(asset, balances)));
 
-  const changes = status.pending.map(({ ready_at, description }) => {
-    const when = `${ready_at > status.time ? "From" : "Ready since"} ${date(ready_at)}`;
+  const changes = status.pending.map(({ ready_at, expired, description }) => {
+    const ready = `${ready_at > status.time ? "From" : "Ready since"} ${date(ready_at)}`;
+    const when = expired ? "Expired" : ready;
     return html(
       "p",
       {},

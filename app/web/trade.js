@@ -6,6 +6,7 @@ import { call, Failure } from "./api.js";
 import { byId, explorer, fill, html, notice } from "./dom.js";
 import { amount, amounts, decimalsOf, exact, ratio, sentence } from "./format.js";
 import { settle, submit } from "./send.js";
+import { describePrice, drawWaivers, waived } from "./waivers.js";
 import { isRejection } from "./wallets.js";
 
 /** @typedef {{market: Market, connection: Connection?, balances: Balances?, online: boolean}} Scene */
@@ -43,11 +44,11 @@ export class TradeForm {
     this.#scene = scene;
     const { status } = scene.market;
     const [minting, quote] = [input("mint").checked, this.quote];
-    const assets =
-      status.exit_open && !minting ? [] : status.assets.filter((asset) => asset.available);
+    const assets = status.assets.filter(({ available, price_error }) => available && !price_error);
     const choices = assets.map(({ symbol, mint }) => html("option", { value: mint }, symbol));
     fill("asset", ...(minting ? [] : [html("option", { value: "" }, "Every asset")]), ...choices);
     fill("asset-label", minting ? "Deposit" : "Receive");
+    drawWaivers(status, !minting && !input("asset").value);
 
     const { symbol, held } = this.#paying(scene);
     fill("unit", symbol);
@@ -57,7 +58,9 @@ export class TradeForm {
     const lines = (/** @type {Record<string, string>} */ all) =>
       amounts(status, all).join("\n") || "None";
     fill("get", quote ? lines(quote.amounts_out) : "–");
-    fill("average", quote ? `${ratio(quote.price)} of the peg` : "–");
+    const used = quote?.prices_used.map(describePrice).join("\n");
+    fill("average-label", used ? "Prices used" : "Average price");
+    fill("average", used || (quote ? `${ratio(quote.price)} of the peg` : "–"));
     fill("fee", quote ? lines(quote.fees) : "–");
     fill("minimum", quote ? lines(quote.minimums_out) : "–");
 
@@ -73,10 +76,10 @@ export class TradeForm {
   /** Asks for a quote of what the form holds. An answer that was overtaken is dropped. */
   async requote() {
     if (!this.#scene || this.#busy) return;
-    const [wanted, turn] = [this.#wanted(this.#scene.market.status), ++this.#asked];
-    const answer = wanted.amount
-      ? await call(`quote?${new URLSearchParams(wanted)}`).catch((error) => error)
-      : null;
+    const [wanted, turn] = [this.#wanted(), ++this.#asked];
+    const account = this.#scene.connection?.account.address;
+    const query = new URLSearchParams({ ...wanted, fallback: "true", ...(account && { account }) });
+    const answer = wanted.amount ? await call(`quote?${query}`).catch((error) => error) : null;
     if (turn !== this.#asked || this.#busy) return;
     [this.quote, this.#refusal] = answer instanceof Failure ? [null, answer] : [answer, null];
     this.#page.redraw();
@@ -95,13 +98,13 @@ export class TradeForm {
     this.#asked++;
   }
 
-  /** @type {(status: Status) => Wanted} */
-  #wanted(status) {
-    const action = input("mint").checked ? "mint" : status.exit_open ? "exit" : "redeem";
+  /** @returns {Wanted} */
+  #wanted() {
     const [amount, slippage, asset] = ["amount", "slippage", "asset"].map((id) =>
       input(id).value.trim(),
     );
-    return { action, amount, slippage, ...(asset && { asset }) };
+    const [action, waive] = [input("mint").checked ? "mint" : "redeem", waived().join()];
+    return { action, amount, slippage, waive, ...(asset && { asset }) };
   }
 
   /** @param {Scene} scene */
@@ -145,8 +148,8 @@ export class TradeForm {
   /** @param {Status} status */
   #verb(status) {
     if (this.quote?.action === "mint") return `Mint ${status.symbol}`;
-    const verb = this.quote?.action === "exit" ? "Exit" : "Redeem";
-    return this.quote && this.quote.price < 1 ? `${verb} below par` : `${verb} at par`;
+    if (this.quote?.action === "exit") return "Exit with these tokens";
+    return this.quote && this.quote.price < 1 ? "Redeem below par" : "Redeem at par";
   }
 
   async #submit() {
@@ -160,12 +163,11 @@ export class TradeForm {
     try {
       fill("outcome");
       this.#wait("Approve in your wallet…");
-      const sent = await submit(
-        scene.connection,
-        `solana:${cluster.name}`,
-        this.#wanted(status),
-        quote,
-      );
+      // The way out that the visitor saw, which may not be the one that they first asked for.
+      const mints = status.assets.filter(({ symbol }) => quote.waived.includes(symbol));
+      const waive = mints.map(({ mint }) => mint).join();
+      const wanted = { ...this.#wanted(), action: quote.action, waive };
+      const sent = await submit(scene.connection, `solana:${cluster.name}`, wanted, quote);
       link = [explorer(cluster.name, `tx/${sent.signature}`, "View in the explorer")];
       fill("outcome", notice("muted", "Sent. Waiting for the cluster to confirm it. ", ...link));
       this.#wait("Pending…");

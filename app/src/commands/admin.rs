@@ -15,13 +15,19 @@ use crate::{
 pub enum Admin {
     /// Apply a pending change whose timelock has run out (anyone)
     Apply { id: u64 },
-    /// Drop a pending change (authority or guardian)
+    /// Drop a pending change (authority or guardian; anyone once it has expired)
     Cancel { id: u64 },
     /// Propose that minting go on although an asset's vault is unavailable (authority)
     WriteOff { asset: String },
+    /// Count tokens that were sent to the vault of an asset with a cap (authority)
+    Book {
+        asset: String,
+        /// In whole tokens. 0 only starts the books of an upgraded market
+        amount: String,
+    },
     /// Top the reserve up from an asset's fees, and send the rest to the treasury (authority)
     SettleFees { asset: String },
-    /// Stop minting until `resume` (guardian)
+    /// Stop minting until `resume` (authority or guardian)
     StopMinting,
     /// Stop redemptions and exits for at most 24h (guardian)
     StopRedemptions {
@@ -59,6 +65,7 @@ impl Admin {
         let view = &context.market()?;
         let (id, market) = (view.id(), view.market());
         let signer = context.signer(Some(match self {
+            Self::StopMinting if market.guardian == Pubkey::default() => market.authority,
             Self::StopMinting | Self::StopRedemptions { .. } => market.guardian,
             Self::Accept => market.nominee,
             _ => market.authority,
@@ -88,6 +95,11 @@ impl Admin {
             Self::WriteOff { asset } => {
                 let asset = &market.assets[usize::from(find_asset(view, &asset)?)];
                 vec![id.propose(signer, Change::WriteOff { mint: asset.mint }, asset.program())]
+            }
+            Self::Book { asset, amount } => {
+                let index = find_asset(view, &asset)?;
+                let decimals = market.assets[usize::from(index)].decimals;
+                vec![view.book(signer, index, number::Number::parse(&amount)?.units(decimals)?)?]
             }
             Self::SettleFees { asset } => {
                 let index = find_asset(view, &asset)?;

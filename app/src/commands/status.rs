@@ -3,7 +3,7 @@ use anyhow::Result;
 use crate::{
     context::Context,
     output::{date, duration, or_dash, percent, ratio, table},
-    report::Status,
+    report::{AssetStatus, Status},
 };
 
 pub fn run(context: &Context) -> Result<()> {
@@ -48,19 +48,15 @@ fn text(status: &Status) -> String {
 
     let notices = [
         (!status.open).then(|| "The market is not open yet.".to_owned()),
-        status.minting_stopped.then(|| "The guardian has stopped minting.".into()),
+        status.minting_stopped.then(|| "The guardian or the authority has stopped minting.".into()),
+        (status.min_mint_ratio > 0.0)
+            .then(|| format!("Minting needs a reserve ratio of {}.", status.min_mint_ratio)),
         status
             .redemptions_stopped_until
             .map(|until| format!("Redemptions are stopped until {}.", date(until))),
         status.exit_open.then(|| "Prices are out, and `pamm exit` is open.".into()),
     ];
-    let troubles =
-        status.assets.iter().filter_map(|asset| match (&asset.price_error, asset.available) {
-            (_, false) => {
-                Some(format!("{}: the vault is unavailable, and counts as zero.", asset.symbol))
-            }
-            (error, true) => Some(format!("{}: {}.", asset.symbol, error.as_ref()?)),
-        });
+    let troubles = status.assets.iter().flat_map(troubles);
     let assets = status.assets.iter().map(|asset| {
         let age = or_dash(asset.price_age, |age| duration(age.max(0).unsigned_abs()));
         let (balance, fees) = (asset.balance.to_string(), asset.accrued_fees.to_string());
@@ -75,7 +71,11 @@ fn text(status: &Status) -> String {
         ]
     });
     let pending = status.pending.iter().map(|change| {
-        let when = if change.ready_at <= status.time { "ready since" } else { "ready at" };
+        let when = match (change.expired, change.ready_at <= status.time) {
+            (true, _) => "expired, was ready at",
+            (_, true) => "ready since",
+            _ => "ready at",
+        };
         format!(
             "Pending change {}, {when} {}: {}",
             change.id,
@@ -92,4 +92,17 @@ fn text(status: &Status) -> String {
     ));
     lines.extend(notices.into_iter().flatten().chain(troubles).chain(pending));
     lines.join("\n")
+}
+
+fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
+    let AssetStatus { symbol, unbooked, .. } = asset;
+    let price = match &asset.price_error {
+        _ if !asset.available => Some("the vault is unavailable, and counts as zero".into()),
+        Some(_) if asset.balance.units == 0 => Some("it cannot mint until it has a price".into()),
+        Some(error) => Some(format!("{error}. A holder who waives it can exit at once")),
+        None => None,
+    };
+    let books = (unbooked.units > 0)
+        .then(|| format!("{unbooked} in the vault are not booked, and do not count"));
+    [price, books].map(|text| Some(format!("{symbol}: {}.", text?))).into_iter().flatten()
 }

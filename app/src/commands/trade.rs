@@ -1,14 +1,15 @@
 //! `quote`, `mint`, `redeem` and `exit`.
 
+use std::io::IsTerminal;
+
 use anyhow::Result;
 use pamm_curve::Decimal;
 
-pub use crate::report::Side;
 use crate::{
     context::Context,
     input::number,
     output::{self, Format},
-    report::{self, Asking},
+    report::{self, Asking, Side},
 };
 
 #[derive(clap::Args)]
@@ -30,36 +31,79 @@ pub struct Swap {
     asset: Option<String>,
 }
 
+#[derive(clap::Args, Default)]
+pub struct Waiving {
+    /// Leave your share of this asset in the reserve. Repeat it for more
+    #[arg(long, value_name = "ASSET", value_delimiter = ',')]
+    waive: Vec<String>,
+    /// If this way out is closed, take the one that works, although it may pay less
+    #[arg(long)]
+    fallback: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Redeem {
+    #[command(flatten)]
+    swap: Swap,
+    #[command(flatten)]
+    waiving: Waiving,
+}
+
+#[derive(clap::Args)]
+pub struct Exit {
+    #[command(flatten)]
+    amount: Amount,
+    #[command(flatten)]
+    waiving: Waiving,
+}
+
 #[derive(clap::Subcommand)]
 pub enum Quote {
     /// What a deposit would mint
     Mint(Swap),
     /// What a redemption would pay
-    Redeem(Swap),
+    Redeem(Redeem),
     /// What an exit would pay
-    Exit(Amount),
+    Exit(Exit),
 }
 
 impl Amount {
-    pub fn asking(self, side: Side, asset: Option<String>) -> Asking {
-        Asking { side, amount: self.amount, asset, slippage: self.slippage }
+    fn asking(
+        self,
+        side: Side,
+        asset: Option<String>,
+        Waiving { waive, fallback }: Waiving,
+    ) -> Asking {
+        Asking { side, amount: self.amount, asset, slippage: self.slippage, waive, fallback }
     }
 }
 
-impl Swap {
-    pub fn asking(self, side: Side) -> Asking {
-        self.amount.asking(side, self.asset)
+impl From<Swap> for Asking {
+    fn from(Swap { amount, asset }: Swap) -> Self {
+        amount.asking(Side::Mint, asset, Waiving::default())
+    }
+}
+
+impl From<Redeem> for Asking {
+    fn from(Redeem { swap, waiving }: Redeem) -> Self {
+        swap.amount.asking(Side::Redeem, swap.asset, waiving)
+    }
+}
+
+impl From<Exit> for Asking {
+    fn from(Exit { amount, waiving }: Exit) -> Self {
+        amount.asking(Side::Exit, None, waiving)
     }
 }
 
 impl Quote {
     pub fn run(self, context: &Context) -> Result<()> {
-        let asking = match self {
-            Self::Mint(swap) => swap.asking(Side::Mint),
-            Self::Redeem(swap) => swap.asking(Side::Redeem),
-            Self::Exit(amount) => amount.asking(Side::Exit, None),
+        let asking: Asking = match self {
+            Self::Mint(mint) => mint.into(),
+            Self::Redeem(redeem) => redeem.into(),
+            Self::Exit(exit) => exit.into(),
         };
-        let quote = asking.quote(&context.market()?)?;
+        let quote = asking.quote(&context.market()?, None)?;
         warn(&quote);
         context.options.output.show(&quote, || text(&quote))
     }
@@ -67,9 +111,15 @@ impl Quote {
 
 fn text(quote: &report::Quote) -> String {
     let report::Quote { amount_in, asset_in, amounts_out, minimums_out, fees, price, .. } = quote;
+    let price = if quote.action == Side::Exit {
+        let used: Vec<_> = quote.prices_used.iter().map(ToString::to_string).collect();
+        format!("Valued     {}", used.join(", "))
+    } else {
+        format!("Price      {price:.4} of the peg, before fees")
+    };
     format!(
         "You pay    {amount_in} {asset_in}\nYou get    {amounts_out}\nAt least   {minimums_out}\n\
-         Price      {price:.4} of the peg, before fees\nFees       {fees}"
+         {price}\nFees       {fees}"
     )
 }
 
@@ -77,11 +127,13 @@ fn warn(quote: &report::Quote) {
     quote.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
-pub fn send(context: &Context, asking: Asking) -> Result<()> {
+pub fn send(context: &Context, mut asking: Asking) -> Result<()> {
     let (holder, view, options) = (context.signer(None)?, context.market()?, &context.options);
-    let quote = asking.quote(&view)?;
-    let instructions = quote.instructions(&view, &context.rpc.holdings(&view, holder)?)?;
-    let asks = !options.yes && !options.unsigned;
+    let (wallet, asks) = (context.rpc.wallet(&view, holder)?, !options.yes && !options.unsigned);
+    // A person reads the quote before they agree to it. A script that pipes in a "y" does not.
+    asking.fallback |= asks && std::io::stdin().is_terminal();
+    let quote = asking.quote(&view, Some(&wallet))?;
+    let instructions = quote.instructions(&view, &wallet.holdings)?;
     if asks || options.output != Format::Json {
         eprintln!("{}", text(&quote));
     }

@@ -30,6 +30,7 @@ pub struct MarketFile {
     pub settings: Settings,
     pub supply_cap: Option<Whole>,
     pub band_threshold: Option<Whole>,
+    pub min_mint_ratio: Decimal,
     pub guardian: Option<Pubkey>,
     pub treasury: Option<Pubkey>,
     pub open: bool,
@@ -93,7 +94,7 @@ impl MarketFile {
             "coin",
             &["symbol", "name", "uri", "decimals", "token_program", "mint", "peg"],
         )?;
-        let limits = root.section("limits", &["supply_cap", "band_threshold"])?;
+        let limits = root.section("limits", &["supply_cap", "band_threshold", "min_mint_ratio"])?;
         let control =
             root.section("control", &["guardian", "treasury", "timelock", "outage", "open"])?;
         let Rules { params, half_life, mint_fee, redeem_fee } = rules(&root)?;
@@ -165,6 +166,9 @@ impl MarketFile {
             settings,
             supply_cap: Whole::read(&limits, "supply_cap")?,
             band_threshold: Whole::read(&limits, "band_threshold")?,
+            min_mint_ratio: limits.or("min_mint_ratio", "0", |text| {
+                fraction(if same_word(text, "none") { "0" } else { text })
+            })?,
             guardian: control.get("guardian", |text| {
                 if same_word(text, "none") {
                     Ok(Pubkey::default())

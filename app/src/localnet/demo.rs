@@ -1,4 +1,4 @@
-//! A depeg from start to finish.
+//! A depeg from start to finish, and then the failure of an asset.
 
 use std::path::PathBuf;
 
@@ -7,7 +7,7 @@ use pamm::pricing::Price;
 use pamm_client::{Keypair, MarketId, Signature, Signer};
 use pamm_curve::{Coins, Decimal};
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{json, Value};
 
 use super::{chain::Chain, create_market, on_chain, refresh_prices, signature, trade, warp};
 use crate::{
@@ -70,7 +70,10 @@ impl Demo {
         story.trade(Side::Redeem, "12000", "USDC", "Redeem 12,000: the tail holds the ratio")?;
         story.recover()?;
         story.trade(Side::Redeem, "1000", "USDC", "Redeem 1,000: par is back")?;
-        story.tell(&self.chart)
+        let charted = story.steps.len();
+        story.lose_usdc()?;
+        story.leave()?;
+        story.tell(&self.chart, charted)
     }
 }
 
@@ -100,7 +103,7 @@ impl Story {
     }
 
     fn trade(&mut self, side: Side, amount: &str, asset: &str, description: &str) -> Result<()> {
-        let (quote, signature) = trade(&self.context, self.id, side, amount, asset)?;
+        let (quote, signature) = trade(&self.context, self.id, side, amount, Some(asset))?;
         self.note(
             if side == Side::Mint { "mint" } else { "redeem" },
             description.into(),
@@ -131,10 +134,31 @@ impl Story {
         self.note("wait", description, signature(refresh_prices(&self.context, self.id)?)?, None)
     }
 
-    fn tell(&self, chart: &std::path::Path) -> Result<()> {
+    /// The chain's own control freezes the vault, as the token's issuer would.
+    fn lose_usdc(&mut self) -> Result<()> {
+        let (rpc, publisher) = (&self.context.rpc, self.context.signer(None)?);
+        let [usdc, sol, ..] = rpc.market(self.id)?.market().assets;
+        let freeze =
+            json!([self.id.address.to_string(), usdc.mint.to_string(), { "state": "frozen" }]);
+        rpc.call::<Value>("surfnet_setTokenAccount", freeze)?;
+        warp(rpc, usdc.config.source.max_age)?;
+        let post = self.id.post_price(publisher, sol.mint, Price(sol.posted.price));
+        let sent = signature(Some(self.context.send(&[post], publisher, None)?))?;
+        self.note("freeze", "The USDC vault is frozen, and its feed dies".into(), sent, None)
+    }
+
+    fn leave(&mut self) -> Result<()> {
+        let (quote, signature) = trade(&self.context, self.id, Side::Redeem, "5000", None)?;
+        let description = format!("Leave with 5,000: {}", quote.amounts_out);
+        self.note("leave", description, signature, Some(quote))
+    }
+
+    fn tell(&self, chart: &std::path::Path, charted: usize) -> Result<()> {
         let floor = from_decimal(self.context.rpc.market(self.id)?.market().settings.floor);
-        let points: Vec<_> =
-            self.steps.iter().map(|step| [step.next_price, step.reserve_ratio]).collect();
+        let points: Vec<_> = self.steps[..charted]
+            .iter()
+            .map(|step| [step.next_price, step.reserve_ratio])
+            .collect();
         let subtitle =
             "SOL falls at step 4, holders redeem at steps 5 to 8, and time passes at step 9";
         output::save(
@@ -162,8 +186,9 @@ impl Story {
             );
             format!(
                 "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is \
-                 what backs each coin;\nredemptions never take it below {floor}. Compute units are \
-                 for the whole transaction,\nwhich for a mint also opens token accounts."
+                 what backs each coin;\nredemptions never take it below {floor}, but a frozen vault \
+                 counts as zero. Compute units\nare for the whole transaction, which for a mint also \
+                 opens token accounts."
             )
         })
     }

@@ -70,8 +70,8 @@ impl Args {
             (Chain::start(self.port, self.slot_time, keypair.pubkey())?, keypair.pubkey());
         let context = on_chain(context, &chain, keypair);
         let (id, _) = create_market(&context)?;
-        trade(&context, id, Side::Mint, "75_000", "USDC")?;
-        trade(&context, id, Side::Mint, "125", "SOL")?;
+        trade(&context, id, Side::Mint, "75_000", Some("USDC"))?;
+        trade(&context, id, Side::Mint, "125", Some("SOL"))?;
 
         let beside = chain
             .port
@@ -146,12 +146,13 @@ fn trade(
     id: MarketId,
     side: Side,
     amount: &str,
-    asset: &str,
+    asset: Option<&str>,
 ) -> Result<(Quote, Signature)> {
     let (view, holder) = (context.rpc.market(id)?, context.signer(None)?);
     let slippage = Decimal(Decimal::ONE.0 / 1_000);
-    let quote =
-        Asking { side, amount: amount.into(), asset: Some(asset.into()), slippage }.quote(&view)?;
+    let (amount, asset) = (amount.into(), asset.map(Into::into));
+    let quote = Asking { side, amount, asset, slippage, waive: vec![], fallback: false }
+        .quote(&view, None)?;
     let instructions = quote.instructions(&view, &context.rpc.holdings(&view, holder)?)?;
     Ok((quote, signature(Some(context.send(&instructions, holder, None)?))?))
 }

@@ -127,6 +127,10 @@ pub fn describe(change: &Change, market: Option<&Market>, decimals: Option<u8>) 
                 differences(None, asset_fields(config, decimals))
             ),
         },
+        Change::MinMintRatio { ratio: 0 } => "allow minting at any reserve ratio".into(),
+        Change::MinMintRatio { ratio } => {
+            format!("close minting under a reserve ratio of {}", percent(*ratio))
+        }
         Change::WriteOff { mint } => format!("write off {}", name(mint)),
         Change::RemoveAsset { mint } => format!("remove {}", name(mint)),
     }

@@ -2,21 +2,24 @@
 //!
 //! Token amounts are strings of base units. Prices and ratios are numbers, for display only.
 
+mod asking;
 mod change;
 mod quote;
 mod status;
 mod trade;
+mod warnings;
 
 use anyhow::{Context, Result};
+pub use asking::{Advised, Asking};
 pub use change::describe;
-use pamm::state::Market;
+use pamm::state::{Market, MAX_ASSETS};
 use pamm_client::{label, MarketView};
 use pamm_curve::{Decimal, Ratio};
-pub use quote::{Asking, Quote, Side};
+pub use quote::{Quote, Side};
 use serde::{Serialize, Serializer};
 #[cfg(feature = "localnet")]
 pub use status::Position;
-pub use status::Status;
+pub use status::{AssetStatus, Status};
 pub use trade::PastTrade;
 
 use crate::{input, output};
@@ -49,6 +52,17 @@ impl std::fmt::Display for Amount {
 /// Amounts by asset, in listing order.
 #[derive(Clone, Default)]
 pub struct Amounts(pub Vec<(String, Amount)>);
+
+impl Amounts {
+    /// Those of the listed assets that are not zero.
+    pub fn of_assets(view: &MarketView, units: [u64; MAX_ASSETS]) -> Self {
+        let assets = view.market().listed().iter().zip(units).enumerate();
+        let amounts = assets.filter(|(_, (_, units))| *units > 0).map(|(index, (asset, units))| {
+            (asset_name(view, index), Amount { units, decimals: asset.decimals })
+        });
+        Self(amounts.collect())
+    }
+}
 
 impl Serialize for Amounts {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,11 +1,12 @@
-use anyhow::{anyhow, bail, Result};
-use pamm::{errors::PammError, pricing::Request};
-use pamm_client::{Error, Holdings, Instruction, MarketView, Order};
-use pamm_curve::Decimal;
+//! An order, as its holder is told of it.
+
+use anyhow::{anyhow, Result};
+use pamm::{errors::PammError, events::TradeKind};
+use pamm_client::{Error, Holdings, Instruction, MarketView, Order, Waived};
 use serde::{Deserialize, Serialize};
 
-use super::{asset_name, asset_names, find_asset, quotient, Amount, Amounts};
-use crate::input::number::Number;
+use super::{asset_name, from_decimal, quotient, warnings::warnings, Amount, Amounts};
+use crate::output::duration;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -13,15 +14,6 @@ pub enum Side {
     Mint,
     Redeem,
     Exit,
-}
-
-/// A trade as a person asks for it.
-pub struct Asking {
-    pub side: Side,
-    /// Whole tokens.
-    pub amount: String,
-    pub asset: Option<String>,
-    pub slippage: Decimal,
 }
 
 #[derive(Serialize)]
@@ -39,49 +31,68 @@ pub struct Quote {
     pub price: f64,
     /// After the trade.
     pub reserve_ratio: Option<f64>,
+    /// The assets whose legs stay in the reserve.
+    pub waived: Vec<String>,
+    /// For an exit, what each asset that it pays was valued at.
+    pub prices_used: Vec<PriceUsed>,
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub order: Order,
+    #[serde(skip)]
+    waived_legs: Waived,
 }
 
-impl Asking {
-    fn request(&self, view: &MarketView) -> Result<Request> {
-        let (market, amount) = (view.market(), Number::parse(&self.amount)?);
-        let asset = self.asset.as_deref().map(|name| find_asset(view, name)).transpose()?;
-        if self.side == Side::Mint {
-            let Some(asset) = asset.or((market.asset_count == 1).then_some(0)) else {
-                bail!("choose the asset to deposit, with --asset: {}", asset_names(view));
-            };
-            return Ok(Request::Mint {
-                asset,
-                tokens: amount.units(market.assets[usize::from(asset)].decimals)?,
-            });
-        }
-        let coins = amount.units(market.coin_decimals)?;
-        Ok(match (self.side, asset) {
-            (Side::Exit, _) => Request::Exit { coins },
-            (_, Some(asset)) => Request::Redeem { asset, coins },
-            (_, None) => Request::RedeemBasket { coins },
-        })
-    }
+#[derive(Serialize)]
+pub struct PriceUsed {
+    asset: String,
+    /// `None` if it has never had one.
+    price: Option<f64>,
+    /// In seconds. `None` for a fixed price.
+    age: Option<i64>,
+    /// Whether the price is usable, or only the last known one.
+    live: bool,
+}
 
-    pub fn quote(&self, view: &MarketView) -> Result<Quote> {
-        let order = Order::new(view, self.request(view)?, self.slippage)
-            .map_err(|error| blame(view, error))?;
-        let (market, trade) = (view.market(), &order.trade);
-        let tokens = |units: [u64; 8]| {
-            let named = |index: usize| {
-                (
-                    asset_name(view, index),
-                    Amount { units: units[index], decimals: market.assets[index].decimals },
-                )
-            };
-            Amounts(
-                (0..market.listed().len()).filter(|index| units[*index] > 0).map(named).collect(),
-            )
+impl PriceUsed {
+    fn of(view: &MarketView, index: usize) -> Self {
+        let (prices, known) = (view.snapshot().vaults[index].prices, view.last_known_price(index));
+        let (price, age) = match prices {
+            Ok(prices) => (Some(prices.high), view.price_age(index)),
+            Err(_) => {
+                known.map(|it| (it.price, view.snapshot().now.saturating_sub(it.time))).unzip()
+            }
         };
+        let price = price.map(|price| from_decimal(price.0));
+        Self { asset: asset_name(view, index), price, age, live: prices.is_ok() }
+    }
+}
+
+impl std::fmt::Display for PriceUsed {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Some(price) = self.price else { return write!(f, "{} has no price", self.asset) };
+        let age =
+            self.age.map_or("fixed".into(), |age| duration(age.max(0).unsigned_abs()) + " old");
+        write!(
+            f,
+            "{} at {price} ({}{age})",
+            self.asset,
+            if self.live { "" } else { "last known, " }
+        )
+    }
+}
+
+impl Quote {
+    /// `order` was quoted on `view`.
+    pub fn of(view: &MarketView, order: Order) -> Result<Self> {
+        let action = match order.trade.kind {
+            TradeKind::Mint => Side::Mint,
+            TradeKind::Redeem | TradeKind::RedeemBasket => Side::Redeem,
+            TradeKind::Exit => Side::Exit,
+        };
+        let (market, trade) = (view.market(), &order.trade);
+        let tokens = |units| Amounts::of_assets(view, units);
         let coins = |units| Amounts(vec![(view.symbol(), Amount::coins(market, units))]);
-        let (paid, amounts_out, minimums_out) = match self.side {
+        let (paid, amounts_out, minimums_out) = match action {
             Side::Mint => {
                 (tokens(trade.receipt().tokens), coins(trade.coins.0), coins(order.least.coins))
             }
@@ -89,8 +100,11 @@ impl Asking {
         };
         let (asset_in, amount_in) =
             paid.0.into_iter().next().ok_or(Error::Refused(PammError::ZeroResult))?;
-        Ok(Quote {
-            action: self.side,
+        let listed = 0..market.listed().len();
+        let waived = listed.clone().filter(|index| view.waived().contains(*index));
+        let valued = listed.filter(|index| action == Side::Exit && trade.legs[*index].sent.0 > 0);
+        Ok(Self {
+            action,
             asset_in,
             amount_in,
             amounts_out,
@@ -99,72 +113,26 @@ impl Asking {
             value: Amount::coins(market, trade.value.0),
             price: quotient(trade.value.0, trade.coins.0).unwrap_or(0.0),
             reserve_ratio: quotient(trade.reserve.0, trade.supply.0),
-            warnings: warnings(view, &order, self.side),
+            waived: waived.map(|index| asset_name(view, index)).collect(),
+            prices_used: valued.map(|index| PriceUsed::of(view, index)).collect(),
+            warnings: warnings(view, &order),
             order,
+            waived_legs: view.waived(),
         })
     }
-}
 
-impl Quote {
     pub fn instructions(&self, view: &MarketView, holdings: &Holdings) -> Result<Vec<Instruction>> {
-        self.order.instructions(view, holdings).map_err(|error| match &error {
-            Error::InsufficientFunds { held, symbol } => {
-                let held = Amount { units: *held, ..self.amount_in };
-                anyhow!(
-                    "The wallet holds {held} {symbol}, and this needs {}. Use a smaller amount",
-                    self.amount_in
-                )
+        self.order.instructions(&view.waiving(self.waived_legs), holdings).map_err(|error| {
+            match &error {
+                Error::InsufficientFunds { held, symbol } => {
+                    let held = Amount { units: *held, ..self.amount_in };
+                    anyhow!(
+                        "The wallet holds {held} {symbol}, and this needs {}. Use a smaller amount",
+                        self.amount_in
+                    )
+                }
+                _ => error.into(),
             }
-            _ => error.into(),
         })
     }
-}
-
-/// Names the asset whose price is at fault.
-fn blame(view: &MarketView, error: Error) -> anyhow::Error {
-    let faulty = |vault: &pamm::snapshot::Vault| {
-        vault.available && matches!(error, Error::Refused(e) if vault.prices == Err(e))
-    };
-    match view.snapshot().vaults.iter().position(faulty) {
-        Some(index) => anyhow::Error::from(error).context(asset_name(view, index)),
-        None => error.into(),
-    }
-}
-
-fn warnings(view: &MarketView, order: &Order, side: Side) -> Vec<String> {
-    let (market, trade, mut warnings) = (view.market(), &order.trade, vec![]);
-    // Rounded down, so that a price just under par never reads as par.
-    let four_places =
-        |part: u64, whole: u64| format!("0.{:04}", u128::from(part) * 10_000 / u128::from(whole));
-    if side != Side::Mint && trade.value < trade.coins {
-        let lost = Amount::coins(market, trade.coins.0 - trade.value.0);
-        let price = four_places(trade.value.0, trade.coins.0);
-        warnings.push(format!(
-            "This is below par: it pays {price} a coin before fees, which is {lost} {} less.",
-            view.symbol()
-        ));
-    }
-    if side == Side::Mint && trade.reserve < trade.supply {
-        let ratio = four_places(trade.reserve.0, trade.supply.0);
-        warnings.push(format!(
-            "The reserve ratio is below 1: you pay par for coins backed by {ratio} each."
-        ));
-    }
-    for (index, (vault, leg)) in
-        view.snapshot().vaults.iter().zip(&trade.legs).take(market.listed().len()).enumerate()
-    {
-        let (name, decimals) = (asset_name(view, index), market.assets[index].decimals);
-        if !vault.available && side != Side::Mint {
-            warnings.push(format!(
-                "The {name} vault is unavailable. By leaving now you give up your share of it."
-            ));
-        }
-        if leg.delivered < leg.sent {
-            let withheld = Amount { units: leg.sent.0 - leg.delivered.0, decimals };
-            warnings.push(format!(
-                "{name} charges its own transfer fee of {withheld}, which this quote includes."
-            ));
-        }
-    }
-    warnings
 }

@@ -20,6 +20,7 @@ pub struct Status {
     pub redemptions_stopped_until: Option<i64>,
     /// Why the reserve cannot be valued. The curve's fields are then absent.
     pub price_error: Option<String>,
+    /// Whether a price is out, and `exit` needs no waiver.
     pub exit_open: bool,
     pub supply: Amount,
     pub level: Amount,
@@ -32,6 +33,7 @@ pub struct Status {
     pub half_life: u32,
     pub mint_fee: f64,
     pub redeem_fee: f64,
+    pub min_mint_ratio: f64,
     pub timelock: u32,
     pub authority: String,
     pub nominee: Option<String>,
@@ -65,9 +67,10 @@ pub struct AssetStatus {
     pub decimals: u8,
     pub available: bool,
     pub written_off: bool,
-    /// Without accrued fees.
+    /// The holding: without accrued fees or unbooked tokens.
     pub balance: Amount,
     pub accrued_fees: Amount,
+    pub unbooked: Amount,
     pub value: Option<Amount>,
     pub share: Option<f64>,
     pub source: &'static str,
@@ -81,6 +84,7 @@ pub struct AssetStatus {
 pub struct PendingChange {
     pub id: u64,
     pub ready_at: i64,
+    pub expired: bool,
     pub description: String,
 }
 
@@ -91,7 +95,13 @@ impl Status {
         let named = |key: Pubkey| (key != Pubkey::default()).then(|| key.to_string());
         let pending = market.queued().iter().map(|pending| {
             let description = describe(&pending.change()?, Some(market), None);
-            Ok(PendingChange { id: pending.id, ready_at: pending.ready_at, description })
+            let (id, ready_at) = (pending.id, pending.ready_at);
+            Ok(PendingChange {
+                id,
+                ready_at,
+                expired: pending.has_expired(snapshot.now),
+                description,
+            })
         });
         Ok(Self {
             market: view.id().address.to_string(),
@@ -105,7 +115,8 @@ impl Status {
             minting_stopped: market.minting_stopped == 1,
             redemptions_stopped_until: (until > snapshot.now).then_some(until),
             price_error: valuation.as_ref().err().map(ToString::to_string),
-            exit_open: view.quote(Request::Exit { coins: snapshot.supply.0 }).is_ok(),
+            exit_open: valuation.is_err()
+                && view.quote(Request::Exit { coins: snapshot.supply.0 }).is_ok(),
             supply: Amount::coins(market, snapshot.supply.0),
             level: Amount::coins(
                 market,
@@ -119,6 +130,7 @@ impl Status {
             half_life: settings.half_life,
             mint_fee: from_decimal(settings.mint_fee),
             redeem_fee: from_decimal(settings.redeem_fee),
+            min_mint_ratio: from_decimal(market.min_mint_ratio),
             timelock: settings.timelock,
             authority: market.authority.to_string(),
             nominee: named(market.nominee),
@@ -167,8 +179,9 @@ impl AssetStatus {
             decimals: asset.decimals,
             available: vault.available,
             written_off: asset.written_off == 1,
-            balance: tokens(asset.backing(vault.balance).0),
+            balance: tokens(asset.holding(vault.balance).0),
             accrued_fees: tokens(asset.fees(vault.balance).0),
+            unbooked: tokens(asset.unbooked(vault.balance).0),
             value: valuation
                 .map(|valuation| Amount::coins(view.market(), valuation.values[index].0)),
             share: valuation

@@ -20,8 +20,9 @@ use super::{
 use crate::report::{Side, Status};
 
 const ROOT: &str = "/api/actions";
-/// The choice of asset that stands for all of them. The others are addresses.
+/// The choices of asset that are no addresses: all of them, and the way out that works.
 const BASKET: &str = "basket";
+const FALLBACK: &str = "fallback";
 
 pub fn routes() -> Router<Arc<Site>> {
     let rule = |pattern: &str, path: &str| json!({ "pathPattern": pattern, "apiPath": path });
@@ -108,11 +109,14 @@ async fn offer(site: Arc<Site>, headers: HeaderMap, sides: Vec<Side>) -> Answer<
 fn obstacle(status: &Status, side: Side) -> Option<String> {
     match side {
         _ if !status.open => Some("The market is not open yet".into()),
-        Side::Mint if status.minting_stopped => Some("The guardian has stopped minting".into()),
+        Side::Mint if status.minting_stopped => {
+            Some("The guardian or the authority has stopped minting".into())
+        }
         Side::Redeem if status.redemptions_stopped_until.is_some() => {
             Some("The guardian has stopped redemptions".into())
         }
-        _ => status.price_error.clone(),
+        Side::Mint => status.price_error.clone(),
+        _ => None,
     }
 }
 
@@ -121,13 +125,18 @@ fn link(status: &Status, side: Side) -> Value {
         Side::Mint => ("mint", "Mint", "Amount to deposit", "Asset to deposit"),
         _ => ("redeem", "Redeem", "Coins to redeem", "Asset to receive"),
     };
-    let basket = (side != Side::Mint).then_some(("Every asset", BASKET));
+    let mut baskets =
+        [("Every asset", BASKET), ("What I can take now, which may be less", FALLBACK)];
+    if status.price_error.is_some() {
+        baskets.reverse();
+    }
+    let basket = baskets.into_iter().filter(|_| side != Side::Mint);
     let assets = status
         .assets
         .iter()
-        .filter(|asset| asset.available)
+        .filter(|asset| asset.available && asset.price_error.is_none())
         .map(|asset| (&*asset.symbol, &*asset.mint));
-    let options = basket.into_iter().chain(assets).enumerate();
+    let options = basket.chain(assets).enumerate();
     let options: Vec<Value> = options
         .map(|(index, (label, value))| {
             json!({
@@ -169,18 +178,21 @@ async fn build(
 ) -> Answer<Json<Value>> {
     let (action, Query(Filled { amount, asset, slippage }), holder) =
         (side(named)?, filled?, body?.address()?);
-    let wanted = Wanted { action, amount, asset: asset.filter(|asset| asset != BASKET), slippage };
+    let fallback = asset.as_deref() == Some(FALLBACK);
+    let asset = asset.filter(|asset| !fallback && asset != BASKET);
+    let wanted = Wanted { action, amount, asset, slippage, waive: None, fallback };
     site.answer(move |site| {
-        let view = site.fresh_view()?;
-        let quote = wanted.quote(&view)?;
+        let (view, wallet) = site.fresh(holder)?;
+        let quote = wanted.quote(&view, Some(&wallet))?;
+        let prices = quote.prices_used.iter().map(|price| format!("{price}.")).collect();
         let terms = format!(
             "Pay {} {} for {}, and at least {}.",
             quote.amount_in, quote.asset_in, quote.amounts_out, quote.minimums_out
         );
-        let message = [quote.warnings.clone(), vec![terms]].concat().join(" ");
+        let message = [quote.warnings.clone(), prices, vec![terms]].concat().join(" ");
         Ok(json!({
             "type": "transaction",
-            "transaction": site.transaction(&view, &quote, holder)?,
+            "transaction": site.transaction(&view, &quote, &wallet)?,
             "message": message,
         }))
     })

@@ -10,7 +10,7 @@ use axum::{
     routing::{get, post},
     Json, Router,
 };
-use pamm_client::{MarketView, Pubkey, Sender, Signature, Status};
+use pamm_client::{MarketView, Pubkey, Sender, Signature, Status, Wallet};
 use serde::Deserialize;
 use serde_json::{json, Value};
 
@@ -63,20 +63,40 @@ pub struct Wanted {
     pub amount: String,
     pub asset: Option<String>,
     pub slippage: Option<String>,
+    /// Symbols or mints, between commas.
+    pub waive: Option<String>,
+    #[serde(default)]
+    pub fallback: bool,
 }
 
 impl Wanted {
-    pub fn quote(self, view: &MarketView) -> Answer<Quote> {
+    pub fn quote(self, view: &MarketView, wallet: Option<&Wallet>) -> Answer<Quote> {
+        let Self { action: side, amount, asset, fallback, .. } = self;
         let slippage = number::percentage(self.slippage.as_deref().unwrap_or("0.1"))
             .map_err(|error| error.context("Slippage"))?;
-        Ok(Asking { side: self.action, amount: self.amount, asset: self.asset, slippage }
-            .quote(view)?)
+        let names = self.waive.iter().flat_map(|names| names.split_terminator(','));
+        let waive = names.map(Into::into).collect();
+        Ok(Asking { side, amount, asset, slippage, waive, fallback }.quote(view, wallet)?)
     }
 }
 
-async fn quote(State(site): Shared, wanted: Params<Wanted>) -> Answer<Json<Quote>> {
+#[derive(Deserialize)]
+struct Asker {
+    account: Option<String>,
+}
+
+async fn quote(
+    State(site): Shared,
+    wanted: Params<Wanted>,
+    asker: Params<Asker>,
+) -> Answer<Json<Quote>> {
     let Query(wanted) = wanted?;
-    site.answer(|site| wanted.quote(&*site.view()?)).await
+    let holder = asker?.account.as_deref().map(|text| parse(text, "an address")).transpose()?;
+    site.answer(move |site| {
+        let view = site.view()?;
+        wanted.quote(&view, holder.map(|holder| site.wallet(&view, holder)).transpose()?.as_ref())
+    })
+    .await
 }
 
 async fn wallet(
@@ -86,7 +106,7 @@ async fn wallet(
     let owner = parse(&address?, "an address")?;
     site.answer(move |site| {
         let view = site.view()?;
-        let (market, holdings) = (view.market(), site.holdings(&view, owner)?);
+        let (market, holdings) = (view.market(), site.wallet(&view, owner)?.holdings);
         let tokens = market.listed().iter().enumerate().map(|(index, asset)| {
             (
                 asset_name(&view, index),
@@ -116,8 +136,8 @@ struct Accepted {
 async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<Value>> {
     let Json(Accepted { account, wanted, minimums_out }) = body?;
     site.answer(move |site| {
-        let view = site.fresh_view()?;
-        let mut quote = wanted.quote(&view)?;
+        let (view, wallet) = site.fresh(account.address()?)?;
+        let mut quote = wanted.quote(&view, Some(&wallet))?;
         if minimums_out.is_empty() {
             return Err(Failure::bad_request("Pass the quote's minimums_out"));
         }
@@ -133,7 +153,7 @@ async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<V
                 &mut least.tokens[usize::from(find_asset(&view, name)?)]
             } = units;
         }
-        Ok(json!({ "transaction": site.transaction(&view, &quote, account.address()?)? }))
+        Ok(json!({ "transaction": site.transaction(&view, &quote, &wallet)? }))
     })
     .await
 }

@@ -29,6 +29,7 @@ pub fn routes() -> Router<Arc<Site>> {
         "send.js",
         "throwaway.js",
         "trade.js",
+        "waivers.js",
         "wallets.js"
     ];
     files.into_iter().fold(Router::new(), |router, (path, text)| {

@@ -9,6 +9,8 @@ use axum::{
 use pamm_client::Error;
 use serde::Serialize;
 
+use crate::report::Advised;
+
 pub type Answer<T> = Result<T, Failure>;
 
 #[derive(Clone, Serialize)]
@@ -36,7 +38,8 @@ impl Failure {
 
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
-        let code = match error.downcast_ref::<Error>() {
+        let cause = error.downcast_ref::<Advised>().map_or(&error, |advised| &advised.refusal);
+        let code = match cause.downcast_ref::<Error>() {
             // A node's own words could quote its URL, so only the operator sees them.
             Some(Error::Unreachable(_) | Error::Rpc { .. } | Error::NoMarket(_)) => {
                 eprintln!("warning: {error}");

@@ -9,7 +9,7 @@ use std::{
 use anyhow::Result;
 use axum::{http::StatusCode, Json};
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm_client::{Holdings, MarketView, Pubkey, Rpc, Sender, Signature};
+use pamm_client::{MarketView, Pubkey, Rpc, Sender, Signature, Wallet};
 use serde_json::{json, Value};
 
 use super::{
@@ -37,7 +37,7 @@ pub struct Site {
     last_view: Mutex<Arc<MarketView>>,
     view: Cache<(), Answer<Arc<MarketView>>>,
     overview: Cache<(i64, u64), Answer<Value>>,
-    holdings: Cache<Pubkey, Answer<Holdings>>,
+    wallets: Cache<Pubkey, Answer<Wallet>>,
     recent: Mutex<Recent>,
     trades: Cache<(), Answer<Vec<PastTrade>>>,
 }
@@ -60,7 +60,7 @@ impl Site {
             last_view: Mutex::new(view.into()),
             view: Cache::new(FRESH),
             overview: Cache::new(FRESH),
-            holdings: Cache::new(FRESH),
+            wallets: Cache::new(FRESH),
             recent: Mutex::default(),
             trades: Cache::new(2 * FRESH),
         })
@@ -86,8 +86,14 @@ impl Site {
         self.view.get((), || self.fresh_view())
     }
 
-    /// For what the visitor will sign: a cached view may be from before their own last trade.
-    pub(super) fn fresh_view(&self) -> Answer<Arc<MarketView>> {
+    /// For what the visitor will sign: what is cached may be from before their own last trade.
+    pub(super) fn fresh(&self, holder: Pubkey) -> Answer<(Arc<MarketView>, Wallet)> {
+        let view = self.fresh_view()?;
+        let wallet = self.rpc.wallet(&view, holder)?;
+        Ok((view, wallet))
+    }
+
+    fn fresh_view(&self) -> Answer<Arc<MarketView>> {
         let last = lock(&self.last_view).clone();
         let view = Arc::new(self.rpc.refresh(&last)?);
         *lock(&self.last_view) = view.clone();
@@ -103,8 +109,8 @@ impl Site {
         })
     }
 
-    pub(super) fn holdings(&self, view: &MarketView, owner: Pubkey) -> Answer<Holdings> {
-        self.holdings.get(owner, || Ok(self.rpc.holdings(view, owner)?))
+    pub(super) fn wallet(&self, view: &MarketView, owner: Pubkey) -> Answer<Wallet> {
+        self.wallets.get(owner, || Ok(self.rpc.wallet(view, owner)?))
     }
 
     /// Reads each transaction once, and never more than one page of them.
@@ -135,13 +141,12 @@ impl Site {
         &self,
         view: &MarketView,
         quote: &Quote,
-        holder: Pubkey,
+        wallet: &Wallet,
     ) -> Answer<String> {
-        // Not from the cache: whether an account exists decides what the transaction does.
-        let instructions = quote.instructions(view, &self.rpc.holdings(view, holder)?)?;
+        let instructions = quote.instructions(view, &wallet.holdings)?;
         let sender =
             Sender::new(&self.rpc).with_priority_fee(self.priority_fee).with_table_of(view);
-        let (transaction, _) = sender.prepare(&instructions, &holder)?;
+        let (transaction, _) = sender.prepare(&instructions, &wallet.holdings.owner)?;
         Ok(BASE64_STANDARD.encode(bincode::serialize(&transaction).map_err(anyhow::Error::from)?))
     }
 }

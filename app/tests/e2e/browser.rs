@@ -5,6 +5,7 @@ use pamm_client::Signer;
 use crate::{
     harness::*,
     issuing::market_file,
+    leaving::without_a_sol_price,
     webdriver::{Browser, ENTER},
 };
 
@@ -136,9 +137,37 @@ fn a_token_named_script_stays_text_and_a_stale_price_opens_exit() {
     page.click("#redeem + span");
     page.type_over("#amount", "10");
     page.sees("#get", "9.99");
+    page.sees("#average", "last known, 1d");
     page.look("stale");
 
     net.process.0.kill().unwrap();
     page.sees("#notices", "The Solana node is not answering");
+    page.had_no_errors();
+}
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_holder_is_shown_the_way_out_of_an_outage_and_takes_it() {
+    let (net, page) = (without_a_sol_price(3), Browser::start());
+    let holder = solana_keypair::read_keypair_file(net.path("issuer.json")).unwrap();
+    let (address, seed) = (holder.pubkey(), holder.secret_bytes());
+    page.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
+    let (_server, url) = net.start_server("-m eusd");
+    page.open(&url);
+    page.sees("#notices", "SOL has no usable price");
+    page.click("#wallet");
+    page.sees("#choices button", "Test wallet");
+    page.click("#choices button");
+
+    page.click("#redeem + span");
+    page.type_over("#amount", "100");
+    page.sees("#problem", "You waive SOL");
+    page.click("#waiving summary");
+    page.look("way-out");
+    order(&page, "redeem", "100", "Exit with these tokens");
+    page.eval("testWallet.answer(true)");
+
+    page.sees("#outcome", "Confirmed.");
+    assert_eq!(net.json("status -m eusd")["assets"][0]["balance"], "360000000");
     page.had_no_errors();
 }

@@ -4,6 +4,7 @@ mod analysis;
 mod browser;
 mod harness;
 mod issuing;
+mod leaving;
 mod operating;
 mod proxy;
 mod sending;

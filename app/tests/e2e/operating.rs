@@ -4,7 +4,7 @@ use pamm_client::{token_account, Sender, Signer, Status};
 use serde_json::{json, Value};
 use solana_transaction::versioned::VersionedTransaction;
 
-use crate::harness::*;
+use crate::{harness::*, leaving::freeze};
 
 #[test]
 fn the_guardian_stops_and_resumes_and_a_stranger_cannot() {
@@ -66,8 +66,7 @@ fn a_frozen_vault_is_written_off_through_the_timelock() {
     let net = Localnet::start();
     let usdc = net.view().market().assets[0];
     assert_eq!(usdc.vault, token_account(&net.id.address, &usdc.mint, usdc.program()));
-    let params = json!([net.id.address.to_string(), usdc.mint.to_string(), { "state": "frozen" }]);
-    net.rpc.call::<Value>("surfnet_setTokenAccount", params).unwrap();
+    freeze(&net, net.id.address, usdc.mint);
     says(net.run("quote redeem 10").stderr, "you give up your share");
     net.refuses("mint 1 -a sol -y", "unavailable");
 
@@ -97,4 +96,29 @@ fn a_holder_exits_once_the_publisher_has_been_silent_for_a_day() {
     let exit = net.json("exit 100 -m eusd -k issuer.json -y");
     assert_eq!(exit["amounts_out"], quote["amounts_out"]);
     assert!((99_949_999..=99_950_000).contains(&units(&exit["amounts_out"]["USDC"])));
+}
+
+#[test]
+fn a_file_sets_a_cap_and_a_mint_ratio_and_an_expired_proposal_is_made_again() {
+    let net = Localnet::start();
+    let file = project_file("migrations/localnet.toml")
+        .replace("[control]", "[limits]\nmin_mint_ratio = 98%\n[control]");
+    net.write("m.toml", file.replace("test_supply", "cap = 80_000\ntest_supply"));
+    net.run("apply m.toml");
+    net.run("localnet warp 17d");
+    says(net.run("status").stdout, "expired");
+
+    says(net.run("apply m.toml").stderr, "drop the expired change 1");
+    net.run("localnet warp 2d");
+    net.run("apply m.toml");
+
+    says(net.run("apply m.toml").stderr, "The market matches the file");
+    net.run("price post sol 120");
+    net.refuses("mint 1 -a usdc -y", "under the market's minimum");
+    let gift = json!([net.id.address.to_string(), net.view().market().assets[0].mint.to_string(), { "amount": 76_000 * COIN }]);
+    net.rpc.call::<Value>("surfnet_setTokenAccount", gift).unwrap();
+    says(net.run("status").stdout, "USDC: 1000 in the vault are not booked");
+    net.refuses("admin book usdc 1001", "fewer unbooked tokens");
+    net.run("admin book usdc 1000");
+    assert_eq!(net.json("status")["assets"][0]["unbooked"], "0");
 }

@@ -20,7 +20,12 @@ fn the_demo_goes_through_par_slope_and_tail_and_back() {
     assert!(prices[..4].is_sorted_by(|a, b| a > b), "{prices:?}");
     let segments = redemptions.iter().map(|s| s["region"].as_str().unwrap().rsplit('-').next());
     assert_eq!(segments.flatten().collect::<Vec<_>>(), ["i", "ii", "iii", "iii", "i"]);
-    assert!(steps.iter().all(|step| step["reserve_ratio"].as_f64() >= Some(0.6)));
+    let [run @ .., frozen, left] = &steps[..] else { panic!("{steps:?}") };
+    assert!(run.iter().all(|step| step["reserve_ratio"].as_f64() >= Some(0.6)));
+    assert_eq!(units(&frozen["supply"]) - units(&left["supply"]), 5_000 * COIN);
+    assert!(
+        (left["price"].as_f64().unwrap() - frozen["reserve_ratio"].as_f64().unwrap()).abs() < 1e-6
+    );
     assert!(steps.iter().all(|step| step["compute_units"].as_u64() > Some(0)));
     says(desk.read("pamm-demo.svg"), "</svg>");
 }

@@ -1,6 +1,7 @@
 //! `pamm apply`. The plan is always the difference between the file and the chain, so running it
 //! again, or after an interruption, does only what is left.
 
+mod differences;
 mod plan;
 mod target;
 

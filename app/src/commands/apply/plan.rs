@@ -3,7 +3,7 @@
 use anyhow::{ensure, Result};
 use pamm::{
     oracle::SourceKind,
-    state::{Change, Market, MAX_ASSETS},
+    state::{Change, MAX_ASSETS},
     token::TokenProgram,
 };
 use pamm_client::{
@@ -11,7 +11,10 @@ use pamm_client::{
 };
 use pamm_curve::Decimal;
 
-use super::target::Target;
+use super::{
+    differences::{differences, Wanted},
+    target::Target,
+};
 use crate::{context::Context, input::market_file::MarketFile, output, report::describe};
 
 pub enum Action {
@@ -29,9 +32,6 @@ pub struct Plan {
     /// What is left for later, or for someone else.
     pub notes: Vec<String>,
 }
-
-/// A change, with the token program and decimals of the mint that it is about.
-struct Wanted(Change, TokenProgram, u8);
 
 impl Plan {
     pub fn new(context: &Context, file: &MarketFile) -> Result<Self> {
@@ -105,6 +105,11 @@ impl Plan {
         for pending in market.queued() {
             let change = pending.change().map_err(Error::from)?;
             let text = format!("change {}: {}", pending.id, describe(&change, Some(market), None));
+            if pending.has_expired(view.snapshot().now) {
+                let cancel = self.id.cancel_change(self.signer, pending.id);
+                self.send(format!("drop the expired {text}"), vec![cancel]);
+                continue;
+            }
             let matching =
                 wanted.iter().position(|wanted| wanted.0 == change).map(|at| wanted.remove(at));
             match matching {
@@ -134,6 +139,14 @@ impl Plan {
                     );
                 }
             }
+        }
+        for asset in
+            market.listed().iter().filter(|it| it.config.cap != u64::MAX && it.is_booked == 0)
+        {
+            self.notes.push(format!(
+                "Transfers to the {0} vault count until the next trade, or `pamm admin book {0} 0`.",
+                label(&asset.config.symbol)
+            ));
         }
         let allowed = self.signer == market.authority || (wanted.is_empty() && !as_authority);
         ensure!(
@@ -176,6 +189,7 @@ impl Plan {
                 Some(view) => {
                     let ready = |pending: &pamm::state::Pending| {
                         pending.ready_at <= view.snapshot().now
+                            && !pending.has_expired(view.snapshot().now)
                             && pending.change() == Ok(Change::Asset { mint, config: asset.config })
                     };
                     let in_force = listed.is_some_and(|(listed, _)| listed.config == asset.config)
@@ -254,45 +268,4 @@ impl Plan {
         }
         Ok(())
     }
-}
-
-/// Removals come first, to free their places.
-fn differences(target: &Target) -> Vec<Wanted> {
-    let (market, coin) = (target.view.as_ref().map(MarketView::market), &target.coin);
-    let (listed, mut wanted) = (market.map_or(&[][..], Market::listed), vec![]);
-    if market.is_some_and(|market| market.settings != target.settings) {
-        wanted.push(Wanted(
-            Change::Settings { settings: target.settings },
-            coin.program,
-            coin.decimals,
-        ));
-    }
-    if market.is_some_and(|market| market.guardian != target.guardian) {
-        wanted.push(Wanted(
-            Change::Guardian { guardian: target.guardian },
-            coin.program,
-            coin.decimals,
-        ));
-    }
-    for asset in listed
-        .iter()
-        .filter(|listed| target.assets.iter().all(|asset| asset.token.mint != listed.mint))
-    {
-        wanted.push(Wanted(
-            Change::RemoveAsset { mint: asset.mint },
-            asset.program(),
-            asset.decimals,
-        ));
-    }
-    for asset in &target.assets {
-        let (mint, config) = (asset.token.mint, asset.config);
-        if !listed.iter().any(|listed| listed.mint == mint && listed.config == config) {
-            wanted.push(Wanted(
-                Change::Asset { mint, config },
-                asset.token.program,
-                asset.token.decimals,
-            ));
-        }
-    }
-    wanted
 }

@@ -28,6 +28,7 @@ pub struct Target {
     pub signer: Pubkey,
     pub coin: Token,
     pub settings: Settings,
+    pub min_mint_ratio: u64,
     pub guardian: Pubkey,
     pub assets: Vec<TargetAsset>,
 }
@@ -150,7 +151,8 @@ impl Target {
             TargetAsset::new(context, entry, market, signer).with_context(|| entry.place.clone())
         };
         let assets = file.assets.iter().map(asset).collect::<Result<_>>()?;
-        Ok(Self { id, view, signer, coin: token, settings, guardian, assets })
+        let min_mint_ratio = file.min_mint_ratio.0;
+        Ok(Self { id, view, signer, coin: token, settings, min_mint_ratio, guardian, assets })
     }
 }
 

@@ -1,0 +1,152 @@
+//! From what a person asks for to an order that works.
+
+use anyhow::{bail, ensure, Result};
+use pamm::pricing::Request;
+use pamm_client::{Error, MarketView, Order, Waived, Wallet};
+use pamm_curve::Decimal;
+
+use super::{asset_name, asset_names, find_asset, Quote, Side};
+use crate::input::number::Number;
+
+/// A trade as a person asks for it.
+pub struct Asking {
+    pub side: Side,
+    /// Whole tokens.
+    pub amount: String,
+    pub asset: Option<String>,
+    pub slippage: Decimal,
+    /// The assets to leave in the reserve.
+    pub waive: Vec<String>,
+    /// Whether another way out may stand in for one that is closed. It can pay less.
+    pub fallback: bool,
+}
+
+/// A refusal, with the way out that works instead.
+#[derive(Debug, thiserror::Error)]
+#[error("{refusal:#}. {advice}")]
+pub struct Advised {
+    pub refusal: anyhow::Error,
+    advice: String,
+}
+
+impl Asking {
+    /// Without a `wallet`, the quote is for a holder who can receive every asset.
+    pub fn quote(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<Quote> {
+        let request = self.request(view)?;
+        let waived = self.waive.iter().map(|name| find_asset(view, name).map(usize::from));
+        let view = &view.waiving(waived.collect::<Result<_>>()?);
+        ensure!(
+            view.waived() == Waived::NONE || pays_every_asset(request),
+            "only a redemption of every asset, or an exit, has legs to waive"
+        );
+        let refusal = match self.as_asked(view, wallet, request) {
+            Ok(quote) => return Ok(quote),
+            Err(refusal) => refusal,
+        };
+        match self.way_out(view, wallet, request) {
+            Some(mut quote) if self.fallback && pays_every_asset(request) => {
+                quote
+                    .warnings
+                    .insert(0, format!("{refusal:#}. This quote is the way out that works."));
+                Ok(quote)
+            }
+            Some(quote) => Err(Advised { refusal, advice: advice(&quote) }.into()),
+            None => Err(refusal),
+        }
+    }
+
+    fn request(&self, view: &MarketView) -> Result<Request> {
+        let (market, amount) = (view.market(), Number::parse(&self.amount)?);
+        let asset = self.asset.as_deref().map(|name| find_asset(view, name)).transpose()?;
+        if self.side == Side::Mint {
+            let Some(asset) = asset.or((market.asset_count == 1).then_some(0)) else {
+                bail!("choose the asset to deposit, with --asset: {}", asset_names(view));
+            };
+            return Ok(Request::Mint {
+                asset,
+                tokens: amount.units(market.assets[usize::from(asset)].decimals)?,
+            });
+        }
+        let coins = amount.units(market.coin_decimals)?;
+        Ok(match (self.side, asset) {
+            (Side::Exit, _) => Request::Exit { coins },
+            (_, Some(asset)) => Request::Redeem { asset, coins },
+            (_, None) => Request::RedeemBasket { coins },
+        })
+    }
+
+    fn as_asked(
+        &self,
+        view: &MarketView,
+        wallet: Option<&Wallet>,
+        request: Request,
+    ) -> Result<Quote> {
+        let order = Order::new(view, request, self.slippage).map_err(|error| blame(view, error))?;
+        let mut waived = view.waived();
+        let blocked = wallet.filter(|_| self.side != Side::Mint).map_or(&[][..], |it| &it.blocked);
+        for (index, cause) in blocked.iter().enumerate().filter_map(|(at, it)| Some((at, (*it)?))) {
+            let name = asset_name(view, index);
+            ensure!(order.trade.legs[index].sent.0 == 0, "Your {name} account {cause}");
+            // A stranger could make that leg pay a unit before the trade lands.
+            waived = if pays_every_asset(request) { waived.with(index) } else { waived };
+        }
+        let view = &view.waiving(waived);
+        Quote::of(view, Order::new(view, request, self.slippage)?)
+    }
+
+    /// The basket if it works. Otherwise the exit that is worth most at the prices of the last
+    /// trade, since a feed that has failed may read anything.
+    fn way_out(&self, view: &MarketView, wallet: Option<&Wallet>, asked: Request) -> Option<Quote> {
+        let coins = match asked {
+            Request::Mint { .. } => return None,
+            Request::Redeem { .. }
+                if view.unpriced() == Waived::NONE && view.quote(asked).is_err() =>
+            {
+                return None
+            }
+            Request::Redeem { coins, .. }
+            | Request::RedeemBasket { coins }
+            | Request::Exit { coins } => coins,
+        };
+        let blocked = Waived(view.waived().0 | wallet.map_or(0, |it| it.blocked_legs().0));
+        let quote = |request, waived| {
+            let view = &view.waiving(waived);
+            Quote::of(view, Order::new(view, request, self.slippage).ok()?).ok()
+        };
+        let worth = |quote: &Quote| -> f64 {
+            let legs = view.market().listed().iter().zip(&quote.order.trade.legs);
+            legs.map(|(asset, leg)| {
+                leg.delivered.0 as f64 * asset.last_price as f64 / 10f64.powi(asset.decimals.into())
+            })
+            .sum()
+        };
+        quote(Request::RedeemBasket { coins }, blocked).or_else(|| {
+            let choices = [Waived(blocked.0 | view.unpriced().0), blocked];
+            let exits = choices.into_iter().filter_map(|it| quote(Request::Exit { coins }, it));
+            exits.max_by(|a, b| worth(a).total_cmp(&worth(b)))
+        })
+    }
+}
+
+fn pays_every_asset(request: Request) -> bool {
+    matches!(request, Request::RedeemBasket { .. } | Request::Exit { .. })
+}
+
+fn advice(quote: &Quote) -> String {
+    let verb = if quote.action == Side::Exit { "exit" } else { "redeem" };
+    let waive: String = quote.waived.iter().map(|name| format!(" --waive {name}")).collect();
+    format!("`pamm {verb} {}{waive}` works now, and pays {}", quote.amount_in, quote.amounts_out)
+}
+
+/// Names the asset whose price is at fault.
+fn blame(view: &MarketView, error: Error) -> anyhow::Error {
+    let faulty = |index: &usize| {
+        let vault = &view.snapshot().vaults[*index];
+        vault.available && matches!(error, Error::Refused(e) if vault.prices == Err(e))
+    };
+    let faulty = (0..view.market().listed().len()).filter(faulty);
+    match faulty.min_by_key(|index| !view.unpriced().contains(*index)) {
+        Some(index) => anyhow::Error::from(error).context(asset_name(view, index)),
+        None => error.into(),
+    }
+}

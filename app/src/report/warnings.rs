@@ -1,0 +1,84 @@
+//! What a holder must know before they sign.
+
+use pamm::events::TradeKind;
+use pamm_client::{MarketView, Order};
+
+use super::{asset_name, Amount, Amounts};
+
+pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
+    let of_asset = |index| [left_behind(view, order, index), transfer_fee(view, order, index)];
+    let assets = (0..view.market().listed().len()).flat_map(of_asset);
+    [price(view, order), better_waived(view, order)].into_iter().chain(assets).flatten().collect()
+}
+
+fn price(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
+    // Rounded down, so that a price just under par never reads as par.
+    let four_places =
+        |part: u64, whole: u64| format!("0.{:04}", u128::from(part) * 10_000 / u128::from(whole));
+    let (is_short, price) =
+        (trade.value < trade.coins, || four_places(trade.value.0, trade.coins.0));
+    match trade.kind {
+        TradeKind::Mint => (trade.reserve < trade.supply).then(|| {
+            let ratio = four_places(trade.reserve.0, trade.supply.0);
+            format!("The reserve ratio is below 1: you pay par for coins backed by {ratio} each.")
+        }),
+        TradeKind::Exit => Some(format!(
+            "An exit pays in kind, and these tokens may sell for less than the prices used.{}",
+            if is_short {
+                format!(" Even at those they are worth {} a coin.", price())
+            } else {
+                String::new()
+            }
+        )),
+        TradeKind::Redeem | TradeKind::RedeemBasket => is_short.then(|| {
+            let lost = Amount::coins(view.market(), trade.coins.0 - trade.value.0);
+            format!(
+                "This is below par: it pays {} a coin before fees, which is {lost} {} less.",
+                price(),
+                view.symbol()
+            )
+        }),
+    }
+}
+
+/// The waiver that would raise an exit's other legs most.
+fn better_waived(view: &MarketView, order: &Order) -> Option<String> {
+    let now = Some(order.trade.receipt().tokens).filter(|_| order.trade.kind == TradeKind::Exit)?;
+    let gains = (0..view.market().listed().len()).filter_map(|index| {
+        let waived = view.waiving(view.waived().with(index)).quote(order.request).ok()?;
+        let then = waived.receipt().tokens;
+        // Every other leg grows by the same factor, and the largest shows it best.
+        let (new, old) = then.into_iter().zip(now).max()?;
+        (new > old).then(|| (view.unpriced().contains(index), new as f64 / old as f64, index, then))
+    });
+    let (.., index, then) = gains.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
+    let (name, amounts) = (asset_name(view, index), Amounts::of_assets(view, then));
+    Some(format!("Waiving {name} would pay more of the others: {amounts}."))
+}
+
+fn left_behind(view: &MarketView, Order { trade, .. }: &Order, index: usize) -> Option<String> {
+    let (asset, vault) = (&view.market().assets[index], &view.snapshot().vaults[index]);
+    let name = asset_name(view, index);
+    if trade.kind == TradeKind::Mint || asset.holding(vault.balance).0 == 0 {
+        None
+    } else if !vault.available {
+        Some(format!(
+            "The {name} vault is unavailable. By leaving now you give up your share of it."
+        ))
+    } else if view.waived().contains(index) {
+        Some(format!("You waive {name}: your share of it stays in the reserve for good."))
+    } else {
+        (trade.kind != TradeKind::Exit && vault.prices.is_err()).then(|| {
+            format!("{name} has no usable price and is skipped, which costs you at most 0.1%.")
+        })
+    }
+}
+
+fn transfer_fee(view: &MarketView, order: &Order, index: usize) -> Option<String> {
+    let (leg, decimals) = (&order.trade.legs[index], view.market().assets[index].decimals);
+    let (name, withheld) =
+        (asset_name(view, index), Amount { units: leg.sent.0 - leg.delivered.0, decimals });
+    (withheld.units > 0).then(|| {
+        format!("{name} charges its own transfer fee of {withheld}, which this quote includes.")
+    })
+}
