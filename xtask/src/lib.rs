@@ -5,6 +5,8 @@ mod dist;
 mod sbf;
 mod shell;
 
+use std::{num::NonZeroUsize, path::PathBuf, thread};
+
 use anyhow::Result;
 use clap::Parser;
 
@@ -25,6 +27,23 @@ enum Task {
     Bench {
         #[arg(long, default_value = "text", value_parser = ["text", "json"])]
         output: String,
+    },
+    /// Play random markets on the built program, and judge what holders get
+    Outcomes {
+        #[arg(long, default_value_t = 10_000_000)]
+        steps: u64,
+        /// The seed of the first market
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// An SBF binary to judge in place of artifacts/pamm.so
+        #[arg(long, value_name = "FILE")]
+        program: Option<PathBuf>,
+        /// [default: one for each core]
+        #[arg(long)]
+        threads: Option<NonZeroUsize>,
+        /// Go on after a violation, and list the kinds that are found
+        #[arg(long)]
+        keep_going: bool,
     },
     /// Pack the binary, the program and the IDL into target/dist
     Dist {
@@ -47,6 +66,16 @@ pub fn run() -> Result<()> {
             artifacts::check(&shell::root())?;
             let run = ["run", "--quiet", "--example", "compute_units", "--", &output];
             shell::run(shell::cargo().args(run))
+        }
+        Task::Outcomes { steps, seed, program, threads, keep_going } => {
+            let program = match program {
+                Some(file) => std::path::absolute(file)?,
+                None => artifacts::check(&shell::root()).map(|()| "artifacts/pamm.so".into())?,
+            };
+            let threads = threads.map_or_else(thread::available_parallelism, Ok)?;
+            let run = ["run", "--quiet", "--example", "outcomes", "--"];
+            let plan = [steps.to_string(), seed.to_string(), threads.to_string()];
+            shell::run(shell::cargo().args(run).arg(program).args(plan).arg(keep_going.to_string()))
         }
         Task::Dist { profile } => dist::pack(&profile),
     }

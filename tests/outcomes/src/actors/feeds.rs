@@ -1,0 +1,160 @@
+//! Time, true prices, and the feeds and the publisher that report them.
+
+use super::{Dice, Step};
+use crate::{
+    judge::governing,
+    model::{Asset, Feed},
+    outside::{
+        accounts::Reading,
+        keys::{self, PYTH},
+        terms::{count, real, Source, DAY, HOUR},
+    },
+    world::World,
+};
+
+fn on_tick(price: f64) -> u64 {
+    count(price) / Reading::PYTH_TICK * Reading::PYTH_TICK
+}
+
+/// The asset's source says what it has to say now.
+pub fn publish(world: &mut World, dice: &mut Dice, token: usize) {
+    let (asset, now) = (&mut world.market.assets[token], world.market.now);
+    match (asset.config.source, asset.feed) {
+        (Source::Fixed { .. }, _) | (_, Feed::Silent) => {}
+        (Source::Posted { max_age, .. }, Feed::Honest) => {
+            let price = count(asset.true_price);
+            let is_current = |it: Reading| it.price == price && now - it.time < max_age / 2;
+            if !asset.post.is_some_and(is_current) {
+                let price = toward(asset, price);
+                governing::post(world, token, price);
+            }
+        }
+        (Source::Posted { .. }, _) => {}
+        (Source::Pyth { .. }, Feed::Closed) => {
+            asset.pyth = None;
+            world.chain.close(keys::feed(token));
+        }
+        (Source::Pyth { .. }, feed) => {
+            let (factor, spread, ahead) = match feed {
+                Feed::Wide => (1.0, 0.3, 0),
+                Feed::Wild(factor) => (factor, asset.spread, 0),
+                Feed::WildAndWide(factor) => (factor, 0.9, 0),
+                Feed::Ahead(seconds) => (1.0, asset.spread, seconds),
+                // The true price lies anywhere within the confidence.
+                _ => (1.0 + asset.spread * dice.between(-0.9, 0.9), asset.spread, 0),
+            };
+            let price = (asset.true_price * factor).clamp(1e-7, 9e6);
+            let (price, confidence) = (on_tick(price), on_tick(price * spread));
+            let (reading, verified) =
+                (Reading { price, confidence, time: now + ahead }, feed != Feed::Unverified);
+            asset.pyth = verified.then_some(reading);
+            world.chain.write(keys::feed(token), PYTH, reading.encode(keys::feed(token), verified));
+        }
+    }
+}
+
+/// As near to `price` as a publisher that has rested can post.
+fn toward(asset: &Asset, price: u64) -> u64 {
+    let Source::Posted { min, max, max_move, .. } = asset.config.source else { return price };
+    let reachable = match asset.post.filter(|last| (min..=max).contains(&last.price)) {
+        Some(last) => {
+            let most = (last.price as f64 * real(max_move) * 0.99) as u64;
+            price.clamp(last.price - most, last.price + most)
+        }
+        None => price,
+    };
+    reachable.clamp(min, max)
+}
+
+pub fn pass_time(world: &mut World, dice: &mut Dice, until: i64) {
+    world.set_time(until.max(world.market.now));
+    for token in world.market.listed.clone() {
+        publish(world, dice, token);
+    }
+}
+
+pub fn wait(world: &mut World, dice: &mut Dice) -> Step {
+    let seconds = dice.weighted(&[(8, 1), (8, 60), (8, 601), (12, HOUR), (6, DAY), (1, 15 * DAY)]);
+    pass_time(world, dice, world.market.now + seconds);
+    Some(("Time passes", true))
+}
+
+fn reprice(world: &mut World, dice: &mut Dice, token: usize, factor: f64) {
+    let price = &mut world.market.assets[token].true_price;
+    *price = real(on_tick((*price * factor).clamp(1e-4, 2e5)));
+    publish(world, dice, token);
+}
+
+pub fn move_price(world: &mut World, dice: &mut Dice) -> Step {
+    let is_fixed = |asset: &Asset| matches!(asset.config.source, Source::Fixed { .. });
+    let token = dice.listed(&world.market, |asset| !is_fixed(asset))?;
+    let most = dice.pick(&[0.001, 0.01, 0.05, 0.3]);
+    let factor = dice.between(-most * 1.2, most).exp();
+    reprice(world, dice, token, factor);
+    Some(("A price moves", true))
+}
+
+pub fn collapse(world: &mut World, dice: &mut Dice) -> Step {
+    let (token, factor) = (dice.pick(&world.market.listed), dice.pick(&[0.7, 0.5, 0.1, 0.001]));
+    reprice(world, dice, token, factor);
+    Some(("A price collapses", true))
+}
+
+pub fn fail(world: &mut World, dice: &mut Dice) -> Step {
+    let (token, factor) =
+        (dice.pick(&world.market.listed), dice.pick(&[0.01, 0.5, 2.0, 100.0, 1e5]));
+    let ahead = dice.pick(&[5, HOUR, HOUR + 1, DAY]);
+    let (name, feed) = match world.market.assets[token].config.source {
+        Source::Fixed { .. } => return None,
+        Source::Posted { .. } => ("Feed: goes silent", Feed::Silent),
+        Source::Pyth { .. } => dice.weighted(&[
+            (4, ("Feed: goes silent", Feed::Silent)),
+            (2, ("Feed: too wide", Feed::Wide)),
+            (1, ("Feed: too wide", Feed::WildAndWide(factor))),
+            (2, ("Feed: wild", Feed::Wild(factor))),
+            (1, ("Feed: closed or unverified", Feed::Closed)),
+            (1, ("Feed: closed or unverified", Feed::Unverified)),
+            (2, ("Feed: ahead of the clock", Feed::Ahead(ahead))),
+        ]),
+    };
+    world.market.assets[token].feed = feed;
+    let seconds = dice.pick(&[0, 601, HOUR]);
+    pass_time(world, dice, world.market.now + seconds);
+    Some((name, true))
+}
+
+pub fn recover(world: &mut World, dice: &mut Dice) -> Step {
+    let token = dice.listed(&world.market, |asset| asset.feed != Feed::Honest)?;
+    world.market.assets[token].feed = Feed::Honest;
+    publish(world, dice, token);
+    Some(("Feed: recovers", true))
+}
+
+fn posted(world: &World, dice: &mut Dice) -> Option<(usize, [u64; 3])> {
+    let is_posted = |asset: &Asset| matches!(asset.config.source, Source::Posted { .. });
+    let token = dice.listed(&world.market, is_posted)?;
+    match world.market.assets[token].config.source {
+        Source::Posted { min, max, max_move, .. } => Some((token, [min, max, max_move])),
+        _ => None,
+    }
+}
+
+/// Any price in the range, or just outside it.
+pub fn post(world: &mut World, dice: &mut Dice) -> Step {
+    let (token, [min, max, _]) = posted(world, dice)?;
+    let price = count(dice.between(real(min) * 0.95, real(max) * 1.05));
+    let price = if dice.chance(0.5) { toward(&world.market.assets[token], price) } else { price };
+    Some(("`post_price`", governing::post(world, token, price)))
+}
+
+/// Small posts in one direction at one instant, until one is refused.
+pub fn post_many(world: &mut World, dice: &mut Dice) -> Step {
+    let (token, [.., max_move]) = posted(world, dice)?;
+    let factor = 1.0 + real(max_move) * dice.pick(&[0.24, 0.24, -0.24]);
+    let mut price = world.market.assets[token].post?.price;
+    let posts = (0..8).take_while(|_| {
+        price = (price as f64 * factor) as u64;
+        governing::post(world, token, price)
+    });
+    Some(("`post_price`, many at once", posts.count() > 1))
+}

@@ -1,0 +1,64 @@
+//! Holders trade.
+
+use super::{Dice, Step};
+use crate::{
+    judge::{
+        minting::{self, Deposit},
+        redeeming,
+    },
+    model::{
+        owed::{blocked, places, Order, Way},
+        View,
+    },
+    outside::keys::{self, HOLDERS, INCINERATOR},
+    world::World,
+};
+
+pub fn mint(world: &mut World, dice: &mut Dice) -> Step {
+    let (holder, place) = (dice.below(HOLDERS), dice.below(world.market.listed.len()));
+    let share = dice.share();
+    let tokens = dice.tokens(world.market.at(place), share);
+    Some(("`mint`", minting::mint(world, Deposit { holder, place, tokens })))
+}
+
+/// A holder who has coins, and some of those coins.
+fn coins(world: &World, dice: &mut Dice) -> Option<(usize, u64)> {
+    let holder = dice.below(HOLDERS);
+    let balance = world.balance(keys::coins(holder));
+    (balance > 0).then(|| (holder, ((balance as f64 * dice.share()) as u64).clamp(1, balance)))
+}
+
+pub fn redeem(world: &mut World, dice: &mut Dice) -> Step {
+    let (holder, coins) = coins(world, dice)?;
+    let way = Way::One(dice.below(world.market.listed.len()));
+    let order = Order { holder, way, coins, waived: Default::default() };
+    Some(("`redeem`", redeeming::redeem(world, &order)))
+}
+
+pub fn redeem_basket(world: &mut World, dice: &mut Dice) -> Step {
+    leave(world, dice, Way::Basket, ["`redeem_basket`", "`redeem_basket`, waiving"])
+}
+
+pub fn exit(world: &mut World, dice: &mut Dice) -> Step {
+    leave(world, dice, Way::Exit, ["`exit`", "`exit`, waiving"])
+}
+
+fn leave(world: &mut World, dice: &mut Dice, way: Way, names: [&'static str; 2]) -> Step {
+    let (holder, coins) = coins(world, dice)?;
+    let (view, blocked) = (View::of(&world.market), blocked(&world.market, holder));
+    let lines = view.lines.iter().zip(blocked);
+    let waived = match dice.below(4) {
+        0 => places(lines.map(|(line, blocked)| blocked || line.is_unpriced())),
+        1 => places(lines.map(|_| dice.chance(0.3))),
+        _ => Default::default(),
+    };
+    let name = names[usize::from(waived.contains(&true))];
+    Some((name, redeeming::redeem(world, &Order { holder, way, coins, waived })))
+}
+
+pub fn incinerate(world: &mut World, dice: &mut Dice) -> Step {
+    let (holder, coins) = coins(world, dice)?;
+    world.write_coins(holder, world.balance(keys::coins(holder)) - coins);
+    world.write_coins(INCINERATOR, world.balance(keys::coins(INCINERATOR)) + coins);
+    Some(("Holder: sends coins to the incinerator", true))
+}

@@ -1,0 +1,6 @@
+//! Makes calls, and holds their outcomes against the promises.
+
+pub mod governing;
+pub mod liveness;
+pub mod minting;
+pub mod redeeming;

@@ -1,0 +1,156 @@
+//! One token, listed or not: its true price, what its source says, and who has it.
+
+use anchor_lang::prelude::Pubkey;
+
+use crate::outside::{
+    accounts::{Mint, Reading, Standing, TransferFee},
+    keys::{self, HOLDERS},
+    terms::{real, Config, Source, HOUR, NO_CAP, ONE},
+};
+
+/// The least and the most that a quantity can be.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Span {
+    pub fn at(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    pub fn with(self, value: f64) -> Self {
+        Self { low: self.low.min(value), high: self.high.max(value) }
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { low: self.low * factor, high: self.high * factor }
+    }
+}
+
+/// How a Pyth feed or a publisher behaves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Feed {
+    Honest,
+    Silent,
+    Wide,
+    /// Off by this factor, and confident of it.
+    Wild(f64),
+    /// Off by this factor, and too wide.
+    WildAndWide(f64),
+    Closed,
+    Unverified,
+    /// Dated this many seconds ahead.
+    Ahead(i64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Asset {
+    pub token: usize,
+    pub mint: Mint,
+    pub config: Config,
+    pub true_price: f64,
+    pub feed: Feed,
+    /// An honest Pyth reading's confidence, as a share of its price.
+    pub spread: f64,
+    /// The Pyth account, if it is there and verified.
+    pub pyth: Option<Reading>,
+    pub post: Option<Reading>,
+    /// The price from which posts at the last post's instant set out.
+    pub post_origin: u64,
+    pub vault_standing: Standing,
+    pub standings: [Standing; HOLDERS],
+    pub balance: u64,
+    pub fees: u64,
+    pub booked: u64,
+    /// The high price recorded at a trade, or 0. A span, since the promises leave open whether
+    /// some calls record one.
+    pub recorded: Span,
+    /// `None` where the promises leave open whether a write-off has ended.
+    pub written_off: Option<bool>,
+}
+
+impl Asset {
+    pub fn vault(&self) -> Pubkey {
+        keys::vault(self.token, self.mint.is_2022)
+    }
+
+    pub fn program(&self) -> Pubkey {
+        keys::token_program(self.mint.is_2022)
+    }
+
+    pub fn is_available(&self) -> bool {
+        self.vault_standing == Standing::Open
+            && self.mint.paused != Some(true)
+            && self.mint.hooked != Some(true)
+    }
+
+    /// What lies in the vault and is not fees.
+    pub fn present(&self) -> u64 {
+        self.balance.saturating_sub(self.fees)
+    }
+
+    pub fn holding(&self) -> u64 {
+        match self.config.cap {
+            NO_CAP => self.present(),
+            _ => self.present().min(self.booked),
+        }
+    }
+
+    /// Whether the transfer fee is high enough to lower the worth of this many tokens.
+    pub fn fee_counts(&self, holding: u64) -> bool {
+        let TransferFee { basis_points, most } = self.mint.transfer_fee.unwrap_or_default();
+        basis_points > 500 && u128::from(most) * 20 > u128::from(holding)
+    }
+
+    /// The share of the holding that counts.
+    pub fn net(&self) -> f64 {
+        let holding = self.holding();
+        match holding > 0 && self.fee_counts(holding) {
+            true => (holding - self.mint.withheld(holding)) as f64 / holding as f64,
+            false => 1.0,
+        }
+    }
+
+    pub fn reading(&self, now: i64) -> Option<Reading> {
+        match self.config.source {
+            Source::Fixed { price } => Some(Reading { price, confidence: 0, time: now }),
+            Source::Pyth { .. } => self.pyth,
+            Source::Posted { .. } => self.post,
+        }
+    }
+
+    pub fn is_too_wide(&self) -> bool {
+        let (Source::Pyth { max_confidence, .. }, Some(it)) = (self.config.source, self.pyth)
+        else {
+            return false;
+        };
+        u128::from(it.confidence) * u128::from(ONE)
+            > u128::from(it.price) * u128::from(max_confidence)
+    }
+
+    /// The low and high price, if they are usable.
+    pub fn price(&self, now: i64) -> Option<Span> {
+        let Reading { price, confidence, time } = self.reading(now)?;
+        let usable = match self.config.source {
+            Source::Fixed { .. } => true,
+            Source::Pyth { max_age, .. } => {
+                (-HOUR..=max_age).contains(&(now - time)) && !self.is_too_wide()
+            }
+            Source::Posted { min, max, max_age, .. } => {
+                now - time <= max_age && (min..=max).contains(&price)
+            }
+        };
+        usable.then(|| Span { low: real(price - confidence), high: real(price + confidence) })
+    }
+
+    pub fn last_known_price(&self, now: i64) -> Span {
+        match self.reading(now) {
+            None => self.recorded,
+            Some(it) if it.time <= now + HOUR => Span::at(real(it.price)),
+            // The promises do not say whether a reading from the future is known.
+            Some(it) => self.recorded.with(real(it.price)),
+        }
+    }
+}

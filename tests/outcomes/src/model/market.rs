@@ -1,0 +1,138 @@
+//! The market, as its users can tell it from what they have done and seen.
+
+use super::{Asset, Span};
+use crate::outside::{
+    accounts::Mint,
+    terms::{real, Change, Settings, Source, DAY},
+};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pending {
+    pub id: u64,
+    pub change: Change,
+    /// When the timelock in force at the proposal runs out.
+    pub earliest: i64,
+    pub ready_at: i64,
+    /// Whether it moves the peg or a price source.
+    pub reprices: bool,
+}
+
+impl Pending {
+    pub fn expires_at(&self) -> i64 {
+        self.ready_at + 14 * DAY
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Market {
+    pub now: i64,
+    pub coin: Mint,
+    pub supply: u64,
+    pub settings: Settings,
+    pub min_mint_ratio: u64,
+    pub guardian: usize,
+    pub assets: Vec<Asset>,
+    /// The listed tokens. A *place* is an index into this.
+    pub listed: Vec<usize>,
+    pub pending: Vec<Pending>,
+    pub proposals: u64,
+    pub minting_stopped: bool,
+    pub stopped_until: i64,
+    /// The last trade at which every holding had a price.
+    pub priced_at: i64,
+    pub level: f64,
+    pub level_at: i64,
+}
+
+impl Market {
+    pub fn at(&self, place: usize) -> &Asset {
+        &self.assets[self.listed[place]]
+    }
+
+    pub fn reserve(&self) -> impl Iterator<Item = &Asset> {
+        self.listed.iter().map(|token| &self.assets[*token])
+    }
+
+    pub fn one_coin(&self) -> f64 {
+        10f64.powi(self.coin.decimals.into())
+    }
+
+    /// Turns a price into base units of the coin for each base unit of the asset.
+    pub fn scale(&self, asset: &Asset) -> f64 {
+        self.one_coin() / 10f64.powi(asset.mint.decimals.into()) / real(self.settings.peg)
+    }
+
+    pub fn is_outage_due(&self) -> bool {
+        self.now >= self.priced_at + self.settings.outage
+    }
+
+    pub fn level(&self) -> f64 {
+        self.level * (-((self.now - self.level_at) as f64) / self.settings.half_life as f64).exp2()
+    }
+
+    pub fn raise_level(&mut self, coins: f64) {
+        (self.level, self.level_at) = ((self.level() + coins).max(0.0), self.now);
+    }
+
+    /// Notes what a successful call saw of prices and vaults, before its tokens moved.
+    /// `is_priced` is whether it was a trade at which every holding had a price.
+    pub fn note_valuation(&mut self, is_priced: bool) {
+        if is_priced {
+            self.priced_at = self.now;
+        }
+        for token in &self.listed {
+            let asset = &mut self.assets[*token];
+            let price = asset.price(self.now);
+            let is_certain = is_priced && asset.is_available() && asset.holding() > 0;
+            if let Some(Span { high, .. }) = price {
+                asset.recorded =
+                    if is_certain { Span::at(high) } else { asset.recorded.with(high) };
+            }
+            if asset.is_available() && asset.written_off != Some(false) {
+                asset.written_off = is_certain.then_some(false);
+            }
+        }
+    }
+
+    pub fn reprices(&self, change: &Change) -> bool {
+        match change {
+            Change::Settings(settings) => settings.peg != self.settings.peg,
+            Change::Asset(token, config) => {
+                self.listed.contains(token) && config.source != self.assets[*token].config.source
+            }
+            _ => false,
+        }
+    }
+
+    pub fn apply(&mut self, change: Change) {
+        match change {
+            Change::Settings(settings) => {
+                self.raise_level(0.0);
+                self.settings = settings;
+            }
+            Change::Guardian(guardian) => self.guardian = guardian,
+            Change::MinMintRatio(ratio) => self.min_mint_ratio = ratio,
+            Change::WriteOff(token) => self.assets[token].written_off = Some(true),
+            Change::RemoveAsset(token) => {
+                self.listed.retain(|listed| *listed != token);
+                let asset = &mut self.assets[token];
+                (asset.fees, asset.post, asset.written_off) = (0, None, Some(false));
+                asset.recorded = Span::default();
+            }
+            Change::Asset(token, config) => {
+                let asset = &mut self.assets[token];
+                if !self.listed.contains(&token) {
+                    self.listed.push(token);
+                    asset.booked = asset.balance.min(config.cap);
+                } else {
+                    asset.booked = asset.holding();
+                }
+                if !matches!(config.source, Source::Posted { .. }) {
+                    asset.post = None;
+                }
+                // New limits start from the stored price.
+                (asset.config, asset.post_origin) = (config, 0);
+            }
+        }
+    }
+}

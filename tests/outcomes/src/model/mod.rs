@@ -1,0 +1,12 @@
+//! What is true, and what the promises make of it.
+
+mod asset;
+pub mod bands;
+mod curve;
+mod market;
+pub mod owed;
+mod view;
+
+pub use asset::{Asset, Feed, Span};
+pub use market::{Market, Pending};
+pub use view::{Line, Trouble, View};

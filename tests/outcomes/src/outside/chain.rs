@@ -1,0 +1,162 @@
+//! LiteSVM, with no signatures, blockhashes or history.
+
+use std::{collections::HashMap, sync::LazyLock};
+
+use anchor_lang::{
+    prelude::{Clock, Pubkey},
+    solana_program::instruction::error::InstructionError,
+    system_program,
+};
+use litesvm::{types::FailedTransactionMetadata, LiteSVM};
+use solana_account::{Account, AccountSharedData, ReadableAccount};
+use solana_message::{
+    compiled_instruction::CompiledInstruction, Message, MessageHeader, VersionedMessage,
+};
+use solana_signature::Signature;
+use solana_transaction::versioned::VersionedTransaction;
+use solana_transaction_error::TransactionError;
+
+use super::keys::{IDL, PROGRAM};
+
+static DISCRIMINATORS: LazyLock<HashMap<&str, Vec<u8>>> = LazyLock::new(|| {
+    let instructions = IDL["instructions"].as_array().unwrap().iter();
+    let bytes = |list: &serde_json::Value| serde_json::from_value(list.clone()).unwrap();
+    instructions.map(|it| (it["name"].as_str().unwrap(), bytes(&it["discriminator"]))).collect()
+});
+
+/// One instruction to the program. Its first account signs and pays.
+pub struct Call {
+    data: Vec<u8>,
+    /// Each with whether it is writable.
+    accounts: Vec<(Pubkey, bool)>,
+}
+
+impl Call {
+    /// An instruction that the IDL lacks gets no discriminator, and the program refuses it.
+    pub fn new(name: &str, signer: Pubkey) -> Self {
+        let data = DISCRIMINATORS.get(name).cloned().unwrap_or_default();
+        Self { data, accounts: vec![(signer, true)] }
+    }
+
+    pub fn bytes(mut self, bytes: &[u8]) -> Self {
+        self.data.extend(bytes);
+        self
+    }
+
+    pub fn number(self, number: u64) -> Self {
+        self.bytes(&number.to_le_bytes())
+    }
+
+    pub fn account(mut self, key: Pubkey, writable: bool) -> Self {
+        self.accounts.push((key, writable));
+        self
+    }
+
+    pub fn reads(self, key: Pubkey) -> Self {
+        self.account(key, false)
+    }
+
+    pub fn writes(self, key: Pubkey) -> Self {
+        self.account(key, true)
+    }
+
+    fn transaction(self) -> VersionedTransaction {
+        let mut keys = Vec::with_capacity(self.accounts.len() + 1);
+        let mut add = |writable| {
+            for (key, _) in self.accounts.iter().filter(|account| account.1 == writable) {
+                if key != &*PROGRAM && !keys.contains(key) {
+                    keys.push(*key);
+                }
+            }
+            keys.len()
+        };
+        let (written, program_index) = (add(true), add(false));
+        keys.push(*PROGRAM);
+        let index = |key| keys.iter().position(|known| known == key).unwrap() as u8;
+        let instruction = CompiledInstruction {
+            program_id_index: program_index as u8,
+            accounts: self.accounts.iter().map(|(key, _)| index(key)).collect(),
+            data: self.data,
+        };
+        let message = Message {
+            header: MessageHeader {
+                num_required_signatures: 1,
+                num_readonly_signed_accounts: 0,
+                num_readonly_unsigned_accounts: (keys.len() - written) as u8,
+            },
+            account_keys: keys,
+            recent_blockhash: Default::default(),
+            instructions: vec![instruction],
+        };
+        VersionedTransaction {
+            signatures: vec![Signature::default()],
+            message: VersionedMessage::Legacy(message),
+        }
+    }
+}
+
+pub struct Refusal(TransactionError);
+
+impl From<FailedTransactionMetadata> for Refusal {
+    fn from(failure: FailedTransactionMetadata) -> Self {
+        Self(failure.err)
+    }
+}
+
+impl std::fmt::Debug for Refusal {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        if let TransactionError::InstructionError(_, InstructionError::Custom(code)) = self.0 {
+            let mut errors = IDL["errors"].as_array().into_iter().flatten();
+            if let Some(error) = errors.find(|error| error["code"] == code) {
+                return out.write_str(error["name"].as_str().unwrap_or_default());
+            }
+        }
+        self.0.fmt(out)
+    }
+}
+
+pub struct Chain(LiteSVM);
+
+impl Chain {
+    pub fn new(program: &[u8]) -> Self {
+        let mut svm = LiteSVM::new()
+            .with_sigverify(false)
+            .with_blockhash_check(false)
+            .with_transaction_history(0)
+            .with_log_bytes_limit(Some(0));
+        svm.add_program(*PROGRAM, program).expect("the file is not an SBF program");
+        Self(svm)
+    }
+
+    /// Returns the return data.
+    pub fn send(&mut self, call: Call) -> Result<Vec<u8>, Refusal> {
+        Ok(self.0.send_transaction(call.transaction())?.return_data.data)
+    }
+
+    /// Returns the writable accounts as they would be.
+    pub fn simulate(&self, call: Call) -> Result<Vec<(Pubkey, AccountSharedData)>, Refusal> {
+        Ok(self.0.simulate_transaction(call.transaction())?.post_accounts)
+    }
+
+    pub fn set_time(&mut self, unix_timestamp: i64) {
+        self.0.set_sysvar(&Clock { unix_timestamp, ..self.0.get_sysvar() });
+    }
+
+    /// Empty if there is no such account.
+    pub fn data(&self, key: &Pubkey) -> &[u8] {
+        self.0.accounts_db().get_account_ref(key).map_or(&[], |account| account.data())
+    }
+
+    pub fn write(&mut self, key: Pubkey, owner: Pubkey, data: Vec<u8>) {
+        let account = Account { lamports: 1 << 50, data, owner, ..Account::default() };
+        self.0.set_account(key, account).unwrap();
+    }
+
+    pub fn fund(&mut self, key: Pubkey) {
+        self.write(key, system_program::ID, vec![]);
+    }
+
+    pub fn close(&mut self, key: Pubkey) {
+        self.0.set_account(key, Account::default()).unwrap();
+    }
+}
