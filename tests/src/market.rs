@@ -156,9 +156,13 @@ impl TestMarket {
 
     /// As a stranger, since anyone may.
     pub fn apply(&mut self, id: u64) -> Outcome<()> {
+        self.apply_as(self.stranger, id)
+    }
+
+    pub fn apply_as(&mut self, signer: Pubkey, id: u64) -> Outcome<()> {
         let queued = self.account().queued_change(id).and_then(|pending| pending.change());
         let change = queued.unwrap_or(Change::Guardian { guardian: self.guardian });
-        self.send(self.id.apply_change(self.stranger, id, &change, self.program_of(&change)))
+        self.send(self.id.apply_change(signer, id, &change, self.program_of(&change)))
     }
 
     /// Proposes, waits and applies.

@@ -29,19 +29,31 @@ fn a_donation_of_a_collapsed_asset_does_not_shrink_an_exit() {
 }
 
 #[test]
-fn a_transfer_refills_neither_a_payout_nor_a_seizure() {
+fn a_transfer_does_not_refill_a_payout() {
     let mut market = capped();
-    let token = market.token(1);
     market.redeem(1, coins(30_000)).unwrap();
-    token.burn(&mut market.chain, market.id.address, token.admin, coins(20_000)).unwrap();
-    market.mint(0, coins(1)).unwrap();
 
     market.donate(1, coins(500_000));
 
-    assert_eq!(reserve(&market), coins(950_001));
-    refused(market.redeem(1, coins(50_001)), VaultTooSmall);
-    assert_eq!(market.mint(1, coins(50_000)), Ok(coins(50_000)));
+    assert_eq!(reserve(&market), coins(970_000));
+    refused(market.redeem(1, coins(70_001)), VaultTooSmall);
+    assert_eq!(market.mint(1, coins(30_000)), Ok(coins(30_000)));
     refused(market.mint(1, 1), AssetCapExceeded);
+}
+
+#[test]
+fn an_issuer_cannot_free_the_cap_by_seizing_and_returned_tokens_count_again() {
+    let mut market = capped();
+    let token = market.token(1);
+    token.burn(&mut market.chain, market.id.address, token.admin, coins(20_000)).unwrap();
+    market.mint(0, coins(1)).unwrap();
+
+    refused(market.mint(1, 1), AssetCapExceeded);
+    market.donate(1, coins(15_000));
+    assert_eq!(reserve(&market), coins(995_001));
+
+    market.book(1, 0).unwrap();
+    assert_eq!(market.mint(1, coins(5_000)), Ok(coins(5_000)));
 }
 
 #[test]

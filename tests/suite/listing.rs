@@ -113,11 +113,12 @@ fn dust_of_an_asset_that_never_had_a_price_does_not_block_its_removal() {
     let id = market.propose(Change::RemoveAsset { mint: market.token(1).mint }).unwrap();
     market.wait_silently(2 * DAY);
 
-    market.apply(id).unwrap();
+    refused(market.apply(id), AssetNotEmpty);
+    market.apply_as(market.authority, id).unwrap();
 }
 
 #[test]
-fn a_written_off_asset_is_removed_unless_it_has_recovered() {
+fn a_stranger_removes_a_written_off_asset_only_while_it_is_lost() {
     let mut market = Setup::plain(2).funded();
     let mint = market.token(1).mint;
     market.set_vault_frozen(1, true);

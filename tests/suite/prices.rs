@@ -179,3 +179,19 @@ fn a_posted_price_goes_stale() {
 
     refused(market.redeem(1, coins(1)), PriceStale);
 }
+
+#[test]
+fn a_replaced_publisher_leaves_no_price_behind() {
+    let mut market = posted();
+    let successor = market.chain.wallet();
+    let id = market.propose(market.new_config(0, |config| config.source.key = successor)).unwrap();
+    market.wait(2 * DAY);
+    market.post_price(0, "1.5").unwrap();
+
+    market.apply(id).unwrap();
+
+    refused(market.mint(0, coins(100)), PriceStale);
+    market.publisher = successor;
+    market.post_price(0, "0.6").unwrap();
+    assert_eq!(market.mint(0, coins(100)), Ok(coins(60)));
+}

@@ -134,3 +134,12 @@ fn the_last_known_price_is_the_middle_of_the_feed_then_the_post_then_the_record(
     };
     assert_eq!(one_coin_takes(SourceKind::Pyth, unverified), 990_099);
 }
+
+#[test]
+fn a_wild_low_reading_does_not_make_half_of_the_reserve_negligible() {
+    let mut market = Setup::plain(2).funded();
+
+    market.set_feed(1, |feed| (feed.price, feed.confidence) = (10_000, 100_000_000));
+
+    refused(market.redeem_basket(coins(2_000)), PriceUncertain);
+}

@@ -1,14 +1,19 @@
 //! What a holder must know before they sign.
 
 use pamm::events::TradeKind;
-use pamm_client::{MarketView, Order};
+use pamm_client::{MarketView, Order, Request, Waived};
 
 use super::{asset_name, Amount, Amounts};
+use crate::output::duration;
 
 pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
     let of_asset = |index| [left_behind(view, order, index), transfer_fee(view, order, index)];
     let assets = (0..view.market().listed().len()).flat_map(of_asset);
-    [price(view, order), better_waived(view, order)].into_iter().chain(assets).flatten().collect()
+    [price(view, order), better_waived(view, order), full_exit(view, order)]
+        .into_iter()
+        .chain(assets)
+        .flatten()
+        .collect()
 }
 
 fn price(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
@@ -41,19 +46,53 @@ fn price(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
     }
 }
 
-/// The waiver that would raise an exit's other legs most.
+/// The waiver that would raise the other legs most. For a basket only a large gain counts: it is
+/// what a false high price looks like.
 fn better_waived(view: &MarketView, order: &Order) -> Option<String> {
-    let now = Some(order.trade.receipt().tokens).filter(|_| order.trade.kind == TradeKind::Exit)?;
+    let least_gain = match order.trade.kind {
+        TradeKind::Exit => 1.0,
+        TradeKind::RedeemBasket => 1.25,
+        _ => return None,
+    };
+    let (now, exit) = (order.trade.receipt().tokens, Request::Exit { coins: order.trade.coins.0 });
     let gains = (0..view.market().listed().len()).filter_map(|index| {
-        let waived = view.waiving(view.waived().with(index)).quote(order.request).ok()?;
-        let then = waived.receipt().tokens;
+        let then = view.waiving(view.waived().with(index)).quote(exit).ok()?.receipt().tokens;
         // Every other leg grows by the same factor, and the largest shows it best.
         let (new, old) = then.into_iter().zip(now).max()?;
-        (new > old).then(|| (view.unpriced().contains(index), new as f64 / old as f64, index, then))
+        let gain = new as f64 / old as f64;
+        (gain > least_gain).then(|| (view.unpriced().contains(index), gain, index, then))
     });
     let (.., index, then) = gains.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
     let (name, amounts) = (asset_name(view, index), Amounts::of_assets(view, then));
-    Some(format!("Waiving {name} would pay more of the others: {amounts}."))
+    Some(match order.trade.kind {
+        TradeKind::Exit => format!("Waiving {name} would pay more of the others: {amounts}."),
+        _ => format!("If you doubt the price of {name}, an exit that waives it pays more of the others: {amounts}."),
+    })
+}
+
+/// For a holder who leaves an unpriced holding behind at a loss.
+fn full_exit(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
+    let is_left = |index| view.unpriced().contains(index) && trade.legs[index].sent.0 == 0;
+    if trade.value >= trade.coins || !(0..view.market().listed().len()).any(is_left) {
+        return None;
+    }
+    let market = view.market();
+    Some(match view.waiving(Waived::NONE).quote(Request::Exit { coins: trade.coins.0 }) {
+        Ok(exit) => format!(
+            "An exit with nothing waived is open, and pays {}.",
+            Amounts::of_assets(view, exit.receipt().tokens)
+        ),
+        Err(_) => {
+            let wait = market
+                .priced_at
+                .saturating_add(market.settings.outage.into())
+                .saturating_sub(view.snapshot().now);
+            format!(
+                "If the price stays out, an exit that pays that asset too opens in {}.",
+                duration(wait.max(0).unsigned_abs())
+            )
+        }
+    })
 }
 
 fn left_behind(view: &MarketView, Order { trade, .. }: &Order, index: usize) -> Option<String> {
@@ -69,7 +108,7 @@ fn left_behind(view: &MarketView, Order { trade, .. }: &Order, index: usize) -> 
         Some(format!("You waive {name}: your share of it stays in the reserve for good."))
     } else {
         (trade.kind != TradeKind::Exit && vault.prices.is_err()).then(|| {
-            format!("{name} has no usable price and is skipped, which costs you at most 0.1%.")
+            format!("{name} has no usable price and is skipped, which costs you at most 0.1% at its last known price.")
         })
     }
 }

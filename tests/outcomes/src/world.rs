@@ -55,22 +55,17 @@ impl World {
         seen
     }
 
-    /// Reads who owns what after a trade, and books what it moved.
+    /// Reads who owns what after a call that moved tokens, and books what it moved.
     pub fn observe(&mut self) {
-        self.observe_at(|_| true);
-    }
-
-    /// The same, after a call that was about the assets at some places only.
-    pub fn observe_at(&mut self, is_named: impl Fn(usize) -> bool) {
         let Self { chain, market, .. } = self;
         market.supply = accounts::supply(chain.data(&COIN));
         let stored = chain.data(&MARKET);
-        for (place, token) in market.listed.iter().enumerate().filter(|it| is_named(it.0)) {
+        for (place, token) in market.listed.iter().enumerate() {
             let asset = &mut market.assets[*token];
-            let (holding, present) = (asset.holding(), asset.present());
+            let (exposure, present) = (asset.exposure(), asset.present());
             asset.balance = accounts::balance(chain.data(&asset.vault()));
             asset.fees = accounts::accrued_fees(stored, place);
-            asset.booked = asset.present().saturating_sub(present - holding);
+            asset.booked = exposure.saturating_add(asset.present()).saturating_sub(present);
         }
     }
 

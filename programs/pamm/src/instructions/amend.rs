@@ -7,7 +7,7 @@ use super::{events::Action, report::administer};
 use crate::{
     base::{ensure, Checked, PammError},
     readers::TokenAccount,
-    state::{Change, Listing, Market, MintFacts},
+    state::{Change, Listing, Market, MintFacts, Occasion},
 };
 
 #[derive(Accounts)]
@@ -23,14 +23,10 @@ pub struct Amend<'info> {
 }
 
 impl Amend<'_> {
-    /// The asset that `change` names, if any, and whether its vault is frozen.
-    fn listing(
-        &self,
-        market: &Market,
-        change: &Change,
-        clock: &Clock,
-    ) -> Checked<(Option<Listing>, bool)> {
-        let Some(named) = change.mint() else { return Ok((None, false)) };
+    fn occasion(&self, market: &Market, change: &Change, clock: &Clock) -> Checked<Occasion> {
+        let (is_by_authority, now) = (*self.signer.key == market.authority, clock.unix_timestamp);
+        let bare = Occasion { listing: None, is_frozen: false, is_by_authority, now };
+        let Some(named) = change.mint() else { return Ok(bare) };
         let (Some(mint), Some(vault)) = (&self.asset_mint, &self.vault) else {
             return Err(PammError::WrongAccountCount);
         };
@@ -45,7 +41,11 @@ impl Amend<'_> {
         };
         let account = TokenAccount::read(vault).filter(|_| *vault.key == address);
         let TokenAccount { balance, frozen, .. } = account.ok_or(PammError::WrongVault)?;
-        Ok((Some(Listing { vault: address, balance, mint: facts }), frozen))
+        Ok(Occasion {
+            listing: Some(Listing { vault: address, balance, mint: facts }),
+            is_frozen: frozen,
+            ..bare
+        })
     }
 }
 
@@ -54,8 +54,7 @@ pub(crate) fn configure(ctx: Context<Amend>, change: Change) -> Result<()> {
     administer(&amend.market, &amend.signer, |market, clock| {
         ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 0, PammError::AlreadyOpen)?;
-        let (listing, is_frozen) = amend.listing(market, &change, clock)?;
-        market.apply(&change, (listing.as_ref(), is_frozen), clock.unix_timestamp)?;
+        market.apply(&change, &amend.occasion(market, &change, clock)?)?;
         Ok(Action::Configured { change })
     })
 }
@@ -65,7 +64,7 @@ pub(crate) fn propose(ctx: Context<Amend>, change: Change) -> Result<()> {
     administer(&amend.market, &amend.signer, |market, clock| {
         ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 1, PammError::NotOpen)?;
-        change.check(market, amend.listing(market, &change, clock)?.0.as_ref())?;
+        change.check(market, amend.occasion(market, &change, clock)?.listing.as_ref())?;
         let (id, ready_at) = market.enqueue(&change, clock.unix_timestamp)?;
         Ok(Action::Proposed { id, ready_at, change })
     })
@@ -78,8 +77,7 @@ pub(crate) fn apply_change(ctx: Context<Amend>, id: u64) -> Result<()> {
         ensure(clock.unix_timestamp >= pending.ready_at, PammError::TimelockRunning)?;
         ensure(!pending.has_expired(clock.unix_timestamp), PammError::ChangeExpired)?;
         let change = pending.change()?;
-        let (listing, is_frozen) = amend.listing(market, &change, clock)?;
-        market.apply(&change, (listing.as_ref(), is_frozen), clock.unix_timestamp)?;
+        market.apply(&change, &amend.occasion(market, &change, clock)?)?;
         market.dequeue(id)?;
         Ok(Action::Applied { id })
     })

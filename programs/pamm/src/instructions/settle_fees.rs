@@ -47,7 +47,7 @@ pub(crate) fn settle_fees<'info>(ctx: Context<'info, SettleFees<'info>>, index: 
     let action = Action::FeesSettled { mint: asset.mint, to_reserve, to_treasury };
     let (asset, vault) =
         (&mut market.assets[usize::from(index)], &snapshot.vaults[usize::from(index)]);
-    asset.keep_books(Tokens(asset.holding(vault.balance).0 + to_reserve));
+    asset.keep_books(Tokens(asset.exposure(vault.balance).0.saturating_add(to_reserve)));
     asset.accrued_fees = 0;
     report::administered(settle.market.key(), market, &settle.authority, snapshot.now, action);
     Ok(())

@@ -13,6 +13,9 @@ use crate::{
     state::{Market, Scale, MAX_ASSETS},
 };
 
+/// With this many bits dropped, the worth of any reserve fits 128.
+const COARSE_BITS: u32 = 34;
+
 impl Trade {
     /// Takes B ÷ b of every priced holding, and pays (1 − fee) × low price ÷ high price of that.
     pub(super) fn redeem_basket(
@@ -25,10 +28,7 @@ impl Trade {
         let (before, skipped) = self.redeem_on_curve(market, inputs, coins)?;
         let (snapshot, whole_value) = (&inputs.snapshot, self.value);
         let pool = Pool { market, snapshot, prices: lows(snapshot) };
-        let portion = Fraction {
-            part: wide::mul(self.value.0, market.settings.peg),
-            whole: pool.fine_value()?,
-        };
+        let portion = pool.portion(self.value, Coins(0))?;
 
         let mut after = before;
         for (index, asset) in market.listed().iter().enumerate() {
@@ -63,7 +63,7 @@ impl Trade {
         coins: Coins,
         waived: Waived,
     ) -> Checked<()> {
-        let (snapshot, peg) = (&inputs.snapshot, market.settings.peg);
+        let snapshot = &inputs.snapshot;
         self.burn(market, snapshot, coins)?;
         check_exit_is_open(market, snapshot, waived)?;
 
@@ -73,8 +73,7 @@ impl Trade {
             core::array::from_fn(|at| if waived.contains(at) { Price(0) } else { prices[at] });
         let taken = Valuation::at_prices(market, snapshot, &prices)?;
         let pool = Pool { market, snapshot, prices };
-        let whole = pool.fine_value()?.max(wide::mul(snapshot.supply.0, peg));
-        let portion = Fraction { part: wide::mul(coins.0, peg), whole };
+        let portion = pool.portion(coins, snapshot.supply)?;
 
         for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
             if !waived.contains(index) {
@@ -118,18 +117,28 @@ struct Pool<'a> {
 }
 
 impl Pool<'_> {
-    /// Their value times the peg. Whole base units of the coin would be too coarse to divide by,
-    /// and a [`Valuation`] stops counting at 64 bits.
+    /// `value` as a share of their worth, or of `least` if that is more. A [`Valuation`] would be
+    /// too coarse to divide by, and stops counting at 64 bits.
     #[inline(never)]
-    fn fine_value(&self) -> Checked<u128> {
+    fn portion(&self, value: Coins, least: Coins) -> Checked<Fraction> {
+        let fine = |coins: Coins| wide::mul(coins.0, self.market.settings.peg);
+        if let Some(worth) = self.fine_value(false) {
+            return Ok(Fraction { part: fine(value), whole: worth.max(fine(least)) });
+        }
+        let whole = self.fine_value(true).ok_or(PammError::AmountTooLarge)?;
+        Ok(Fraction { part: fine(value) >> COARSE_BITS, whole })
+    }
+
+    /// Their worth times the peg, rounded up.
+    #[inline(never)]
+    fn fine_value(&self, is_coarse: bool) -> Option<u128> {
         let mut assets = self.market.listed().iter().zip(&self.snapshot.vaults).enumerate();
-        let total = assets.try_fold(0u128, |total, (index, (asset, vault))| {
+        assets.try_fold(0u128, |total, (index, (asset, vault))| {
             let tokens = vault.transfer_fee.counted(vault.payable(asset));
-            total.checked_add(
-                Scale::of(self.market, asset).fine_value_rounded_up(tokens, self.prices[index])?,
-            )
-        });
-        total.ok_or(PammError::AmountTooLarge)
+            let exact = wide::mul(tokens.0, self.prices[index].0);
+            let product = if is_coarse { (exact >> COARSE_BITS) + 1 } else { exact };
+            total.checked_add(Scale::of(self.market, asset).to_coin_decimals_rounded_up(product)?)
+        })
     }
 
     /// Takes a `portion` of `tokens` out of `reserve`, and pays it less the fee and the `spread`.

@@ -45,7 +45,8 @@ impl Trade {
         let supply = snapshot.supply.0.checked_add(coins.0).ok_or(TOO_LARGE)?;
         ensure(supply <= market.settings.supply_cap, PammError::SupplyCapExceeded)?;
         vault.balance.0.checked_add(delivered.0).ok_or(TOO_LARGE)?;
-        ensure(holding.0 <= asset.config.cap, PammError::AssetCapExceeded)?;
+        let exposure = asset.exposure(vault.balance).0.checked_add(added.0).ok_or(TOO_LARGE)?;
+        ensure(exposure <= asset.config.cap, PammError::AssetCapExceeded)?;
         reserve.shift(market, index, vault.transfer_fee.counted(holding), price)?;
         // Past 64 bits no share can be measured, and so no band would hold.
         let has_bands =

@@ -52,19 +52,19 @@ impl Asset {
         true
     }
 
-    /// Also writes the fees and the books down to `balance`, which is from before the trade.
+    /// Also writes the fees down to `balance`, which is from before the trade.
     #[inline(always)]
     fn record_leg(&mut self, balance: Tokens, kind: TradeKind, leg: &Leg) {
-        let (mut fees, mut holding) = (self.fees(balance).0, self.holding(balance).0);
-        // All of these are parts of the vault's balance, before the trade or after it.
+        let (mut fees, mut exposure) = (self.fees(balance).0, self.exposure(balance).0);
+        // Pricing has checked that a mint fits the cap, and that a payout fits the holding.
         if leg.sent.0 | leg.fee.0 != 0 {
             fees += leg.fee.0;
-            holding = match kind {
-                TradeKind::Mint => holding + (leg.delivered.0 - leg.fee.0),
-                _ => holding - leg.sent.0 - leg.fee.0,
+            exposure = match kind {
+                TradeKind::Mint => exposure + (leg.delivered.0 - leg.fee.0),
+                _ => exposure - leg.sent.0 - leg.fee.0,
             };
         }
         self.accrued_fees = fees;
-        self.keep_books(Tokens(holding));
+        self.keep_books(Tokens(exposure));
     }
 }

@@ -72,7 +72,7 @@ impl Trade {
     ) -> Checked<(Valuation, Coins)> {
         let snapshot = &inputs.snapshot;
         let priced = Valuation::at_prices(market, snapshot, &lows(snapshot))?.total;
-        let known = Valuation::at_last_known(market, inputs)?;
+        let known = Valuation::at_stake(market, inputs)?;
         let owed = payout(market, [level, known.total, snapshot.supply], self.coins)?;
         self.value = payout(market, [level, priced, snapshot.supply], self.coins)?;
         let is_close = owed.0.saturating_sub(self.value.0) <= owed.0 / NEGLIGIBLE;

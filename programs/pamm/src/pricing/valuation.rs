@@ -25,9 +25,17 @@ impl Valuation {
         Self::at(market, snapshot, |_, vault| Ok(vault.prices?.low))
     }
 
-    /// At low prices where they work, and last known prices elsewhere.
-    pub fn at_last_known(market: &Market, inputs: &Inputs) -> Checked<Self> {
-        let prices = live_or_last_known(market, inputs, |prices| prices.low);
+    /// At low prices where they work. Elsewhere at the last known price, or the recorded one if
+    /// that is higher: one wild reading must not make a large holding look too small to miss.
+    pub(super) fn at_stake(market: &Market, inputs: &Inputs) -> Checked<Self> {
+        let mut prices = live_or_last_known(market, inputs, |prices| prices.low);
+        for ((price, asset), vault) in
+            prices.iter_mut().zip(market.listed()).zip(&inputs.snapshot.vaults)
+        {
+            if vault.prices.is_err() {
+                *price = Price(asset.last_price).max(*price);
+            }
+        }
         Self::at_prices(market, &inputs.snapshot, &prices)
     }
 

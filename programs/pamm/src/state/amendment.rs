@@ -10,19 +10,21 @@ use super::{
 };
 use crate::base::{ensure, Checked, PammError, Price, Tokens};
 
+/// What is known at the moment when a change is made.
+pub(crate) struct Occasion {
+    /// The asset that the change names.
+    pub listing: Option<Listing>,
+    /// Whether that asset's vault is frozen.
+    pub is_frozen: bool,
+    pub is_by_authority: bool,
+    pub now: i64,
+}
+
 impl Market {
-    /// `is_frozen` tells of the vault in `listing`.
-    pub(crate) fn apply(
-        &mut self,
-        change: &Change,
-        (listing, is_frozen): (Option<&Listing>, bool),
-        now: i64,
-    ) -> Checked<()> {
-        change.check(self, listing)?;
-        let listing = listing.ok_or(PammError::WrongAccountCount);
-        let is_available = |asset: &Asset| {
-            !is_frozen && listing.and_then(|it| it.mint).is_ok_and(|facts| facts.serves(asset))
-        };
+    pub(crate) fn apply(&mut self, change: &Change, occasion: &Occasion) -> Checked<()> {
+        change.check(self, occasion.listing.as_ref())?;
+        let (listing, now) =
+            (occasion.listing.as_ref().ok_or(PammError::WrongAccountCount), occasion.now);
         match change {
             Change::Settings { settings } => {
                 // Time so far passed under the old half-life.
@@ -34,13 +36,9 @@ impl Market {
                 Ok(index) => self.reconfigure(index, config, listing?.balance),
                 Err(_) => self.list(mint, config, listing?)?,
             },
-            Change::WriteOff { mint } => {
-                let asset = &mut self.assets[self.position(mint)?];
-                (asset.written_off, asset.was_unavailable) = (1, (!is_available(asset)).into());
-            }
+            Change::WriteOff { mint } => self.assets[self.position(mint)?].written_off = 1,
             Change::RemoveAsset { mint } => {
-                let index = self.position(mint)?;
-                self.remove(index, listing?.balance, is_available(&self.assets[index]))?;
+                self.remove(self.position(mint)?, listing?, occasion)?
             }
             Change::MinMintRatio { ratio } => self.min_mint_ratio = *ratio,
         }
@@ -75,26 +73,32 @@ impl Market {
 
     fn reconfigure(&mut self, index: usize, config: &AssetConfig, balance: Tokens) {
         let asset = &mut self.assets[index];
-        if config.source.kind() != SourceKind::Posted {
+        // A publisher who is replaced leaves no price behind.
+        if config.source.kind() != SourceKind::Posted
+            || config.source.key != asset.config.source.key
+        {
             asset.posted = PostedPrice::zeroed();
         }
         asset.config = *config;
         if self.is_open == 1 {
-            asset.keep_books(asset.holding(balance));
+            asset.keep_books(asset.exposure(balance));
         }
     }
 
     /// What is left stays in the vault, and counts again if the asset is listed again.
-    fn remove(&mut self, index: usize, balance: Tokens, is_available: bool) -> Checked<()> {
+    fn remove(&mut self, index: usize, listing: &Listing, occasion: &Occasion) -> Checked<()> {
         let (asset, count) = (&self.assets[index], self.listed().len());
-        // Without a recorded price no coin was minted against it, and it is worth nothing here.
-        let (holding, price) = (asset.holding(balance), Price(asset.last_price));
+        let (holding, price) = (asset.holding(listing.balance), Price(asset.last_price));
         let value = Scale::of(self, asset).value_rounded_down(holding, price);
-        let is_dust =
-            value.is_some_and(|value| value < Coins(10u64.pow(self.coin_decimals.into())));
-        // Only a trade ends a write-off, and there may have been none since the vault recovered.
-        let is_lost = asset.written_off == 1 && !(asset.was_unavailable == 1 && is_available);
-        ensure(is_dust || is_lost, PammError::AssetNotEmpty)?;
+        let one_coin = Coins(10u64.pow(self.coin_decimals.into()));
+        let is_dust = holding.0 == 0 || price.0 > 0 && value.is_some_and(|value| value < one_coin);
+        let is_available =
+            !occasion.is_frozen && listing.mint.is_ok_and(|facts| facts.serves(asset));
+        let is_lost = asset.written_off == 1 && !is_available;
+        // Only a trade records a price or ends a write-off, so such tokens may be worth much by
+        // now. A stranger must not pick the moment at which they go.
+        let is_given_up = (asset.written_off == 1 || price.0 == 0) && occasion.is_by_authority;
+        ensure(is_dust || is_lost || is_given_up, PammError::AssetNotEmpty)?;
         ensure(count > 1 || self.is_open == 0, PammError::NoAssets)?;
 
         self.assets.copy_within(index + 1..count, index);

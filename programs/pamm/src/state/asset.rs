@@ -64,9 +64,7 @@ pub struct Asset {
     pub last_price_at: i64,
     /// 1 once the books of an asset with a cap are kept. Until then all its tokens count.
     pub is_booked: u8,
-    /// 1 if the vault was unavailable when it was written off.
-    pub was_unavailable: u8,
-    pub more_padding: [u8; 6],
+    pub more_padding: [u8; 7],
     pub reserved: [u64; 5],
 }
 
@@ -93,6 +91,17 @@ impl Asset {
         }
     }
 
+    /// What takes up the cap: the holding, and booked tokens that the vault has lost. Otherwise an
+    /// issuer could mint, seize and mint again without end.
+    #[inline(always)]
+    pub fn exposure(&self, balance: Tokens) -> Tokens {
+        if self.is_booked == 0 {
+            self.without_fees(balance)
+        } else {
+            Tokens(self.booked)
+        }
+    }
+
     /// The same as [`Asset::holding`].
     #[doc(hidden)]
     pub fn backing(&self, balance: Tokens) -> Tokens {
@@ -109,13 +118,13 @@ impl Asset {
         Tokens(balance.0 - self.fees(balance).0)
     }
 
-    /// From now on, and if there is a cap, no more than `holding` counts.
+    /// From now on, and if there is a cap, no more than `exposure` counts.
     #[inline(always)]
-    pub(crate) fn keep_books(&mut self, holding: Tokens) {
-        (self.booked, self.is_booked) = (holding.0, (self.config.cap != u64::MAX).into());
+    pub(crate) fn keep_books(&mut self, exposure: Tokens) {
+        (self.booked, self.is_booked) = (exposure.0, (self.config.cap != u64::MAX).into());
     }
 
-    /// Adds unbooked tokens to the holding.
+    /// Adds unbooked tokens to the holding, and accepts any loss, which frees its part of the cap.
     pub(crate) fn book(&mut self, balance: Tokens, tokens: Tokens) -> Checked<()> {
         ensure(tokens <= self.unbooked(balance), PammError::NothingToBook)?;
         let holding = self.holding(balance).0 + tokens.0;

@@ -39,9 +39,9 @@ impl Scale {
         convert(wide::mul(value.0, self.peg), decimals, share, price.0).map(Tokens)
     }
 
-    /// A value times the peg, which keeps the part of a base unit that [`Coins`] would drop.
-    pub(crate) fn fine_value_rounded_up(self, tokens: Tokens, price: Price) -> Option<u128> {
-        let amount = wide::mul(tokens.0, price.0);
+    /// Turns tokens × price into a value times the peg, which keeps the part of a base unit that
+    /// [`Coins`] would drop.
+    pub(crate) fn to_coin_decimals_rounded_up(self, amount: u128) -> Option<u128> {
         let power = power_of_ten(self.coin_decimals.abs_diff(self.asset_decimals))?;
         if self.coin_decimals >= self.asset_decimals {
             return wide::checked_mul(amount, power);

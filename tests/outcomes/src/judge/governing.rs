@@ -15,7 +15,8 @@ use crate::{
     world::World,
 };
 
-/// A stranger applies the change at this place in the queue. Returns whether that went through.
+/// Applies the change at this place in the queue, and returns whether that went through. A stranger
+/// signs, unless it is a removal.
 pub fn apply(world: &mut World, place: usize) -> bool {
     let market = &world.market;
     let is_empty_listing = matches!(market.pending[place].change, Change::Asset(token, _)
@@ -33,7 +34,9 @@ pub fn apply(world: &mut World, place: usize) -> bool {
 
 fn send_change(world: &mut World, place: usize) -> bool {
     let (pending, now) = (world.market.pending[place], world.market.now);
-    let call = world.amendment("apply_change", keys::owner(STRANGER), &pending.change);
+    let is_removal = matches!(pending.change, Change::RemoveAsset(_));
+    let signer = if is_removal { AUTHORITY } else { keys::owner(STRANGER) };
+    let call = world.amendment("apply_change", signer, &pending.change);
     let outcome = world.chain.send(call.number(pending.id));
     let asset = pending.change.token().map(|token| world.market.assets[token].clone());
     let story = || format!("At {now}, {pending:?} gave {outcome:?}. {asset:?}");
@@ -63,7 +66,7 @@ fn is_removable(market: &Market, token: usize) -> Option<bool> {
         return Some(false);
     }
     let Span { low, high } = asset.recorded.times(market.scale(asset) * asset.holding() as f64);
-    let is_lost = asset.written_off == Some(true) && !asset.is_available();
+    let is_lost = asset.written_off == Some(true);
     if is_lost || asset.recorded.high == 0.0 || high < market.one_coin() * (1.0 - SLACK) {
         return Some(true);
     }
@@ -80,7 +83,7 @@ pub fn settle(world: &mut World, place: usize) -> bool {
         return false;
     }
     world.market.note_valuation(false);
-    world.observe_at(|other| other == place);
+    world.observe();
     let (view, after) = (View::of(&world.market), world.market.at(place));
     // A transfer fee that counts is rounded to a token.
     let reserve: f64 =

@@ -68,7 +68,7 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
     world.expect(Promise::AMintPaysItsValue, coins as f64 >= least, story);
 
     let is_closed = is_surely_closed(&world.market, &view, place)
-        || asset.holding() > asset.config.cap
+        || asset.exposure() > asset.config.cap
         || after.supply > after.settings.supply_cap;
     world.expect(Promise::ClosedMeansClosed, !is_closed, story);
     let is_worse = Shift::new(&view, place, gained * line.low(), line.low()).is_surely_worse();
@@ -134,7 +134,7 @@ impl Deposit {
             + (1.0 - asset.net()) * asset.holding() as f64 * view.lines[self.place].low();
         is_surely_open(market, view, self.place)
             && matches!(asset.standings[self.holder], Standing::Open | Standing::WantsMemo)
-            && asset.holding().saturating_add(self.arrives(view)) <= asset.config.cap
+            && asset.exposure().saturating_add(self.arrives(view)) <= asset.config.cap
             && least >= 1.0
             && value * (1.0 + SLACK) + 1.0 < room
             && Shift::new(view, self.place, value, doubt).is_surely_allowed()

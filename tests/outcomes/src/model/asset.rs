@@ -91,11 +91,16 @@ impl Asset {
         self.balance.saturating_sub(self.fees)
     }
 
-    pub fn holding(&self) -> u64 {
+    /// What takes up the cap.
+    pub fn exposure(&self) -> u64 {
         match self.config.cap {
             NO_CAP => self.present(),
-            _ => self.present().min(self.booked),
+            _ => self.booked,
         }
+    }
+
+    pub fn holding(&self) -> u64 {
+        self.present().min(self.exposure())
     }
 
     /// Whether the transfer fee is high enough to lower the worth of this many tokens.

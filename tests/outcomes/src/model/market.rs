@@ -125,7 +125,7 @@ impl Market {
                     self.listed.push(token);
                     asset.booked = asset.balance.min(config.cap);
                 } else {
-                    asset.booked = asset.holding();
+                    asset.booked = asset.exposure();
                 }
                 if !matches!(config.source, Source::Posted { .. }) {
                     asset.post = None;

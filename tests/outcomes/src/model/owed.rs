@@ -109,9 +109,10 @@ impl Order {
     }
 
     fn may_skip(&self, view: &View) -> bool {
-        let known = view.value(|line| line.price.map_or(line.last_known.high, |price| price.low));
+        let at_stake = |line: &Line| line.high().high.max(line.recorded);
+        let known = view.value(|line| line.price.map_or(at_stake(line), |price| price.low));
         let least = view.least(view.value(Line::low), self.coins as f64);
-        bands::are_off(view, view.lines.iter().map(|line| line.holding * line.high().high).sum())
+        bands::are_off(view, view.lines.iter().map(|line| line.holding * at_stake(line)).sum())
             && least >= view.most(known, self.coins as f64) * (1.0 - SKIPPING)
     }
 

@@ -20,6 +20,8 @@ pub struct Line {
     pub is_available: bool,
     pub price: Option<Span>,
     pub last_known: Span,
+    /// The most that was recorded at a trade.
+    pub recorded: f64,
     pub true_price: f64,
     pub band: Span,
 }
@@ -72,6 +74,7 @@ impl View {
                 is_available,
                 price: asset.price(market.now).map(|price| price.times(scale)),
                 last_known: asset.last_known_price(market.now).times(scale),
+                recorded: asset.recorded.high * scale,
                 true_price: asset.true_price * scale,
                 band: Span {
                     low: real(asset.config.min_share),
