@@ -13,6 +13,7 @@ mod guardian;
 mod integrators;
 mod layers;
 mod listing;
+mod metadata;
 mod minting;
 mod ownership;
 mod prices;

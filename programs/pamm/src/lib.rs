@@ -16,6 +16,8 @@ mod base;
 mod instructions;
 pub mod pricing;
 mod readers;
+#[cfg(not(feature = "no-entrypoint"))]
+mod security_txt;
 pub mod state;
 
 pub use base::errors;
@@ -46,7 +48,7 @@ pub mod token {
 
 use instructions::*;
 use pricing::{Receipt, Request, Waived};
-use state::{Change, Settings};
+use state::{Change, MetadataField, Settings};
 
 declare_id!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
 
@@ -184,5 +186,14 @@ pub mod pamm {
     /// it starts the books of an asset that has none yet.
     pub fn book(ctx: Context<BookTokens>, asset: u8, tokens: u64) -> Result<()> {
         book::book(ctx, asset, tokens)
+    }
+
+    /// The authority changes the coin's name, symbol or URI, if the market holds that right.
+    pub fn set_metadata(
+        ctx: Context<SetMetadata>,
+        field: MetadataField,
+        value: String,
+    ) -> Result<()> {
+        set_metadata::set_metadata(ctx, field, &value)
     }
 }

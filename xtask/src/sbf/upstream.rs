@@ -53,7 +53,7 @@ pub fn build(program: &Program) -> Result<(Vec<u8>, String)> {
     let inline = format!("-passes=internalize,always-inline,{tidy},globaldce");
     tool(
         "opt",
-        &format!("-S -internalize-public-api-list=entrypoint {inline} module.ll -o module.ll"),
+        &format!("-S -internalize-public-api-list=entrypoint,SECURITY_TXT {inline} module.ll -o module.ll"),
     )?;
     rewrite(calls::lower)?;
     tool("opt", "-S -passes=simplifycfg<no-switch-to-lookup> module.ll -o module.ll")?;

@@ -77,7 +77,9 @@ pub enum PammError {
     MintingStopped,
     #[msg("The guardian has stopped redemptions. They reopen within 24 hours")]
     RedemptionsStopped,
-    #[msg("Every price is usable, so exit is closed. Redeem instead")]
+    #[msg(
+        "Every price is usable, so exit is open only if you waive an asset. Redeem, or waive one"
+    )]
     ExitNotNeeded,
     #[msg("The price outage is too recent for exit. Waive the unpriced assets, or wait for prices or the outage period")]
     ExitNotYetOpen,
@@ -97,7 +99,7 @@ pub enum PammError {
         "A price or its exponent is out of range. Wait for, or post, one within the asset's limits"
     )]
     PriceOutOfRange,
-    #[msg("A price is missing or too old. Wait for a new one, or use exit")]
+    #[msg("A price is missing or too old. Wait for a new one, or exit and waive that asset")]
     PriceStale,
     #[msg("A price is dated over an hour after the cluster's clock. Wait for a new one")]
     PriceFromFuture,
@@ -157,7 +159,7 @@ pub enum PammError {
     TooManyAssets,
     #[msg("The market would have no asset. List one first")]
     NoAssets,
-    #[msg("The vault still holds a coin's worth or more. Redeem it first, or write the asset off")]
+    #[msg("The vault may hold a coin's worth or more. Redeem it first, or write the asset off and apply this as the authority")]
     AssetNotEmpty,
 
     // Control
@@ -203,4 +205,6 @@ pub enum PammError {
     ChangeExpired,
     #[msg("The vault has fewer unbooked tokens than that. Send them first, or book less")]
     NothingToBook,
+    #[msg("The text is longer than 200 bytes. Shorten it")]
+    MetadataTooLong,
 }

@@ -5,7 +5,7 @@ use anchor_lang::{prelude::*, solana_program::log::sol_log_data};
 pub use crate::pricing::TradeKind;
 use crate::{
     pricing::Trade,
-    state::{Change, Market, MAX_ASSETS},
+    state::{Change, Market, MetadataField, MAX_ASSETS},
 };
 
 /// A holder traded. `level`, `reserve` and `supply` are the state after it.
@@ -97,4 +97,5 @@ pub enum Action {
     PricePosted { mint: Pubkey, price: u64 },
     FeesSettled { mint: Pubkey, to_reserve: u64, to_treasury: u64 },
     Booked { mint: Pubkey, tokens: u64 },
+    MetadataSet { field: MetadataField },
 }

@@ -10,6 +10,7 @@ pub mod open;
 pub mod operate;
 pub mod quote;
 mod report;
+pub mod set_metadata;
 pub mod settle_fees;
 pub mod swap;
 
@@ -20,5 +21,6 @@ pub use create_market::*;
 pub use open::*;
 pub use operate::*;
 pub use quote::*;
+pub use set_metadata::*;
 pub use settle_fees::*;
 pub use swap::*;

@@ -33,6 +33,14 @@ pub enum Change {
     },
 }
 
+/// A text in the coin's Token-2022 metadata, numbered as the token program numbers it.
+#[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MetadataField {
+    Name,
+    Symbol,
+    Uri,
+}
+
 impl Change {
     /// The asset that this change is about.
     pub fn mint(&self) -> Option<&Pubkey> {

@@ -11,8 +11,9 @@ mod settings;
 mod source;
 mod timelock;
 
+pub(crate) use amendment::Occasion;
 pub use asset::{Asset, AssetConfig};
-pub use change::Change;
+pub use change::{Change, MetadataField};
 pub(crate) use listing::bit;
 pub use listing::{Listing, MintFacts};
 pub use market::{Market, MARKET_SEED, MAX_ASSETS, VERSION};
