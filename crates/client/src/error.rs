@@ -93,6 +93,10 @@ impl Error {
             1 if token => "A token account holds too little. Use a smaller amount".into(),
             4 if token => "The signer has no authority over that token. Sign with its owner".into(),
             17 if token => "One of your token accounts is frozen. Ask the token's issuer".into(),
+            0 if program == Some(anchor_spl::associated_token::ID) => {
+                "An associated token account now belongs to another owner. Use another account"
+                    .into()
+            }
             1 if program == Some(Pubkey::default()) => NO_SOL.into(),
             _ => {
                 let said = logs.iter().rev().find_map(|line| line.strip_prefix("Program log: "));

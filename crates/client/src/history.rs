@@ -10,8 +10,9 @@ use serde_json::{json, Value};
 use solana_signature::Signature;
 
 use crate::{
-    reads::{garbled, CONFIRMED},
-    MarketId, Result, Rpc,
+    landed::{Landed, Meta},
+    reads::garbled,
+    Commitment, Error, MarketId, Result, Rpc,
 };
 
 const PAGE: usize = 100;
@@ -32,6 +33,16 @@ pub struct Entry {
     pub signature: Signature,
     /// The event.
     pub event: Event,
+}
+
+impl Event {
+    /// Its place in the market's one sequence, from 1.
+    pub fn sequence(&self) -> u64 {
+        match self {
+            Self::Traded(event) => event.sequence,
+            Self::Administered(event) => event.sequence,
+        }
+    }
 }
 
 /// The events of one market in a *successful* transaction's logs, in order.
@@ -56,6 +67,11 @@ pub fn events_in_logs(id: MarketId, logs: &[String]) -> Vec<Event> {
     events
 }
 
+fn not_served() -> Error {
+    let message = "it does not have that transaction, or its logs".into();
+    Error::Rpc { method: "getTransaction".into(), message }
+}
+
 fn decode(market: Pubkey, data: &str) -> Option<Event> {
     let bytes = BASE64_STANDARD.decode(data).ok()?;
     if let Some(mut body) = bytes.strip_prefix(Traded::DISCRIMINATOR) {
@@ -67,42 +83,25 @@ fn decode(market: Pubkey, data: &str) -> Option<Event> {
     (event.market == market).then(|| Event::Administered(event.into()))
 }
 
-/// A confirmed transaction's outcome.
-#[derive(Deserialize)]
-pub(crate) struct Landed {
-    err: Value,
-    #[serde(rename = "logMessages")]
-    pub logs: Vec<String>,
-    #[serde(rename = "computeUnitsConsumed", default)]
-    units: u64,
-}
-
 impl Rpc {
-    pub(crate) fn landed(&self, signature: &Signature) -> Result<Option<Landed>> {
-        #[derive(Deserialize)]
-        struct Found {
-            meta: Landed,
-        }
-        let options = json!({
-            "encoding": "base64",
-            "commitment": CONFIRMED,
-            "maxSupportedTransactionVersion": 1,
-        });
-        let found: Option<Found> =
-            self.call("getTransaction", json!([signature.to_string(), options]))?;
-        Ok(found.map(|found| found.meta))
-    }
-
     /// The compute units that a confirmed transaction used.
     pub fn compute_units(&self, signature: &Signature) -> Result<u64> {
-        Ok(self.landed(signature)?.ok_or_else(|| garbled("getTransaction"))?.units)
+        Ok(self.landed(signature)?.ok_or_else(not_served)?.meta.units)
     }
 
     /// The market's events in one confirmed transaction, in order. None count if it failed.
     pub fn events(&self, id: MarketId, signature: &Signature) -> Result<Vec<Entry>> {
-        let landed = self.landed(signature)?.ok_or_else(|| garbled("getTransaction"))?;
-        let events = if landed.err.is_null() { events_in_logs(id, &landed.logs) } else { vec![] };
-        Ok(events.into_iter().map(|event| Entry { signature: *signature, event }).collect())
+        self.served_events(id, signature)?.ok_or_else(not_served)
+    }
+
+    fn served_events(&self, id: MarketId, signature: &Signature) -> Result<Option<Vec<Entry>>> {
+        let Some(Landed { meta: Meta { err, logs: Some(logs), .. }, .. }) =
+            self.landed(signature)?
+        else {
+            return Ok(None);
+        };
+        let events = if err.is_null() { events_in_logs(id, &logs) } else { vec![] };
+        Ok(Some(events.into_iter().map(|event| Entry { signature: *signature, event }).collect()))
     }
 
     /// Up to 100 transactions that name the market, newest first, and whether each succeeded.
@@ -118,13 +117,17 @@ impl Rpc {
             err: Value,
         }
         let before = before.map(|signature| signature.to_string());
-        let options = json!({ "commitment": CONFIRMED, "limit": PAGE, "before": before });
+        // A processed slot may never be confirmed.
+        let least = self.learned.least_slot().filter(|_| self.commitment >= Commitment::Confirmed);
+        let commitment = self.commitment.max(Commitment::Confirmed);
+        let options = json!({ "commitment": commitment, "minContextSlot": least, "limit": PAGE, "before": before });
         let page: Vec<Listed> = self.call(METHOD, json!([id.address.to_string(), options]))?;
         let read = |listed: Listed| Some((listed.signature.parse().ok()?, listed.err.is_null()));
         page.into_iter().map(|listed| read(listed).ok_or_else(|| garbled(METHOD))).collect()
     }
 
-    /// The market's events, newest first, fetched as they are needed.
+    /// The market's events, newest first, fetched as they are needed. It passes over those that
+    /// the node does not serve. An [`Archive`](crate::Archive) recovers or names them.
     pub fn history(&self, id: MarketId) -> History<'_> {
         History { rpc: self, id, before: None, page: VecDeque::new(), ready: vec![], ended: false }
     }
@@ -163,7 +166,7 @@ impl History<'_> {
                 self.turn_page()?;
                 continue;
             };
-            self.ready = self.rpc.events(self.id, &signature)?;
+            self.ready = self.rpc.served_events(self.id, &signature)?.unwrap_or_default();
         }
         Ok(self.ready.pop())
     }

@@ -1,8 +1,7 @@
 //! Address lookup tables, which a basket of many assets needs.
 
-use anchor_lang::prelude::Pubkey;
+use anchor_lang::prelude::{pubkey, Pubkey};
 use pamm::token::TokenProgram;
-use serde_json::json;
 use solana_address_lookup_table_interface::{
     instruction::{create_lookup_table, extend_lookup_table},
     program,
@@ -11,7 +10,13 @@ use solana_address_lookup_table_interface::{
 use solana_message::AddressLookupTableAccount;
 use solana_signer::Signer;
 
-use crate::{trades::reserve_accounts, Error, MarketView, Result, Rpc, Sender};
+use crate::{
+    reads::{garbled, POLL},
+    trades::reserve_accounts,
+    Error, MarketView, Result, Rpc, Sender,
+};
+
+const SLOT_HASHES: Pubkey = pubkey!("SysvarS1otHashes111111111111111111111111111");
 
 impl MarketView {
     /// Whether a newcomer's basket redemption of so many assets may not fit without a table.
@@ -48,6 +53,15 @@ impl Rpc {
         }))
     }
 
+    /// The newest slot in `SlotHashes`, where a new table's must be. The node's own never is.
+    fn recent_slot(&self) -> Result<u64> {
+        let account = self.account(&SLOT_HASHES)?.unwrap_or_default();
+        match bincode::deserialize(&account.data) {
+            Ok((1u64.., slot)) => Ok(slot),
+            _ => Err(garbled("getMultipleAccounts")),
+        }
+    }
+
     /// Whether some trade on this market needs a table, and the market names none that covers it.
     pub fn lacks_table(&self, view: &MarketView) -> Result<bool> {
         let wanted = view.table_addresses();
@@ -63,10 +77,8 @@ impl Rpc {
 impl Sender<'_> {
     /// Makes a table of `payer`'s own for the market, and waits until it can be used.
     pub fn create_table(&self, view: &MarketView, payer: &dyn Signer) -> Result<Pubkey> {
-        let slot =
-            |commitment| self.rpc.call::<u64>("getSlot", json!([{ "commitment": commitment }]));
         let owner = payer.pubkey();
-        let (create, table) = create_lookup_table(owner, owner, slot("finalized")?);
+        let (create, table) = create_lookup_table(owner, owner, self.rpc.recent_slot()?);
         self.send(&[create], &[payer])?;
         for addresses in view.table_addresses().chunks(24) {
             self.send(
@@ -75,12 +87,12 @@ impl Sender<'_> {
             )?;
         }
         // Addresses serve from the slot after the one that added them.
-        let added = slot("confirmed")?;
+        let added = self.rpc.clock()?.slot;
         for _ in 0..100 {
-            if slot("confirmed")? > added {
+            if self.rpc.clock()?.slot > added {
                 return Ok(table);
             }
-            std::thread::sleep(crate::send::POLL);
+            std::thread::sleep(POLL);
         }
         Err(Error::Unreachable("its slot stands still".into()))
     }

@@ -1,13 +1,16 @@
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use anchor_spl::token::spl_token::{self, native_mint};
+use anchor_spl::token::spl_token::{
+    self,
+    instruction::{close_account, sync_native},
+};
 use pamm::{
     events::TradeKind,
     pricing::{Receipt, Request, Trade},
-    token::TokenProgram,
 };
 use pamm_curve::Decimal;
+use solana_system_interface::instruction::transfer;
 
-use crate::{create_token_account, label, token_account, Error, Holdings, MarketView, Result};
+use crate::{create_token_account, Blocked, Error, Holdings, MarketView, Result, Wallet};
 
 /// A quote, with the least that the holder accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,55 +43,74 @@ impl Order {
     ///
     /// SOL comes back unwrapped, unless the holder already keeps a wrapped SOL account.
     pub fn instructions(&self, view: &MarketView, holdings: &Holdings) -> Result<Vec<Instruction>> {
-        let (market, owner) = (view.market(), &holdings.owner);
-        let minting = self.trade.kind == TradeKind::Mint;
-        let (mut before, mut after) = (vec![], vec![]);
-        if minting && holdings.coins.is_none() {
-            before.push(create_token_account(owner, owner, &market.coin_mint, market.program()));
-        }
-        if !minting {
-            afford(view.symbol(), holdings.coins.unwrap_or(0), self.trade.coins.0)?;
-        }
+        self.instructions_for(view, &Wallet::of(view, holdings))
+    }
 
-        for (index, (asset, leg)) in market.listed().iter().zip(&self.trade.legs).enumerate() {
-            let held = holdings.tokens.get(index).copied().flatten();
-            let traded = match self.request {
-                Request::Mint { asset, .. } | Request::Redeem { asset, .. } => {
-                    usize::from(asset) == index
-                }
-                // A leg that is empty now may hold a unit by the time the trade lands.
-                _ => view.snapshot().vaults[index].available && !view.waived().contains(index),
-            };
-            if !traded {
-                continue;
+    /// The mint that the holder pays in, and the amount.
+    pub fn payment(&self, view: &MarketView) -> Result<(Pubkey, u64)> {
+        Ok(match self.request {
+            Request::Mint { asset, tokens } => (view.market().asset(asset)?.mint, tokens),
+            _ => (view.market().coin_mint, self.trade.coins.0),
+        })
+    }
+
+    /// The mints that the holder may be paid in.
+    pub fn proceeds(&self, view: &MarketView) -> Vec<Pubkey> {
+        let is_paid = |index: usize| match self.request {
+            Request::Mint { .. } => false,
+            Request::Redeem { asset, .. } => usize::from(asset) == index,
+            // A leg that is empty now may hold a unit by the time the trade lands.
+            _ => view.snapshot().vaults[index].available && !view.waived().contains(index),
+        };
+        let assets = view.market().listed().iter().enumerate().filter(|(index, _)| is_paid(*index));
+        let coin = (self.trade.kind == TradeKind::Mint).then_some(view.market().coin_mint);
+        assets.map(|(_, asset)| asset.mint).chain(coin).collect()
+    }
+
+    /// [`Order::instructions`], between the wallet's sources and receivers.
+    pub fn instructions_for(&self, view: &MarketView, wallet: &Wallet) -> Result<Vec<Instruction>> {
+        let (holder, (paid_in, amount)) = (&wallet.owner, self.payment(view)?);
+        let (mut before, mut after) = (vec![], vec![]);
+        let source = wallet.source(&paid_in)?;
+        let held = source.balance.unwrap_or(0);
+        let wraps = wallet.is_own_wrapped_sol(source);
+        let spendable = held.saturating_add(if wraps { wallet.lamports } else { 0 });
+        afford(view.symbol_of(&paid_in), spendable, amount)?;
+
+        let receivers = self.proceeds(view).into_iter().map(|mint| wallet.receiver(&mint));
+        let wrapped = (wraps && amount > held).then_some(source);
+        for pocket in receivers.chain(wrapped.map(Ok)) {
+            let pocket = pocket?;
+            if let Some(cause @ Blocked::Reassigned(_)) = pocket.blocked {
+                return Err(Error::Failed(format!(
+                    "The {} account {cause}",
+                    view.symbol_of(&pocket.mint)
+                )));
             }
-            if minting {
-                afford(label(&asset.config.symbol), holdings.spendable(view, index), leg.sent.0)?;
+            if pocket.balance.is_none() {
+                before.push(create_token_account(
+                    holder,
+                    &pocket.owner,
+                    &pocket.mint,
+                    pocket.program,
+                ));
             }
-            if held.is_none() {
-                before.push(create_token_account(owner, owner, &asset.mint, asset.program()));
-            }
-            if asset.mint == native_mint::ID {
-                let wrap = if minting { leg.sent.0.saturating_sub(held.unwrap_or(0)) } else { 0 };
-                let [fund, sync, close] = wrapping(owner, wrap)?;
-                before.extend([fund, sync].into_iter().filter(|_| wrap > 0));
-                after.extend(held.is_none().then_some(close));
+            if pocket.balance.is_none() && wallet.is_own_wrapped_sol(pocket) {
+                after.push(close_account(&spl_token::ID, &pocket.address, holder, holder, &[])?);
             }
         }
-        Ok([before, vec![view.trade(*owner, self.request, &self.least)?], after].concat())
+        if let Some(pocket) = wrapped {
+            before.push(transfer(holder, &pocket.address, amount - held));
+            before.push(sync_native(&spl_token::ID, &pocket.address)?);
+        }
+        let account = |mint: &Pubkey, _| {
+            Ok(if *mint == paid_in { source } else { wallet.receiver(mint)? }.address)
+        };
+        let trade = view.trade_between(*holder, self.request, &self.least, account)?;
+        Ok([before, vec![trade], after].concat())
     }
 }
 
 fn afford(symbol: String, held: u64, needed: u64) -> Result<()> {
     (held >= needed).then_some(()).ok_or(Error::InsufficientFunds { symbol, held })
-}
-
-/// Fund, sync and close the owner's wrapped SOL account.
-fn wrapping(owner: &Pubkey, lamports: u64) -> Result<[Instruction; 3]> {
-    let account = token_account(owner, &native_mint::ID, TokenProgram::Token);
-    Ok([
-        solana_system_interface::instruction::transfer(owner, &account, lamports),
-        spl_token::instruction::sync_native(&spl_token::ID, &account)?,
-        spl_token::instruction::close_account(&spl_token::ID, &account, owner, owner, &[])?,
-    ])
 }

@@ -1,4 +1,10 @@
-//! Reading markets and wallets from a node.
+//! Reading accounts and markets from a node.
+
+use std::{
+    sync::atomic::Ordering::Relaxed,
+    thread::{self, sleep},
+    time::Duration,
+};
 
 use anchor_lang::{
     prelude::{Clock, Pubkey},
@@ -6,14 +12,17 @@ use anchor_lang::{
     Discriminator,
 };
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm::{errors::PammError, state::Market};
-use serde::Deserialize;
-use serde_json::json;
+use pamm::state::Market;
+use serde::{de::DeserializeOwned, Deserialize};
+use serde_json::{json, Value};
 use solana_account::Account;
 
 use crate::{Error, MarketId, MarketView, Result, Rpc};
 
-pub(crate) const CONFIRMED: &str = "confirmed";
+pub(crate) const POLL: Duration = Duration::from_millis(200);
+/// What the strictest providers allow in one `getMultipleAccounts`.
+const SMALL_BATCH: usize = 5;
+const TRIES: usize = 10;
 
 /// A result with the slot that the node answered at.
 #[derive(Deserialize)]
@@ -28,11 +37,19 @@ pub(crate) struct Slot {
 }
 
 #[derive(Deserialize)]
-struct Encoded {
+pub(crate) struct Encoded {
     lamports: u64,
     owner: String,
     executable: bool,
     data: (String, String),
+}
+
+impl Encoded {
+    pub fn decode(self) -> Option<Account> {
+        let Self { lamports, owner, executable, data } = self;
+        let (owner, data) = (owner.parse().ok()?, BASE64_STANDARD.decode(data.0).ok()?);
+        Some(Account { lamports, data, owner, executable, rent_epoch: 0 })
+    }
 }
 
 pub(crate) fn garbled(method: &str) -> Error {
@@ -40,21 +57,68 @@ pub(crate) fn garbled(method: &str) -> Error {
 }
 
 impl Rpc {
-    /// Up to 100 accounts, all from one slot.
+    /// A method that answers with its slot. `params` ends with its options.
+    pub(crate) fn read<T: DeserializeOwned>(
+        &self,
+        method: &str,
+        mut params: Value,
+    ) -> Result<AtSlot<T>> {
+        let least = self.learned.least_slot();
+        if let Some(options) = params.as_array_mut().and_then(|params| params.last_mut()) {
+            options["commitment"] = json!(self.commitment);
+            options["minContextSlot"] = json!(least);
+        }
+        // Not every provider passes `minContextSlot` on.
+        for _ in 0..TRIES {
+            let answer: AtSlot<T> = self.call(method, params.clone())?;
+            if least.is_none_or(|least| answer.context.slot >= least) {
+                self.learned.saw(answer.context.slot);
+                return Ok(answer);
+            }
+            sleep(POLL);
+        }
+        Err(Error::Unreachable("it is behind its own earlier answers".into()))
+    }
+
+    /// Up to 100 accounts. They are from one slot, unless the provider allows only a few in a call.
     pub fn accounts(&self, addresses: &[Pubkey]) -> Result<Vec<Option<Account>>> {
+        Ok(self.in_batches(addresses)?.0)
+    }
+
+    /// The accounts, and whether they are all from one slot.
+    fn in_batches(&self, addresses: &[Pubkey]) -> Result<(Vec<Option<Account>>, bool)> {
+        if !self.learned.has_small_batches.load(Relaxed) {
+            match self.batch(addresses) {
+                Err(Error::Rpc { .. }) if addresses.len() > SMALL_BATCH => {}
+                answer => return Ok((answer?.value, true)),
+            }
+        }
+        // At once, so that they are likely to meet the same slot.
+        let batches: Vec<_> = thread::scope(|scope| {
+            let ask = |part| scope.spawn(move || self.batch(part));
+            let asked: Vec<_> = addresses.chunks(SMALL_BATCH).map(ask).collect();
+            let lost = || Err(garbled("getMultipleAccounts"));
+            asked
+                .into_iter()
+                .map(|batch| batch.join().unwrap_or_else(|_| lost()))
+                .collect::<Result<_>>()
+        })?;
+        self.learned.has_small_batches.store(true, Relaxed);
+        let is_one_slot = batches.windows(2).all(|two| two[0].context.slot == two[1].context.slot);
+        Ok((batches.into_iter().flat_map(|batch| batch.value).collect(), is_one_slot))
+    }
+
+    fn batch(&self, addresses: &[Pubkey]) -> Result<AtSlot<Vec<Option<Account>>>> {
         const METHOD: &str = "getMultipleAccounts";
         let keys: Vec<String> = addresses.iter().map(Pubkey::to_string).collect();
-        let options = json!({ "encoding": "base64", "commitment": CONFIRMED });
-        let answer: AtSlot<Vec<Option<Encoded>>> = self.call(METHOD, json!([keys, options]))?;
-        if answer.value.len() != addresses.len() {
+        let AtSlot::<Vec<Option<Encoded>>> { context, value } =
+            self.read(METHOD, json!([keys, { "encoding": "base64" }]))?;
+        if value.len() != addresses.len() {
             return Err(garbled(METHOD));
         }
-        let decode = |Encoded { lamports, owner, executable, data }| {
-            let (owner, data) = (owner.parse().ok()?, BASE64_STANDARD.decode(data.0).ok()?);
-            Some(Account { lamports, data, owner, executable, rent_epoch: 0 })
-        };
-        let decoded = |account| decode(account).ok_or_else(|| garbled(METHOD));
-        answer.value.into_iter().map(|account| account.map(decoded).transpose()).collect()
+        let decoded = |account: Encoded| account.decode().ok_or_else(|| garbled(METHOD));
+        let value = value.into_iter().map(|account| account.map(decoded).transpose());
+        Ok(AtSlot { context, value: value.collect::<Result<_>>()? })
     }
 
     /// One account.
@@ -82,7 +146,8 @@ impl Rpc {
         let bytes = BASE64_STANDARD.encode(Market::DISCRIMINATOR);
         let options = json!({
             "encoding": "base64",
-            "commitment": CONFIRMED,
+            "commitment": self.commitment,
+            "minContextSlot": self.learned.least_slot(),
             "dataSlice": { "offset": 0, "length": 0 },
             "filters": [{ "memcmp": { "offset": 0, "encoding": "base64", "bytes": bytes } }],
         });
@@ -94,25 +159,36 @@ impl Rpc {
 
     /// Loads a market: one call to learn its accounts, and one to read them all at once.
     pub fn market(&self, id: MarketId) -> Result<MarketView> {
-        let market = MarketView::parse_market(id, self.account(&id.address)?.as_ref())?;
-        self.read_view(id, MarketView::addresses(id, &market))
+        self.read_view(id, MarketView::parse_market(id, self.account(&id.address)?.as_ref())?)
     }
 
-    /// A newer view, in one call.
+    /// A newer view, in one call where the provider allows it.
     pub fn refresh(&self, view: &MarketView) -> Result<MarketView> {
-        self.read_view(view.id(), MarketView::addresses(view.id(), view.market()))
+        self.read_view(view.id(), Box::new(*view.market()))
     }
 
-    fn read_view(&self, id: MarketId, mut addresses: Vec<Pubkey>) -> Result<MarketView> {
-        for _ in 0..3 {
-            let accounts = self.accounts(&addresses)?;
-            let market = MarketView::parse_market(id, accounts[0].as_ref())?;
-            let needed = MarketView::addresses(id, &market);
-            if needed == addresses {
-                return MarketView::from_accounts(id, needed.into_iter().zip(accounts).collect());
+    /// `known` is the market at some earlier slot.
+    fn read_view(&self, id: MarketId, mut known: Box<Market>) -> Result<MarketView> {
+        for _ in 0..TRIES {
+            let addresses = MarketView::addresses(id, &known);
+            let (mut accounts, is_one_slot) = self.in_batches(&addresses)?;
+            if !is_one_slot {
+                // The market and the clock once more, after all the rest. If the market's sequence
+                // has not moved, no trade came between the batches.
+                accounts.splice(..2, self.accounts(&addresses[..2])?);
             }
-            addresses = needed;
+            let market = MarketView::parse_market(id, accounts[0].as_ref())?;
+            let is_whole = is_one_slot || market.sequence == known.sequence;
+            if is_whole && MarketView::addresses(id, &market) == addresses {
+                return MarketView::from_accounts(
+                    id,
+                    addresses.into_iter().zip(accounts).collect(),
+                );
+            }
+            known = market;
         }
-        Err(PammError::WrongAccountCount.into())
+        Err(Error::Unreachable(
+            "it serves too few accounts at once to keep up with the market".into(),
+        ))
     }
 }

@@ -1,29 +1,48 @@
 //! JSON-RPC over HTTP, with retries.
 
-use std::{io::ErrorKind, thread::sleep, time::Duration};
+use std::{io::ErrorKind, sync::Arc, thread::sleep, time::Duration};
 
 use serde::de::DeserializeOwned;
 use serde_json::{json, Value};
 use ureq::Agent;
 
-use crate::{printable, Error, Result};
+use crate::{
+    node::{Commitment, Learned},
+    printable, Error, Result,
+};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(200);
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
-/// Codes with which a node says that it is behind or busy.
+/// Codes with which a node says that it is busy or behind.
 const TRY_AGAIN: [i64; 4] = [429, -32004, -32005, -32016];
+const INTERNAL_ERROR: i64 = -32603;
+/// A node that is only busy or behind gets this many tries, however impatient the caller is.
+const BUSY_ATTEMPTS: u32 = 7;
 
 /// A connection to one node. It retries rate limits and dropped requests, so every request made
 /// through it must be safe to repeat. Sending the same signed bytes is.
+///
+/// It and its clones never read a state older than one that they have just seen.
 #[derive(Clone)]
 pub struct Rpc {
     url: String,
     agent: Agent,
     attempts: u32,
+    pub(crate) commitment: Commitment,
+    pub(crate) learned: Arc<Learned>,
 }
 
-/// Why an attempt is worth repeating, and how long the node asked to be left alone.
-struct Retry(String, Option<Duration>);
+/// Why one attempt gave no result.
+enum Miss {
+    /// The node turned the request down for good.
+    Refused(String),
+    /// It did not act on the request, and may have said when to come back.
+    Busy(String, Option<Duration>),
+    /// The request never got there.
+    Absent(&'static str),
+    /// It may or may not have acted on the request.
+    Lost(String),
+}
 
 impl Rpc {
     /// Tries each request 7 times, for up to 20 seconds each.
@@ -31,73 +50,114 @@ impl Rpc {
         Self::with_patience(url, 7, Duration::from_secs(20))
     }
 
-    /// Tries each request `attempts` times, for up to `timeout` each.
+    /// Tries each request `attempts` times, for up to `timeout` each. A rate limit is waited out 7
+    /// times in any case.
     pub fn with_patience(url: &str, attempts: u32, timeout: Duration) -> Self {
         let config =
             Agent::config_builder().timeout_global(Some(timeout)).http_status_as_error(false);
-        Self { url: url.into(), agent: config.build().into(), attempts }
+        let (commitment, learned) = Default::default();
+        Self { url: url.into(), agent: config.build().into(), attempts, commitment, learned }
+    }
+
+    /// Reads, and waits for transactions, at this commitment.
+    #[must_use]
+    pub fn with_commitment(self, commitment: Commitment) -> Self {
+        Self { commitment, learned: Arc::default(), ..self }
     }
 
     /// Any method, with its `result` read as `T`.
     pub fn call<T: DeserializeOwned>(&self, method: &str, params: Value) -> Result<T> {
         let request = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params });
-        let refused =
-            |message: &str| Error::Rpc { method: method.into(), message: printable(message) };
-        let (mut pause, mut attempt) = (FIRST_PAUSE, 1);
+        let refused = |message: String| Error::Rpc { method: method.into(), message };
+        let (mut pause, mut attempt, mut maybe_sent) = (FIRST_PAUSE, 1, false);
         loop {
-            match self.attempt(&request) {
-                Ok(Ok(result)) => {
+            let (cause, attempts, wait) = match self.attempt(&request) {
+                Ok(result) => {
                     return serde_json::from_value(result)
-                        .map_err(|error| refused(&error.to_string()));
+                        .map_err(|error| refused(self.quoted(&error.to_string())));
                 }
-                Ok(Err(message)) => return Err(refused(&message)),
-                Err(Retry(cause, _)) if attempt >= self.attempts => {
-                    return Err(Error::Unreachable(cause))
+                // An earlier attempt may have got through, so this refusal proves nothing.
+                Err(Miss::Refused(cause)) if maybe_sent => return Err(Error::Unreachable(cause)),
+                Err(Miss::Refused(cause)) => return Err(refused(cause)),
+                Err(Miss::Busy(cause, asked)) => {
+                    let wait = asked.map_or(pause, |asked| asked.max(FIRST_PAUSE));
+                    (cause, self.attempts.max(BUSY_ATTEMPTS), wait)
                 }
-                Err(Retry(_, asked)) => sleep(asked.unwrap_or(pause).min(LONGEST_PAUSE)),
+                Err(Miss::Absent(cause)) => (cause.into(), self.attempts, FIRST_PAUSE),
+                Err(Miss::Lost(cause)) => {
+                    maybe_sent = is_send(&request);
+                    (cause, self.attempts, pause)
+                }
+            };
+            if attempt >= attempts {
+                return Err(Error::Unreachable(cause));
             }
+            sleep(wait.min(LONGEST_PAUSE));
             (pause, attempt) = (pause.min(LONGEST_PAUSE) * 2, attempt + 1);
         }
     }
 
-    /// The node's result or its final refusal, or else a reason to try again.
-    fn attempt(
-        &self,
-        request: &Value,
-    ) -> std::result::Result<std::result::Result<Value, String>, Retry> {
+    fn attempt(&self, request: &Value) -> std::result::Result<Value, Miss> {
         let mut response = self.agent.post(&self.url).send_json(request).map_err(dropped)?;
         let status = response.status();
-        if status.as_u16() == 429 || status.as_u16() == 408 || status.is_server_error() {
+        if !status.is_success() {
             let asked = response.headers().get("retry-after");
             let asked = asked.and_then(|value| value.to_str().ok()?.parse().ok());
-            return Err(Retry(format!("HTTP {status}"), asked.map(Duration::from_secs)));
-        }
-        if !status.is_success() {
-            return Ok(Err(format!("HTTP {status}")));
+            let body = response.body_mut().read_to_string().unwrap_or_default();
+            let mut cause = format!("HTTP {status}");
+            cause.extend(reason_in(&body).map(|reason| format!(": {}", self.quoted(&reason))));
+            return Err(match status.as_u16() {
+                429 => Miss::Busy(cause, asked.map(Duration::from_secs)),
+                408 | 500.. => Miss::Lost(cause),
+                401 => Miss::Refused(cause + ". Check the key in the RPC URL"),
+                _ => Miss::Refused(cause),
+            });
         }
         let mut body: Value = response.body_mut().read_json().map_err(dropped)?;
-        match body["error"]["code"].as_i64() {
-            Some(code) if TRY_AGAIN.contains(&code) => {
-                Err(Retry("it is busy or behind".into(), None))
-            }
-            Some(_) => Ok(Err(body["error"]["message"].as_str().unwrap_or("no reason").into())),
-            None => {
-                Ok(body.get_mut("result").map(Value::take).ok_or("not a JSON-RPC answer".into()))
-            }
+        if body["error"].is_null() {
+            let result = body.get_mut("result").map(Value::take);
+            return result.ok_or(Miss::Lost("not a JSON-RPC answer".into()));
         }
+        let cause = self.quoted(&reason_in(&body.to_string()).unwrap_or("no reason".into()));
+        Err(match body["error"]["code"].as_i64() {
+            Some(code) if TRY_AGAIN.contains(&code) => Miss::Busy(cause, None),
+            Some(INTERNAL_ERROR) if is_send(request) => Miss::Lost(cause),
+            _ => Miss::Refused(cause),
+        })
+    }
+
+    /// A node's words, short and printable, without any part of the URL that could be a key.
+    fn quoted(&self, words: &str) -> String {
+        let parts = self.url.split(['/', '?', '&', '=', '@', ':', '#']).skip(1);
+        let secrets = parts.filter(|part| part.len() >= 6);
+        let words = secrets.fold(words.to_owned(), |words, secret| words.replace(secret, "…"));
+        printable(words.trim().trim_end_matches('.')).chars().take(300).collect()
     }
 }
 
-/// In words of its own, since the library's may quote the URL.
-fn dropped(error: ureq::Error) -> Retry {
-    let (cause, hopeless) = match error {
-        ureq::Error::Timeout(_) => ("timed out", false),
-        ureq::Error::HostNotFound => ("unknown host", true),
-        ureq::Error::BadUri(_) | ureq::Error::Http(_) => ("not a valid URL", true),
-        ureq::Error::Io(error) if error.kind() == ErrorKind::ConnectionRefused => {
-            ("connection refused", true)
-        }
-        _ => ("connection dropped", false),
+fn is_send(request: &Value) -> bool {
+    request["method"] == "sendTransaction"
+}
+
+/// Providers give it as a JSON-RPC error, as other JSON, or as plain text. A web page gives none.
+fn reason_in(body: &str) -> Option<String> {
+    let Ok(json) = serde_json::from_str::<Value>(body) else {
+        return Some(body.trim().into())
+            .filter(|_| !body.trim().is_empty() && !body.contains("</"));
     };
-    Retry(cause.into(), hopeless.then_some(FIRST_PAUSE))
+    let places = [&json["error"]["message"], &json["error"], &json["message"], &json];
+    places.iter().find_map(|place| place.as_str()).map(Into::into)
+}
+
+/// In words of its own, since the library's may quote the URL.
+fn dropped(error: ureq::Error) -> Miss {
+    match error {
+        ureq::Error::Timeout(_) => Miss::Lost("timed out".into()),
+        ureq::Error::HostNotFound => Miss::Absent("unknown host"),
+        ureq::Error::BadUri(_) | ureq::Error::Http(_) => Miss::Absent("not a valid URL"),
+        ureq::Error::Io(error) if error.kind() == ErrorKind::ConnectionRefused => {
+            Miss::Absent("connection refused")
+        }
+        _ => Miss::Lost("connection dropped".into()),
+    }
 }

@@ -6,60 +6,89 @@ use std::{
 };
 
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use base64::prelude::{Engine, BASE64_STANDARD};
 use serde::Deserialize;
-use serde_json::{json, Value};
-use solana_compute_budget_interface::ComputeBudgetInstruction;
+use serde_json::json;
 use solana_hash::Hash;
-use solana_message::{v0, AddressLookupTableAccount, VersionedMessage};
+use solana_message::{v0, AddressLookupTableAccount, Message, VersionedMessage};
 use solana_signature::Signature;
 use solana_signer::Signer;
 use solana_transaction::versioned::VersionedTransaction;
 use solana_transaction_error::TransactionError;
 
 use crate::{
-    reads::{garbled, AtSlot, CONFIRMED},
-    Error, MarketView, Result, Rpc,
+    budget::{Budget, MOST_UNITS},
+    reads::{garbled, AtSlot, POLL},
+    status::wire,
+    Error, MarketView, PriorityFee, Result, Rpc, Status,
 };
 
-pub(crate) const POLL: Duration = Duration::from_millis(200);
 const RESEND: Duration = Duration::from_secs(2);
 /// A blockhash is final and spent after about 75 seconds. Past this the node cannot be believed.
 const PATIENCE: Duration = Duration::from_secs(240);
-const SIGNINGS: usize = 3;
-const PACKET: usize = 1232;
-const MOST_UNITS: u32 = 1_400_000;
+const SIGNINGS: u32 = 3;
 
-/// What has become of a signature.
+/// What a person who waits for [`Sender::send`] should hear.
 #[derive(Clone, Debug)]
-pub enum Status {
-    /// Not confirmed yet, and it may still be.
-    Pending,
-    /// It succeeded.
-    Confirmed,
-    /// It landed and failed, so only its fee was spent.
-    Failed(Error),
-    /// It did not land and never can.
-    Expired,
+#[non_exhaustive]
+pub enum Progress {
+    /// This transaction is about to leave, and may land even if the wait is cut short.
+    Sending(Signature),
+    /// The node did not take it this time. It may be out already, so the wait goes on.
+    Stalled(Error),
 }
 
-/// Sends transactions as mainnet needs: simulated first, with a tight compute limit.
+/// Sends transactions as mainnet needs: simulated first, with tight limits on compute and data.
 #[derive(Clone, Copy)]
 pub struct Sender<'a> {
     pub(crate) rpc: &'a Rpc,
-    priority_fee: u64,
+    fee: PriorityFee,
     table: Option<Pubkey>,
+    is_for_wallet: bool,
+    listener: fn(Progress),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Simulation {
+    err: Option<TransactionError>,
+    logs: Option<Vec<String>>,
+    units_consumed: Option<u32>,
+    loaded_accounts_data_size: Option<u32>,
+}
+
+impl Simulation {
+    fn passed(self) -> Result<Self> {
+        match &self.err {
+            Some(error) => Err(Error::explain(error, &self.logs.unwrap_or_default())),
+            None => Ok(self),
+        }
+    }
 }
 
 impl<'a> Sender<'a> {
     /// With no priority fee and no lookup table.
     pub fn new(rpc: &'a Rpc) -> Self {
-        Self { rpc, priority_fee: 0, table: None }
+        Self { rpc, fee: PriorityFee::Fixed(0), table: None, is_for_wallet: false, listener: drop }
     }
 
     /// Pays this many micro-lamports for each compute unit.
     pub fn with_priority_fee(self, priority_fee: u64) -> Self {
-        Self { priority_fee, ..self }
+        self.paying(PriorityFee::Fixed(priority_fee))
+    }
+
+    /// Chooses the priority fee in this way.
+    pub fn paying(self, fee: PriorityFee) -> Self {
+        Self { fee, ..self }
+    }
+
+    /// Leaves room for the guard instructions that a wallet may add before it signs.
+    pub fn for_wallet(self) -> Self {
+        Self { is_for_wallet: true, ..self }
+    }
+
+    /// Tells `listener` how sending goes.
+    pub fn telling(self, listener: fn(Progress)) -> Self {
+        Self { listener, ..self }
     }
 
     /// Uses this lookup table for a transaction that does not fit without one.
@@ -72,9 +101,19 @@ impl<'a> Sender<'a> {
         self.with_table(view.market().lookup_table)
     }
 
-    /// An unsigned transaction that has passed simulation, and the last block height it can land at.
+    /// An unsigned transaction that has passed simulation, and the last block height it can land
+    /// at. It is a legacy one unless it needs the lookup table.
     pub fn prepare(
         &self,
+        instructions: &[Instruction],
+        payer: &Pubkey,
+    ) -> Result<(VersionedTransaction, u64)> {
+        self.prepare_after(0, instructions, payer)
+    }
+
+    fn prepare_after(
+        &self,
+        expired: u32,
         instructions: &[Instruction],
         payer: &Pubkey,
     ) -> Result<(VersionedTransaction, u64)> {
@@ -84,55 +123,45 @@ impl<'a> Sender<'a> {
             blockhash: String,
             last_valid_block_height: u64,
         }
-        let latest: AtSlot<Latest> =
-            self.rpc.call("getLatestBlockhash", json!([{ "commitment": CONFIRMED }]))?;
+        let latest: Latest = self.rpc.read("getLatestBlockhash", json!([{}]))?.value;
         let blockhash: Hash =
-            latest.value.blockhash.parse().map_err(|_| garbled("getLatestBlockhash"))?;
-        let build = |units, tables: &[AddressLookupTableAccount]| {
-            let mut all = vec![ComputeBudgetInstruction::set_compute_unit_limit(units)];
-            let price = ComputeBudgetInstruction::set_compute_unit_price(self.priority_fee);
-            all.extend(
-                (self.priority_fee > 0).then_some(price).into_iter().chain(instructions.to_vec()),
-            );
-            let message = v0::Message::try_compile(payer, &all, tables, blockhash)
-                .map_err(|_| Error::TooLarge)?;
-            let signatures =
-                vec![Signature::default(); message.header.num_required_signatures.into()];
-            let transaction =
-                VersionedTransaction { signatures, message: VersionedMessage::V0(message) };
-            wire(&transaction).map(|_| transaction)
+            latest.blockhash.parse().map_err(|_| garbled("getLatestBlockhash"))?;
+        let (trial, mut table) = (Budget::trial(self.fee), None);
+        if let (Err(_), Some(address)) =
+            (compile(trial, instructions, payer, None, blockhash), self.table)
+        {
+            table = self.rpc.table(address)?;
+        }
+        let unlimited = |budget| Budget { bytes: None, ..budget };
+        let build = |budget| {
+            let build = |budget| compile(budget, instructions, payer, table.as_ref(), blockhash);
+            build(budget).or_else(|_| build(unlimited(budget)))
         };
 
-        let mut tables = vec![];
-        if let (Err(Error::TooLarge), Some(table)) = (build(MOST_UNITS, &[]), self.table) {
-            tables.extend(self.rpc.table(table)?);
+        let used = self.rehearse(&build(trial)?)?.passed()?;
+        let units = used.units_consumed.unwrap_or(MOST_UNITS);
+        let mut budget = Budget::around(units, used.loaded_accounts_data_size, self.is_for_wallet);
+        budget.price = self.fee.price(self.rpc, instructions, budget.units, expired);
+        // Once more as it will be sent, since a transaction that cannot pay its fee just vanishes.
+        let last = self.rehearse(&build(budget)?)?;
+        if last.err == Some(TransactionError::MaxLoadedAccountsDataSizeExceeded) {
+            budget = unlimited(budget);
+        } else {
+            last.passed()?;
         }
-        let used = self.simulate(&build(MOST_UNITS, &tables)?)?;
-        // The state may move. The dearest region and a decay add under 3,000.
-        let limit = (used + used / 10 + 3_000).min(MOST_UNITS.into()) as u32;
-        Ok((build(limit, &tables)?, latest.value.last_valid_block_height))
+        Ok((build(budget)?, latest.last_valid_block_height))
     }
 
     /// The compute units that the transaction would use, or why it would fail.
     pub fn simulate(&self, transaction: &VersionedTransaction) -> Result<u64> {
-        #[derive(Deserialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Simulation {
-            err: Option<TransactionError>,
-            logs: Option<Vec<String>>,
-            units_consumed: Option<u32>,
-        }
-        let options = json!({
-            "encoding": "base64",
-            "commitment": CONFIRMED,
-            "replaceRecentBlockhash": true,
-        });
-        let answer: AtSlot<Simulation> =
-            self.rpc.call("simulateTransaction", json!([wire(transaction)?, options]))?;
-        match answer.value.err {
-            Some(error) => Err(Error::explain(&error, &answer.value.logs.unwrap_or_default())),
-            None => Ok(answer.value.units_consumed.unwrap_or(MOST_UNITS).into()),
-        }
+        Ok(self.rehearse(transaction)?.passed()?.units_consumed.unwrap_or(MOST_UNITS).into())
+    }
+
+    fn rehearse(&self, transaction: &VersionedTransaction) -> Result<Simulation> {
+        let options = json!({ "encoding": "base64", "replaceRecentBlockhash": true });
+        let AtSlot { value, .. } =
+            self.rpc.read("simulateTransaction", json!([wire(transaction)?, options]))?;
+        Ok(value)
     }
 
     /// Lands the instructions at most once. The first signer pays.
@@ -142,8 +171,9 @@ impl<'a> Sender<'a> {
     pub fn send(&self, instructions: &[Instruction], signers: &[&dyn Signer]) -> Result<Signature> {
         let payer =
             signers.first().ok_or_else(|| Error::Failed("Nobody signs. Pass a signer".into()))?;
-        for _ in 0..SIGNINGS {
-            let (transaction, last_height) = self.prepare(instructions, &payer.pubkey())?;
+        for expired in 0..SIGNINGS {
+            let (transaction, last_height) =
+                self.prepare_after(expired, instructions, &payer.pubkey())?;
             let transaction =
                 VersionedTransaction::try_new(transaction.message, signers).map_err(|error| {
                     Error::Failed(format!("Signing failed: {error}. Use the right key"))
@@ -154,6 +184,7 @@ impl<'a> Sender<'a> {
                 sleep(RESEND / 2);
                 continue;
             }
+            (self.listener)(Progress::Sending(signature));
             match self.land(&transaction, last_height) {
                 Ok(Status::Confirmed) => return Ok(signature),
                 Ok(Status::Failed(error)) => return Err(error),
@@ -167,78 +198,56 @@ impl<'a> Sender<'a> {
     }
 
     fn land(&self, transaction: &VersionedTransaction, last_height: u64) -> Result<Status> {
-        let (start, mut sent) = (Instant::now(), None::<Instant>);
+        let (start, mut sent, mut has_told) = (Instant::now(), None::<Instant>, false);
         while start.elapsed() < PATIENCE {
+            let mut trouble = None;
             if sent.is_none_or(|sent| sent.elapsed() >= RESEND) {
-                // An error here proves nothing either way. Only the status does.
-                self.rpc.submit(transaction).ok();
-                sent = Some(Instant::now());
+                // Once it may be out, an error proves nothing either way. Only the status does.
+                match self.rpc.submit(transaction) {
+                    Err(refusal @ Error::Rpc { .. }) if sent.is_none() => {
+                        return Ok(Status::Failed(refusal))
+                    }
+                    answer => (trouble, sent) = (answer.err(), Some(Instant::now())),
+                }
             }
             match self.rpc.status(&transaction.signatures[0], last_height)? {
                 Status::Pending => sleep(POLL),
                 settled => return Ok(settled),
+            }
+            if let Some(trouble) = trouble.filter(|_| !has_told) {
+                (self.listener)(Progress::Stalled(trouble));
+                has_told = true;
             }
         }
         Ok(Status::Pending)
     }
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Seen {
-    err: Option<TransactionError>,
-    confirmation_status: Option<String>,
-}
-
-impl Rpc {
-    /// Hands a signed transaction to the cluster, without waiting. Safe to repeat.
-    pub fn submit(&self, transaction: &VersionedTransaction) -> Result<()> {
-        let options = json!({ "encoding": "base64", "skipPreflight": true });
-        self.call::<Value>("sendTransaction", json!([wire(transaction)?, options])).map(drop)
-    }
-
-    /// The fate of a transaction that can land up to the block height `last_height`.
-    pub fn status(&self, signature: &Signature, last_height: u64) -> Result<Status> {
-        #[derive(Deserialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Tip {
-            absolute_slot: u64,
-            block_height: u64,
+fn compile(
+    budget: Budget,
+    instructions: &[Instruction],
+    payer: &Pubkey,
+    table: Option<&AddressLookupTableAccount>,
+    blockhash: Hash,
+) -> Result<VersionedTransaction> {
+    let all: Vec<_> = budget.instructions().chain(instructions.to_vec()).collect();
+    let tables = table.map(std::slice::from_ref).unwrap_or_default();
+    let message =
+        v0::Message::try_compile(payer, &all, tables, blockhash).map_err(|_| Error::TooLarge)?;
+    let signatures = vec![Signature::default(); message.header.num_required_signatures.into()];
+    let message = match message {
+        v0::Message { header, account_keys, recent_blockhash, instructions, .. }
+            if table.is_none() =>
+        {
+            VersionedMessage::Legacy(Message {
+                header,
+                account_keys,
+                recent_blockhash,
+                instructions,
+            })
         }
-        let mut seen = self.seen(signature, false)?;
-        if seen.value.is_none() {
-            let tip: Tip = self.call("getEpochInfo", json!([{ "commitment": "finalized" }]))?;
-            if tip.block_height <= last_height {
-                return Ok(Status::Pending);
-            }
-            // Ask again now that it is too late, and believe only a node that has come as far.
-            seen = self.seen(signature, true)?;
-            if seen.value.is_none() && seen.context.slot >= tip.absolute_slot {
-                return Ok(Status::Expired);
-            }
-        }
-        let settled =
-            seen.value.filter(|seen| seen.confirmation_status.as_deref() != Some("processed"));
-        Ok(match settled {
-            None => Status::Pending,
-            Some(Seen { err: None, .. }) => Status::Confirmed,
-            Some(Seen { err: Some(error), .. }) => {
-                let logs = self.landed(signature).ok().flatten().map(|landed| landed.logs);
-                Status::Failed(Error::explain(&error, &logs.unwrap_or_default()))
-            }
-        })
-    }
-
-    fn seen(&self, signature: &Signature, search_history: bool) -> Result<AtSlot<Option<Seen>>> {
-        let params =
-            json!([[signature.to_string()], { "searchTransactionHistory": search_history }]);
-        let AtSlot::<[Option<Seen>; 1]> { context, value: [value] } =
-            self.call("getSignatureStatuses", params)?;
-        Ok(AtSlot { context, value })
-    }
-}
-
-fn wire(transaction: &VersionedTransaction) -> Result<String> {
-    let bytes = bincode::serialize(transaction).ok().filter(|bytes| bytes.len() <= PACKET);
-    bytes.map(|bytes| BASE64_STANDARD.encode(bytes)).ok_or(Error::TooLarge)
+        message => VersionedMessage::V0(message),
+    };
+    let transaction = VersionedTransaction { signatures, message };
+    wire(&transaction).map(|_| transaction)
 }

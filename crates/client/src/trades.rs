@@ -65,16 +65,30 @@ impl MarketView {
     /// The bare trade, between `holder`'s associated token accounts. `least` holds the minimums:
     /// its `coins` for a mint, its `tokens` otherwise. [`crate::Order`] adds what surrounds it.
     pub fn trade(&self, holder: Pubkey, request: Request, least: &Receipt) -> Result<Instruction> {
+        self.trade_between(holder, request, least, |mint, program| {
+            Ok(token_account(&holder, mint, program))
+        })
+    }
+
+    /// `account` gives the holder's side for each mint.
+    pub(crate) fn trade_between(
+        &self,
+        holder: Pubkey,
+        request: Request,
+        least: &Receipt,
+        account: impl Fn(&Pubkey, TokenProgram) -> Result<Pubkey>,
+    ) -> Result<Instruction> {
         let (id, market) = (self.id(), self.market());
         let coin_mint = market.coin_mint;
-        let holder_coins = token_account(&holder, &coin_mint, market.program());
-        let swap = |index| {
-            market.asset(index).map(|asset| accounts::Swap {
+        let holder_coins = account(&coin_mint, market.program())?;
+        let swap = |index| -> Result<_> {
+            let asset = market.asset(index)?;
+            Ok(accounts::Swap {
                 holder,
                 market: id.address,
                 coin_mint,
                 holder_coins,
-                holder_tokens: token_account(&holder, &asset.mint, asset.program()),
+                holder_tokens: account(&asset.mint, asset.program())?,
                 coin_program: *market.program().id(),
                 asset_program: *asset.program().id(),
             })
@@ -113,7 +127,7 @@ impl MarketView {
         let mut instruction = self.with_reserve(instruction, moves);
         for (index, asset) in market.listed().iter().enumerate().filter(|_| only.is_none()) {
             instruction.accounts.push(if is_taken(index) {
-                AccountMeta::new(token_account(&holder, &asset.mint, asset.program()), false)
+                AccountMeta::new(account(&asset.mint, asset.program())?, false)
             } else {
                 AccountMeta::new_readonly(id.program, false)
             });

@@ -3,13 +3,6 @@ use anchor_lang::{
     solana_program::sysvar::SysvarId,
     Discriminator,
 };
-use anchor_spl::token_interface::{
-    spl_token_2022::{
-        extension::{BaseStateWithExtensions, StateWithExtensions},
-        state::Mint,
-    },
-    spl_token_metadata_interface::state::TokenMetadata,
-};
 use pamm::{
     errors::PammError,
     oracle::{pyth, KnownPrice, SourceKind},
@@ -21,7 +14,7 @@ use pamm::{
 use pamm_curve::{Coins, State};
 use solana_account::Account;
 
-use crate::{label, printable, trades::reserve_accounts, Error, MarketId, Result};
+use crate::{label, printable, trades::reserve_accounts, Error, MarketId, Metadata, Result};
 
 /// A market with its supply, vaults and prices, at one instant.
 #[derive(Clone, Debug)]
@@ -30,7 +23,7 @@ pub struct MarketView {
     market: Box<Market>,
     inputs: Inputs,
     waived: Waived,
-    name: Option<String>,
+    metadata: Option<Metadata>,
     published: Vec<Option<i64>>,
     /// The assets whose new accounts are frozen.
     pub(crate) starts_frozen: Waived,
@@ -65,7 +58,7 @@ impl MarketView {
         let market = Self::parse_market(id, Some(market))?;
         let clock: Clock =
             bincode::deserialize(&clock.data).map_err(|_| PammError::WrongAccountCount)?;
-        let name = rest.first().and_then(|(_, mint)| token_name(&mint.data));
+        let metadata = rest.first().and_then(|(_, mint)| Metadata::parse(&mint.data));
         let published = (market.listed().iter())
             .map(|asset| match asset.config.source.kind() {
                 SourceKind::Fixed => None,
@@ -89,7 +82,7 @@ impl MarketView {
             .collect();
         let (coin_mint, reserve) = infos.split_first().ok_or(PammError::WrongAccountCount)?;
         let inputs = Inputs::read(&market, coin_mint, reserve, &clock)?;
-        Ok(Self { id, market, inputs, waived: Waived::NONE, name, published, starts_frozen })
+        Ok(Self { id, market, inputs, waived: Waived::NONE, metadata, published, starts_frozen })
     }
 
     /// Where the market is.
@@ -114,7 +107,19 @@ impl MarketView {
 
     /// The name in the coin's Token-2022 metadata, or else its symbol. Safe to print.
     pub fn name(&self) -> String {
-        self.name.clone().unwrap_or_else(|| self.symbol())
+        let name = self.metadata.as_ref().map(|it| printable(&it.name).chars().take(64).collect());
+        name.unwrap_or_else(|| self.symbol())
+    }
+
+    /// The coin's Token-2022 metadata.
+    pub fn metadata(&self) -> Option<&Metadata> {
+        self.metadata.as_ref()
+    }
+
+    /// The symbol of the listed asset with this mint, or else the coin's.
+    pub(crate) fn symbol_of(&self, mint: &Pubkey) -> String {
+        let asset = self.market.listed().iter().find(|asset| asset.mint == *mint);
+        asset.map_or_else(|| self.symbol(), |asset| label(&asset.config.symbol))
     }
 
     /// The age in seconds of the price of the asset at `index`. `None` for a fixed or missing price.
@@ -184,10 +189,4 @@ impl MarketView {
         }
         Ok(Some(high))
     }
-}
-
-fn token_name(mint: &[u8]) -> Option<String> {
-    let mint = StateWithExtensions::<Mint>::unpack(mint).ok()?;
-    let name = printable(&mint.get_variable_len_extension::<TokenMetadata>().ok()?.name);
-    Some(name.chars().take(64).collect())
 }

@@ -1,0 +1,179 @@
+//! A confirmed transaction, and what its instructions tell of a market without its logs.
+
+use anchor_lang::{prelude::Pubkey, Discriminator};
+use pamm::{events::TradeKind, instruction, token::TokenProgram};
+use serde::Deserialize;
+use serde_json::{json, Value};
+use solana_signature::Signature;
+
+use crate::{Commitment, MarketId, Result, Rpc};
+
+const TRADES: [(&[u8], TradeKind); 4] = [
+    (instruction::Mint::DISCRIMINATOR, TradeKind::Mint),
+    (instruction::Redeem::DISCRIMINATOR, TradeKind::Redeem),
+    (instruction::RedeemBasket::DISCRIMINATOR, TradeKind::RedeemBasket),
+    (instruction::Exit::DISCRIMINATOR, TradeKind::Exit),
+];
+
+/// A trade whose event is lost, read from its calls to the token programs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RecoveredTrade {
+    /// Which instruction it was.
+    pub kind: TradeKind,
+    /// Who signed it.
+    pub holder: Pubkey,
+    /// Minted or burned.
+    pub coins: u64,
+    /// Each mint and what was sent of it, before any transfer fee.
+    pub tokens: Vec<(Pubkey, u64)>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Landed {
+    pub block_time: Option<i64>,
+    pub meta: Meta,
+    transaction: Body,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Meta {
+    pub err: Value,
+    #[serde(rename = "logMessages")]
+    pub logs: Option<Vec<String>>,
+    #[serde(rename = "computeUnitsConsumed", default)]
+    pub units: u64,
+    inner_instructions: Option<Vec<Inner>>,
+    loaded_addresses: Option<Loaded>,
+    post_token_balances: Option<Vec<Balance>>,
+}
+
+#[derive(Deserialize)]
+struct Body {
+    message: Message,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Message {
+    account_keys: Vec<String>,
+    instructions: Vec<Call>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Call {
+    program_id_index: usize,
+    accounts: Vec<usize>,
+    data: String,
+}
+
+#[derive(Deserialize)]
+struct Inner {
+    index: usize,
+    instructions: Vec<Call>,
+}
+
+#[derive(Deserialize)]
+struct Loaded {
+    writable: Vec<String>,
+    readonly: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Balance {
+    account_index: usize,
+    mint: String,
+}
+
+impl Rpc {
+    /// `None` if the node does not have it, or has it without its outcome.
+    pub(crate) fn landed(&self, signature: &Signature) -> Result<Option<Landed>> {
+        let options = json!({
+            "encoding": "json",
+            "commitment": self.commitment.max(Commitment::Confirmed),
+            "maxSupportedTransactionVersion": 1,
+        });
+        let found = self.call("getTransaction", json!([signature.to_string(), options]))?;
+        Ok(serde_json::from_value(found).ok())
+    }
+}
+
+impl Landed {
+    /// One item for each event that the market logged, in order. It holds the trade, if it was one.
+    /// `None` if the node keeps no inner instructions.
+    pub fn calls_on(&self, id: MarketId) -> Option<Vec<Option<RecoveredTrade>>> {
+        let inner = self.meta.inner_instructions.as_ref()?;
+        let mut calls: Vec<&Call> = vec![];
+        for (index, call) in self.transaction.message.instructions.iter().enumerate() {
+            calls.push(call);
+            calls.extend(
+                inner.iter().filter(|it| it.index == index).flat_map(|it| &it.instructions),
+            );
+        }
+        let mut found = vec![];
+        for (at, call) in calls.iter().enumerate() {
+            if self.key(call.program_id_index) != Some(id.program) {
+                continue;
+            }
+            // Every instruction but the quotes logs one event. All of those name the market second,
+            // except the one that creates it.
+            let data = bs58::decode(&call.data).into_vec().ok()?;
+            let place =
+                if data.starts_with(instruction::CreateMarket::DISCRIMINATOR) { 4 } else { 1 };
+            if self.account(call, place) == Some(id.address) {
+                found.push(match TRADES.iter().find(|(tag, _)| data.starts_with(tag)) {
+                    Some((_, kind)) => Some(self.trade(*kind, call, &calls[at + 1..], id)?),
+                    None => None,
+                });
+            }
+        }
+        Some(found)
+    }
+
+    /// A mint calls a deposit and then the minting. A redemption calls a burn, and then payouts
+    /// that only the market can sign.
+    fn trade(
+        &self,
+        kind: TradeKind,
+        call: &Call,
+        later: &[&Call],
+        id: MarketId,
+    ) -> Option<RecoveredTrade> {
+        let amount = |call: &Call| {
+            let data = bs58::decode(&call.data).into_vec().ok()?;
+            Some(u64::from_le_bytes(data.get(1..9)?.try_into().ok()?))
+        };
+        let leg = |call: &Call| {
+            let mut balances = self.meta.post_token_balances.iter().flatten();
+            let known = balances.find(|it| call.accounts.contains(&it.account_index))?;
+            Some((known.mint.parse().ok()?, amount(call)?))
+        };
+        let is_payout = |call: &&&Call| {
+            self.key(call.program_id_index).is_some_and(|it| TokenProgram::from_id(&it).is_some())
+                && call.accounts.last().and_then(|index| self.key(*index)) == Some(id.address)
+        };
+        let (first, rest) = later.split_first()?;
+        let (coins, tokens) = match kind {
+            TradeKind::Mint => (amount(rest.first()?)?, vec![leg(first)?]),
+            _ => (
+                amount(first)?,
+                rest.iter().take_while(is_payout).map(|call| leg(call)).collect::<Option<_>>()?,
+            ),
+        };
+        Some(RecoveredTrade { kind, holder: self.account(call, 0)?, coins, tokens })
+    }
+
+    fn account(&self, call: &Call, place: usize) -> Option<Pubkey> {
+        self.key(*call.accounts.get(place)?)
+    }
+
+    fn key(&self, index: usize) -> Option<Pubkey> {
+        let loaded =
+            self.meta.loaded_addresses.iter().flat_map(|it| it.writable.iter().chain(&it.readonly));
+        self.transaction.message.account_keys.iter().chain(loaded).nth(index)?.parse().ok()
+    }
+}
