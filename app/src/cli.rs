@@ -4,8 +4,9 @@ use anyhow::{ensure, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
-    commands::{admin, apply, calibrate, curve, history, simulate, status, trade},
-    context::{Context, Options},
+    commands::{admin, apply, calibrate, confirm, curve, history, simulate, status, trade},
+    context::Context,
+    options::Options,
     output, serve,
 };
 
@@ -37,11 +38,13 @@ enum Command {
     #[command(subcommand)]
     Quote(trade::Quote),
     /// Deposit an asset for new coins
-    Mint(trade::Swap),
+    Mint(trade::Routed<trade::Swap>),
     /// Burn coins for one asset, or without --asset for a share of every asset
-    Redeem(trade::Redeem),
+    Redeem(trade::Routed<trade::Redeem>),
     /// Burn coins for a pro-rata share of the vaults, while prices are out or with --waive
-    Exit(trade::Exit),
+    Exit(trade::Routed<trade::Exit>),
+    /// Find out whether a transaction landed, and wait while it still can
+    Confirm(confirm::Args),
     /// Act as the authority or the guardian, or apply a change that is ready
     #[command(subcommand)]
     Admin(admin::Admin),
@@ -81,9 +84,10 @@ impl Cli {
             Command::Status => status::run(context),
             Command::History(args) => args.run(context),
             Command::Quote(quote) => quote.run(context),
-            Command::Mint(mint) => trade::send(context, mint.into()),
-            Command::Redeem(redeem) => trade::send(context, redeem.into()),
-            Command::Exit(exit) => trade::send(context, exit.into()),
+            Command::Mint(mint) => mint.send(context),
+            Command::Redeem(redeem) => redeem.send(context),
+            Command::Exit(exit) => exit.send(context),
+            Command::Confirm(args) => args.run(context),
             Command::Admin(admin) => admin.run(context),
             Command::Price(price) => price.run(context),
             Command::Serve(args) => args.run(context),

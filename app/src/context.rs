@@ -1,90 +1,36 @@
-//! The options that every command shares, and what they resolve to.
+//! What the shared options resolve to: a node, a signer and a market.
 
-use std::{
-    env,
-    path::{Path, PathBuf},
-};
+use std::{cell::OnceCell, env, path::PathBuf};
 
-use anyhow::{anyhow, bail, Context as _, Result};
-use base64::prelude::{Engine, BASE64_STANDARD};
+use anyhow::{bail, ensure, Context as _, Result};
 use pamm_client::{
-    Error, Instruction, Keypair, MarketId, MarketView, Pubkey, Rpc, Sender, Signature, Signer,
+    Commitment, Error, Instruction, MarketId, MarketView, Progress, Pubkey, Rpc, Sender, Signer,
 };
 use serde::Deserialize;
-use solana_transaction::Transaction;
 
-use crate::{input, output::Format};
-
-#[derive(clap::Args, Clone)]
-pub struct Options {
-    /// An RPC URL, or mainnet-beta, devnet, testnet, localhost or their first letter
-    /// [default: the Solana CLI's, or localhost]
-    #[arg(long, short, global = true, env = "PAMM_URL", hide_env_values = true)]
-    pub url: Option<String>,
-    /// A keypair file [default: the Solana CLI's]
-    #[arg(long, short, global = true, env = "PAMM_KEYPAIR", value_name = "FILE")]
-    pub keypair: Option<PathBuf>,
-    /// The Solana CLI's config file
-    #[arg(long, short = 'C', global = true, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// The market's address, its coin's mint or its symbol [default: the program's only market]
-    #[arg(long, short, global = true, env = "PAMM_MARKET")]
-    pub market: Option<String>,
-    /// The program's address
-    #[arg(long, global = true, env = "PAMM_PROGRAM_ID", default_value_t = pamm::ID, value_name = "ADDRESS")]
-    pub program_id: Pubkey,
-    /// The form of the result on stdout
-    #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
-    pub output: Format,
-    /// Micro-lamports to pay for each compute unit
-    #[arg(
-        long,
-        global = true,
-        default_value_t = 0,
-        value_name = "MICRO_LAMPORTS",
-        alias = "with-compute-unit-price"
-    )]
-    pub priority_fee: u64,
-    /// Send without asking
-    #[arg(long, short, global = true)]
-    pub yes: bool,
-    /// Print each transaction in base64 for a multisig to sign, and send nothing
-    #[arg(long, global = true)]
-    pub unsigned: bool,
-    /// With --unsigned: the address that will sign [default: the holder of the role, or the keypair]
-    #[arg(long, global = true, requires = "unsigned", value_name = "ADDRESS")]
-    signer: Option<Pubkey>,
-}
+use crate::{
+    input,
+    options::{self, Options},
+    sent::{self, Sent},
+    signer::Source,
+};
 
 #[derive(Default, Deserialize)]
 struct SolanaConfig {
     json_rpc_url: Option<String>,
     keypair_path: Option<PathBuf>,
-}
-
-/// What became of a transaction.
-pub enum Sent {
-    Confirmed(Signature),
-    Unsigned(String),
-}
-
-impl Sent {
-    /// Its JSON field, and the value.
-    pub fn field(&self) -> (&'static str, String) {
-        match self {
-            Self::Confirmed(signature) => ("signature", signature.to_string()),
-            Self::Unsigned(transaction) => ("transaction", transaction.clone()),
-        }
-    }
+    commitment: Option<String>,
 }
 
 pub struct Context {
     pub options: Options,
     pub url: String,
+    pub commitment: Commitment,
     pub rpc: Rpc,
-    pub keypair_path: PathBuf,
-    /// Signs in place of the file at `keypair_path`.
-    pub keypair: Option<Keypair>,
+    /// As it was typed. It is read only when a key is needed, and only once.
+    pub key_source: PathBuf,
+    key: OnceCell<Box<dyn Signer>>,
+    listener: fn(Progress),
 }
 
 impl Context {
@@ -96,31 +42,66 @@ impl Context {
                 .with_context(|| format!("{} is not a Solana CLI config file", path.display()))?,
             None => SolanaConfig::default(),
         };
-        let url =
-            cluster_url(options.url.as_deref().or(config.json_rpc_url.as_deref()).unwrap_or("l"))?;
-        let path = options.keypair.clone().or(config.keypair_path);
-        let path = path.unwrap_or_else(|| "~/.config/solana/id.json".into());
-        let keypair_path =
-            path.strip_prefix("~").map_or_else(|_| path.clone(), |rest| home.join(rest));
-        Ok(Self { rpc: Rpc::new(&url), url, keypair_path, keypair: None, options })
+        let url = options::cluster_url(
+            options.url.as_deref().or(config.json_rpc_url.as_deref()).unwrap_or("l"),
+        )?;
+        let configured = || options::commitment(&config.commitment.unwrap_or_default());
+        let commitment = options
+            .commitment
+            .map_or_else(configured, Ok)
+            .context("the Solana config's commitment")?;
+        let key_source = options.keypair.clone().or(config.keypair_path);
+        let key_source = key_source.unwrap_or_else(|| "~/.config/solana/id.json".into());
+        let rpc = Rpc::new(&url).with_commitment(commitment);
+        Ok(Self {
+            options,
+            url,
+            commitment,
+            rpc,
+            key_source,
+            key: OnceCell::new(),
+            listener: sent::narrate,
+        })
     }
 
-    pub fn keypair(&self) -> Result<Keypair> {
-        self.keypair
-            .as_ref()
-            .map_or_else(|| read_keypair(&self.keypair_path), |key| Ok(key.insecure_clone()))
+    /// One that signs without a word on the chain at `url`, whatever the options name.
+    #[cfg(feature = "localnet")]
+    pub fn embedded(mut options: Options, url: String, key: pamm_client::Keypair) -> Self {
+        (options.program_id, options.market, options.unsigned) = (pamm::ID, None, None);
+        let (rpc, key) = (Rpc::new(&url), OnceCell::from(Box::new(key) as Box<dyn Signer>));
+        let (commitment, key_source) = Default::default();
+        Self { options, url, commitment, rpc, key_source, key, listener: drop }
+    }
+
+    fn key(&self) -> Result<&dyn Signer> {
+        if let Some(key) = self.key.get() {
+            return Ok(&**key);
+        }
+        let key = Source::parse(&self.key_source)?.open()?;
+        Ok(&**self.key.get_or_init(|| key))
     }
 
     /// Who signs. With `--unsigned` that need not be a key on this machine.
     pub fn signer(&self, role: Option<Pubkey>) -> Result<Pubkey> {
-        match self.options.signer.or(role).filter(|_| self.options.unsigned) {
+        match self.options.signer.or(role).filter(|_| self.options.unsigned.is_some()) {
             Some(address) => Ok(address),
-            None => Ok(self.keypair()?.pubkey()),
+            None => Ok(self.key()?.pubkey()),
         }
     }
 
-    pub fn sender(&self) -> Sender<'_> {
-        Sender::new(&self.rpc).with_priority_fee(self.options.priority_fee)
+    /// All that is sent passes through here.
+    fn sender(&self) -> Result<(Sender<'_>, &dyn Signer)> {
+        ensure!(
+            self.options.unsigned.is_none(),
+            "this must be sent at once, and any funded key can do it. Leave out --unsigned"
+        );
+        Ok((Sender::new(&self.rpc).paying(self.options.fee()).telling(self.listener), self.key()?))
+    }
+
+    /// Makes a lookup table for the market's baskets, at the signer's cost.
+    pub fn make_table(&self, view: &MarketView) -> Result<Pubkey> {
+        let (sender, key) = self.sender()?;
+        Ok(sender.create_table(view, key)?)
     }
 
     /// Sends as `signer`, or prints for it to sign. A trade that is too large gets a lookup table.
@@ -130,23 +111,19 @@ impl Context {
         signer: Pubkey,
         view: Option<&MarketView>,
     ) -> Result<Sent> {
-        if self.options.unsigned {
-            // The blockhash is blank, since a multisig builds a transaction of its own.
-            let transaction = Transaction::new_with_payer(instructions, Some(&signer));
-            return Ok(Sent::Unsigned(BASE64_STANDARD.encode(bincode::serialize(&transaction)?)));
+        if let Some(form) = self.options.unsigned {
+            return Sent::unsigned(instructions, signer, form);
         }
-        let (keypair, sender) = (self.keypair()?, self.sender());
+        let (sender, key) = self.sender()?;
         let sent =
-            view.map_or(sender, |view| sender.with_table_of(view)).send(instructions, &[&keypair]);
+            view.map_or(sender, |view| sender.with_table_of(view)).send(instructions, &[key]);
         Ok(Sent::Confirmed(match (sent, view) {
             (Err(Error::TooLarge), Some(view)) => {
                 eprintln!(
                     "The market names no lookup table that covers this trade. \
                      Making one of your own."
                 );
-                sender
-                    .with_table(sender.create_table(view, &keypair)?)
-                    .send(instructions, &[&keypair])?
+                sender.with_table(self.make_table(view)?).send(instructions, &[key])?
             }
             (sent, _) => sent?,
         }))
@@ -169,7 +146,10 @@ impl Context {
             };
         }
         let ids = match self.rpc.markets(program) {
-            Err(error @ Error::Rpc { .. }) => bail!("{error}. Pass --market with an address"),
+            // An address helps only if the node refuses this search and nothing else.
+            Err(error @ Error::Rpc { .. }) if self.rpc.clock().is_ok() => {
+                bail!("{error}. Pass --market with an address")
+            }
             ids => ids?,
         };
         if ids.len() > 20 {
@@ -194,30 +174,4 @@ impl Context {
             }
         }
     }
-}
-
-/// Errors never quote the file, which is secret.
-pub fn read_keypair(path: &Path) -> Result<Keypair> {
-    let text = input::read(path, input::SMALL).map_err(|error| {
-        anyhow!("{error:#}. Pass --keypair, or make one with `solana-keygen new`")
-    })?;
-    let bytes: Vec<u8> = serde_json::from_str(&text).unwrap_or_default();
-    Keypair::try_from(&bytes[..]).map_err(|_| {
-        anyhow!("{} is not a keypair: expected a JSON list of 64 bytes", path.display())
-    })
-}
-
-fn cluster_url(text: &str) -> Result<String> {
-    Ok(match text.trim().to_lowercase().as_str() {
-        "m" | "mainnet" | "mainnet-beta" => "https://api.mainnet-beta.solana.com",
-        "d" | "devnet" => "https://api.devnet.solana.com",
-        "t" | "testnet" => "https://api.testnet.solana.com",
-        "l" | "localhost" | "localnet" => "http://127.0.0.1:8899",
-        url if url.starts_with("http://") || url.starts_with("https://") => text.trim(),
-        _ => bail!(
-            "the RPC URL must start with http:// or https://, or be mainnet-beta, devnet, \
-             testnet or localhost"
-        ),
-    }
-    .into())
 }

@@ -8,16 +8,31 @@ mod context;
 mod input;
 #[cfg(feature = "localnet")]
 mod localnet;
+mod options;
 mod output;
 mod report;
+mod secrets;
+mod sent;
 mod serve;
+mod signer;
 
 use std::{io, process::ExitCode};
 
 use clap::Parser;
 
 fn main() -> ExitCode {
-    let Err(error) = cli::Cli::parse().run() else { return ExitCode::SUCCESS };
+    let cli = match cli::Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            let message = secrets::hidden_from(&error.to_string());
+            if message == error.to_string() {
+                error.exit();
+            }
+            eprint!("{message}");
+            return ExitCode::from(2);
+        }
+    };
+    let Err(error) = cli.run() else { return ExitCode::SUCCESS };
     // A reader that has seen enough, such as `head`, is no failure.
     if error
         .downcast_ref::<io::Error>()
@@ -25,6 +40,6 @@ fn main() -> ExitCode {
     {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {}", pamm_client::printable(&format!("{error:#}")));
+    eprintln!("error: {}", pamm_client::printable(&secrets::hidden_from(&format!("{error:#}"))));
     ExitCode::FAILURE
 }

@@ -59,6 +59,13 @@ pub fn progress(length: Option<u64>, unit: &str) -> Result<ProgressBar> {
         .with_finish(indicatif::ProgressFinish::AndClear))
 }
 
+/// The same, for work of unknown length.
+pub fn spinner(message: &'static str) -> ProgressBar {
+    let bar = ProgressBar::new_spinner().with_message(message);
+    bar.enable_steady_tick(std::time::Duration::from_millis(100));
+    bar.with_finish(indicatif::ProgressFinish::AndClear)
+}
+
 /// Columns whose heading starts with `>` are set to the right.
 pub fn table<const N: usize>(
     headings: [&str; N],

@@ -44,9 +44,11 @@
  *
  * @typedef {Facts & Position} Status
  * @typedef {[share: number, price: number, ratio: number]} Point
- * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?}} Market
- * @typedef {{lamports: string, coins: string, tokens: Amounts}} Balances
- * @typedef {{action: string, amount: string, slippage: string, asset?: string, waive?: string}} Wanted
+ * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?, priority_fee: string}} Market
+ * @typedef {{account: string, token: string, amount: string}} Pocket
+ * @typedef {{lamports: string, coins: string, tokens: Amounts, elsewhere: Pocket[]}} Balances
+ * @typedef {{asset?: string, waive?: string, from?: string, to?: string}} Choices
+ * @typedef {{action: string, amount: string, slippage: string} & Choices} Wanted
  * @typedef {{asset: string, price: number?, age: number?, live: boolean}} PriceUsed
  *
  * @typedef {object} Quote
@@ -65,10 +67,12 @@
  * @typedef {object} Trade
  * @property {string} signature
  * @property {string} action
- * @property {number} time
+ * @property {number?} time
  * @property {string} coins
  * @property {Amounts} tokens
  * @property {number?} price
+ *
+ * @typedef {{trades: Trade[], gaps: {missing: number}[]}} Past
  */
 
 export class Failure extends Error {

@@ -6,7 +6,7 @@ import { call } from "./api.js";
 import { byId, fill, html, notice } from "./dom.js";
 import { sentence, short } from "./format.js";
 import { throwaway } from "./throwaway.js";
-import { connect, discover, isRejection } from "./wallets.js";
+import { connect, discover, isPhone, isRejection, phoneLinks } from "./wallets.js";
 
 export class Header {
   /** @type {Connection?} */ connection = null;
@@ -48,7 +48,9 @@ export class Header {
       button.onclick = () => this.#connect(wallet);
       return button;
     });
-    if (this.#wallets.size === 0) {
+    if (this.#wallets.size === 0 && isPhone()) {
+      choices.push(...phoneLinks().map(([name, href]) => html("a", { href }, `Open in ${name}`)));
+    } else if (this.#wallets.size === 0) {
       choices.push(
         notice(
           "muted",

@@ -1,6 +1,6 @@
 // Keeps the page's copy of the market fresh, and draws it.
 
-/** @import { Balances, Market, Trade } from "./api.js" */
+/** @import { Balances, Market, Past } from "./api.js" */
 import { call } from "./api.js";
 import { drawChart } from "./chart.js";
 import { byId } from "./dom.js";
@@ -12,7 +12,7 @@ import { TradeForm } from "./trade.js";
 const REFRESH = 2000;
 
 /** @type {Market?} */ let market = null;
-/** @type {Trade[]?} */ let trades = null;
+/** @type {Past?} */ let past = null;
 /** @type {{address: string, balances: Balances}?} */ let wallet = null;
 /** @type {string?} */ let trouble = null;
 
@@ -31,7 +31,7 @@ function redraw() {
     wallet && wallet.address === connection?.account.address ? wallet.balances : null;
   header.draw(market);
   drawMarket(market, balances);
-  if (trades) drawTrades(market, trades);
+  if (past) drawTrades(market, past);
   form.draw({ market, connection, balances, online: trouble === null });
   drawChart(market, form.quote);
 }
@@ -53,7 +53,7 @@ async function reload() {
 
 async function reloadTrades() {
   // Trading does not depend on these, and not every node keeps history.
-  trades = (await call("trades").catch(() => ({ trades }))).trades;
+  past = await call("trades").catch(() => past);
   redraw();
 }
 

@@ -1,12 +1,18 @@
 // What the page says about the market: notices, figures, reserve, pending changes and trades.
 
-/** @import { Asset, Balances, Market, Status, Trade } from "./api.js" */
+/** @import { Asset, Balances, Market, Past, Status } from "./api.js" */
 /** @import { Child } from "./dom.js" */
 import { explorer, fill, html, notice } from "./dom.js";
 import { amount, amounts, date, duration, ratio, sentence, short } from "./format.js";
 
 /** @type {(child: Child, kind?: string) => HTMLElement} */
 const cell = (child, kind = "") => html("td", { class: kind }, child);
+
+/** With what the wallet's other accounts hold. @type {(balances: Balances, symbol: string, own: string) => string} */
+function everywhere({ elsewhere }, symbol, own) {
+  const others = elsewhere.filter(({ token }) => token === symbol);
+  return `${others.reduce((sum, other) => sum + BigInt(other.amount), BigInt(own))}`;
+}
 
 /** @type {(asset: Asset) => string?} */
 function assetTrouble({ symbol, available, balance, price_error }) {
@@ -50,7 +56,9 @@ export function drawMarket({ cluster, status }, balances) {
   fill("supply", amount(status.supply, decimals, 0));
   fill(
     "supply-note",
-    balances ? `You hold ${amount(balances.coins, decimals, 2)} ${symbol}` : symbol,
+    balances
+      ? `You hold ${amount(everywhere(balances, symbol, balances.coins), decimals, 2)} ${symbol}`
+      : symbol,
   );
   fill("reserve", ...status.assets.map((asset) => assetRow(asset, balances)));
 
@@ -83,7 +91,7 @@ function assetRow(
   balances,
 ) {
   const age = price_age === null ? (price_error ? "None" : "Fixed") : duration(price_age);
-  const held = balances?.tokens[symbol];
+  const held = balances && everywhere(balances, symbol, balances.tokens[symbol] ?? "0");
   return html(
     "tr",
     {},
@@ -101,8 +109,8 @@ function assetRow(
   );
 }
 
-/** @type {(market: Market, trades: Trade[]) => void} */
-export function drawTrades({ cluster, status }, trades) {
+/** @type {(market: Market, past: Past) => void} */
+export function drawTrades({ cluster, status }, { trades, gaps }) {
   const rows = trades.map(({ signature, action, coins, tokens, price, time }) =>
     html(
       "tr",
@@ -111,8 +119,13 @@ export function drawTrades({ cluster, status }, trades) {
       cell(amount(coins, status.decimals, 2)),
       cell(amounts(status, tokens, 4).join(" + "), "extra"),
       cell(ratio(price), price !== null && price < 1 ? "warn" : ""),
-      cell(`${duration(status.time - time)} ago`, "muted"),
+      cell(time === null ? "–" : `${duration(status.time - time)} ago`, "muted"),
     ),
   );
   fill("trades", ...(rows.length ? rows : [html("tr", {}, cell("None lately", "muted"))]));
+  const missing = gaps.reduce((sum, gap) => sum + gap.missing, 0);
+  fill(
+    "gaps",
+    missing ? `The node has lost ${missing} of the market's events, which may be trades.` : "",
+  );
 }

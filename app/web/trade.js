@@ -63,6 +63,7 @@ export class TradeForm {
     fill("average", used || (quote ? `${ratio(quote.price)} of the peg` : "–"));
     fill("fee", quote ? lines(quote.fees) : "–");
     fill("minimum", quote ? lines(quote.minimums_out) : "–");
+    fill("priority", scene.market.priority_fee);
 
     const problem = this.#wrongCluster(scene) ?? (this.#refusal && sentence(this.#refusal));
     const warnings = quote?.warnings.map((warning) => notice("warn", warning)) ?? [];
@@ -100,23 +101,32 @@ export class TradeForm {
 
   /** @returns {Wanted} */
   #wanted() {
-    const [amount, slippage, asset] = ["amount", "slippage", "asset"].map((id) =>
-      input(id).value.trim(),
+    const [amount, slippage, asset, from, to] = ["amount", "slippage", "asset", "from", "to"].map(
+      (id) => input(id).value.trim(),
     );
     const [action, waive] = [input("mint").checked ? "mint" : "redeem", waived().join()];
-    return { action, amount, slippage, waive, ...(asset && { asset }) };
+    return {
+      action,
+      amount,
+      slippage,
+      waive,
+      ...(asset && { asset }),
+      ...(from && { from }),
+      ...(to && { to }),
+    };
   }
 
   /** @param {Scene} scene */
   #paying({ market: { status }, balances }) {
-    if (!input("mint").checked) return { symbol: status.symbol, held: balances?.coins, kept: 0n };
-    const { symbol = "", mint } =
-      status.assets.find(({ mint }) => mint === input("asset").value) ?? {};
-    return {
-      symbol,
-      held: balances?.tokens[symbol],
-      kept: mint === WRAPPED_SOL ? KEPT_FOR_FEES : 0n,
-    };
+    const asset = status.assets.find(({ mint }) => mint === input("asset").value);
+    const minting = input("mint").checked;
+    const symbol = minting ? (asset?.symbol ?? "") : status.symbol;
+    const kept = minting && asset?.mint === WRAPPED_SOL ? KEPT_FOR_FEES : 0n;
+    // A trade pays from one account. The others come fullest first.
+    const own = minting ? balances?.tokens[symbol] : balances?.coins;
+    const other = balances?.elsewhere.find(({ token }) => token === symbol)?.amount;
+    const held = own && other && BigInt(other) > BigInt(own) ? other : own;
+    return { symbol, held: input("from").value.trim() ? undefined : held, kept };
   }
 
   #spendAll() {

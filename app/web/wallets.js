@@ -69,3 +69,20 @@ export async function connect(wallet, onChange) {
 export function isRejection(error) {
   return error?.code === 4001 || /reject|denied|declin|cancel/i.test(error?.message ?? "");
 }
+
+/** A phone's browser has no extensions. An iPad calls itself a Mac. */
+export function isPhone() {
+  const { userAgent, maxTouchPoints } = navigator;
+  return (
+    /Android|iPhone|iPad/.test(userAgent) || (/Macintosh/.test(userAgent) && maxTouchPoints > 1)
+  );
+}
+
+/** Each wallet's name, and the link that opens this page inside it. */
+export function phoneLinks() {
+  const page = `${encodeURIComponent(location.href)}?ref=${encodeURIComponent(location.origin)}`;
+  return [
+    ["Phantom", `https://phantom.app/ul/browse/${page}`],
+    ["Solflare", `https://solflare.com/ul/v1/browse/${page}`],
+  ];
+}

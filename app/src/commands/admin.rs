@@ -1,6 +1,6 @@
 //! The instructions that are neither trades nor part of a market file.
 
-use anyhow::Result;
+use anyhow::{ensure, Context as _, Result};
 use pamm::{pricing::Price, state::Change, token::TokenProgram};
 use pamm_client::{create_token_account, Error, Instruction, MarketView, Pubkey};
 use serde_json::json;
@@ -22,7 +22,7 @@ pub enum Admin {
     /// Count tokens that were sent to the vault of an asset with a cap (authority)
     Book {
         asset: String,
-        /// In whole tokens. 0 only starts the books of an upgraded market
+        /// In whole tokens. 0 only starts the books, or frees the cap after a loss
         amount: String,
     },
     /// Top the reserve up from an asset's fees, and send the rest to the treasury (authority)
@@ -42,6 +42,10 @@ pub enum Admin {
     Accept,
     /// Name the address lookup table that clients should use (authority)
     LookupTable { address: Pubkey },
+    /// Make such a table, and print its address (anyone)
+    MakeTable,
+    /// Let the market's authority, whoever that is, change the coin's name and URI (whoever can now)
+    HandOverMetadata,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
@@ -64,10 +68,12 @@ impl Admin {
     pub fn run(self, context: &Context) -> Result<()> {
         let view = &context.market()?;
         let (id, market) = (view.id(), view.market());
+        let keeper = view.metadata().and_then(|it| it.authority).filter(|it| *it != id.address);
         let signer = context.signer(Some(match self {
             Self::StopMinting if market.guardian == Pubkey::default() => market.authority,
             Self::StopMinting | Self::StopRedemptions { .. } => market.guardian,
             Self::Accept => market.nominee,
+            Self::HandOverMetadata => keeper.unwrap_or(market.authority),
             _ => market.authority,
         }))?;
         let instructions = match self {
@@ -120,8 +126,29 @@ impl Admin {
                 only != Some(Stop::Redemptions),
                 only != Some(Stop::Minting),
             )],
-            Self::Nominate { address } => vec![id.nominate_authority(signer, address)],
-            Self::Accept => vec![id.accept_authority(signer)],
+            Self::Nominate { address } => {
+                // To the market and not the nominee, so that it moves only once they accept.
+                let metadata =
+                    (keeper == Some(signer)).then(|| id.take_metadata(signer, market.coin_mint));
+                [id.nominate_authority(signer, address)].into_iter().chain(metadata).collect()
+            }
+            Self::Accept => {
+                if let Some(keeper) = keeper.filter(|keeper| *keeper != signer) {
+                    eprintln!("warning: {keeper} can still rename the coin, until it runs `pamm admin hand-over-metadata`");
+                }
+                vec![id.accept_authority(signer)]
+            }
+            Self::HandOverMetadata => {
+                let keeper =
+                    keeper.context("no key but the market can change this coin's metadata")?;
+                ensure!(keeper == signer, "only {keeper} can hand the metadata over. Sign with it");
+                vec![id.take_metadata(signer, market.coin_mint)]
+            }
+            Self::MakeTable => {
+                let table = context.make_table(view)?.to_string();
+                eprintln!("The authority names it with `pamm admin lookup-table {table}`.");
+                return context.options.output.show(&json!({ "table": table }), || table.clone());
+            }
             Self::LookupTable { address } => vec![id.set_lookup_table(signer, address)],
         };
         send(context, view, &instructions, signer)
@@ -143,6 +170,7 @@ fn send(
     instructions: &[Instruction],
     signer: Pubkey,
 ) -> Result<()> {
-    let (field, value) = context.send(instructions, signer, Some(view))?.field();
-    context.options.output.show(&json!({ field: value }), || value.clone())
+    let (sent, mut result) = (context.send(instructions, signer, Some(view))?, json!({}));
+    sent.add_to(&mut result);
+    context.options.output.show(&result, || sent.to_string())
 }

@@ -1,11 +1,11 @@
 use anyhow::Result;
-use pamm_client::Signature;
+use pamm_client::{Archive, Signature};
 use serde_json::json;
 
 use crate::{
     context::Context,
-    output::{self, date, ratio},
-    report::PastTrade,
+    output::{self, date, or_dash, ratio},
+    report::Past,
 };
 
 #[derive(clap::Args)]
@@ -20,25 +20,19 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (view, bar) = (context.market()?, output::progress(None, "events read")?);
-        let (mut trades, mut next) = (Vec::<PastTrade>::new(), None);
-        for entry in bar.wrap_iter(context.rpc.history(view.id()).before(self.before)) {
-            let entry = entry?;
-            // A page ends between transactions, since the next one can only start there.
-            let last = trades.last().map(|trade| trade.signature.clone());
-            if trades.len() >= self.limit && last != Some(entry.signature.to_string()) {
-                next = last;
-                break;
-            }
-            trades.extend(PastTrade::of(&view, &entry));
-        }
+        let (view, bar) = (context.market()?, output::spinner("Reading transactions"));
+        let page =
+            Archive::default().page(&context.rpc, &view, self.before, [self.limit, usize::MAX])?;
         drop(bar);
+        let (past, next) = (Past::of(&view, &page), page.next_before.map(|it| it.to_string()));
 
-        context.options.output.show(&json!({ "trades": trades, "next_before": next }), || {
-            let rows = trades.iter().map(|t| {
+        let mut result = serde_json::to_value(&past)?;
+        result["next_before"] = json!(next);
+        context.options.output.show(&result, || {
+            let rows = past.trades.iter().map(|t| {
                 let (coins, tokens) = (t.coins.to_string(), t.tokens.to_string());
                 [
-                    date(t.time),
+                    or_dash(t.time, date),
                     t.action.into(),
                     coins,
                     tokens,
@@ -52,6 +46,7 @@ impl Args {
                 rows,
             )
         })?;
+        past.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         next.inspect(|next| eprintln!("For earlier trades, add --before {next}"));
         Ok(())
     }

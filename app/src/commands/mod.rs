@@ -1,6 +1,7 @@
 pub mod admin;
 pub mod apply;
 pub mod calibrate;
+pub mod confirm;
 pub mod curve;
 mod eval;
 pub mod history;

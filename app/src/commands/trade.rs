@@ -3,13 +3,15 @@
 use std::io::IsTerminal;
 
 use anyhow::Result;
+use pamm_client::Pubkey;
 use pamm_curve::Decimal;
 
 use crate::{
     context::Context,
     input::number,
     output::{self, Format},
-    report::{self, Asking, Side},
+    report::{self, Asking, Route, Side},
+    sent::Sent,
 };
 
 #[derive(clap::Args)]
@@ -55,6 +57,25 @@ pub struct Exit {
     amount: Amount,
     #[command(flatten)]
     waiving: Waiving,
+}
+
+/// A trade to send, with the accounts that it goes between.
+#[derive(clap::Args)]
+pub struct Routed<T: clap::Args> {
+    #[command(flatten)]
+    trade: T,
+    /// The token account to pay from [default: your associated one, or another that has enough]
+    #[arg(long, value_name = "ADDRESS")]
+    from: Option<Pubkey>,
+    /// The wallet to pay to, or a token account. Repeat it for a basket's other tokens
+    #[arg(long, value_name = "ADDRESS", value_delimiter = ',')]
+    to: Vec<Pubkey>,
+}
+
+impl<T: clap::Args + Into<Asking>> Routed<T> {
+    pub fn send(self, context: &Context) -> Result<()> {
+        send(context, self.trade.into(), &Route { from: self.from, to: self.to })
+    }
 }
 
 #[derive(clap::Subcommand)]
@@ -127,15 +148,22 @@ fn warn(quote: &report::Quote) {
     quote.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
-pub fn send(context: &Context, mut asking: Asking) -> Result<()> {
+fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
     let (holder, view, options) = (context.signer(None)?, context.market()?, &context.options);
-    let (wallet, asks) = (context.rpc.wallet(&view, holder)?, !options.yes && !options.unsigned);
+    let (mut wallet, asks) = (route.wallet(&context.rpc, &view, holder)?, options.asks());
     // A person reads the quote before they agree to it. A script that pipes in a "y" does not.
     asking.fallback |= asks && std::io::stdin().is_terminal();
-    let quote = asking.quote(&view, Some(&wallet))?;
-    let instructions = quote.instructions(&view, &wallet.holdings)?;
+    let mut quote = asking.quote(&view, Some(&wallet))?;
+    let others = || context.rpc.other_pockets(&view, holder).unwrap_or_default();
+    route.settle(&view, &mut wallet, &mut quote, others)?;
+    let instructions = quote.instructions(&view, &wallet)?;
     if asks || options.output != Format::Json {
-        eprintln!("{}", text(&quote));
+        let fee = options.unsigned.is_none().then(|| report::priority_fee(options.fee()));
+        eprintln!(
+            "{}{}",
+            text(&quote),
+            fee.map_or(String::new(), |fee| format!("\nPriority   {fee}"))
+        );
     }
     warn(&quote);
     if asks {
@@ -145,25 +173,24 @@ pub fn send(context: &Context, mut asking: Asking) -> Result<()> {
     let sent = context.send(&instructions, holder, Some(&view))?;
     // The price may have moved within the slippage, so report what the chain says was paid.
     let landed = match &sent {
-        crate::context::Sent::Confirmed(signature) => {
-            context.rpc.events(view.id(), signature).unwrap_or_default()
-        }
-        crate::context::Sent::Unsigned(_) => vec![],
+        Sent::Confirmed(signature) => context.rpc.events(view.id(), signature).unwrap_or_default(),
+        Sent::Unsigned { .. } => vec![],
     };
-    let received = landed.iter().find_map(|entry| report::PastTrade::of(&view, entry)).map(
-        |trade| match asking.side {
+    let received = landed
+        .iter()
+        .find_map(|entry| report::PastTrade::logged(&view, entry.signature, &entry.event))
+        .map(|trade| match asking.side {
             Side::Mint => report::Amounts(vec![(view.symbol(), trade.coins)]),
             _ => trade.tokens,
-        },
-    );
+        });
 
-    let ((field, value), mut result) = (sent.field(), serde_json::to_value(&quote)?);
-    result[field] = value.clone().into();
+    let mut result = serde_json::to_value(&quote)?;
+    sent.add_to(&mut result);
     if let Some(received) = &received {
         result["amounts_out"] = serde_json::to_value(received)?;
     }
     options.output.show(&result, || match received {
-        Some(received) => format!("Received   {received}\nSignature  {value}"),
-        None => value,
+        Some(received) => format!("Received   {received}\nSignature  {sent}"),
+        None => sent.to_string(),
     })
 }

@@ -40,8 +40,8 @@ pub struct MarketFile {
 pub struct Coin {
     /// An existing mint to adopt. The other fields describe a new one.
     pub mint: Option<Pubkey>,
-    pub name: String,
-    pub uri: String,
+    pub name: Option<String>,
+    pub uri: Option<String>,
     pub decimals: Option<u8>,
     pub program: TokenProgram,
 }
@@ -158,8 +158,8 @@ impl MarketFile {
         Ok(Self {
             coin: Coin {
                 mint: coin.get("mint", address)?,
-                name: coin.or("name", &label(&settings.symbol), short(64))?,
-                uri: coin.or("uri", "", short(200))?,
+                name: coin.get("name", short(64))?,
+                uri: coin.get("uri", short(200))?,
                 decimals: coin.get("decimals", |text| decimals(text, 9))?,
                 program: coin.or("token_program", "token-2022", |text| one_of(text, &programs))?,
             },

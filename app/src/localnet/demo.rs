@@ -9,7 +9,7 @@ use pamm_curve::{Coins, Decimal};
 use serde::Serialize;
 use serde_json::{json, Value};
 
-use super::{chain::Chain, create_market, on_chain, refresh_prices, signature, trade, warp};
+use super::{chain::Chain, create_market, refresh_prices, signature, trade, warp};
 use crate::{
     context::Context,
     output::{self, ratio},
@@ -51,7 +51,7 @@ impl Demo {
         eprintln!("Starting an embedded chain…");
         let keypair = Keypair::new();
         let chain = Chain::start(0, 50, keypair.pubkey())?;
-        let context = on_chain(context, &chain, keypair);
+        let context = Context::embedded(context.options.clone(), chain.url(), keypair);
         let (id, opened) = create_market(&context)?;
         let mut story = Story { context, id, steps: vec![] };
 

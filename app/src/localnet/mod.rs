@@ -4,7 +4,7 @@ mod chain;
 mod demo;
 
 use std::{
-    fs,
+    env, fs,
     io::Write,
     net::{Ipv4Addr, TcpListener},
     path::Path,
@@ -22,11 +22,13 @@ use serde_json::{json, Value};
 
 use crate::{
     commands::apply,
-    context::{Context, Sent},
+    context::Context,
     input::{market_file::MarketFile, number},
     output,
     report::{Asking, Quote, Side},
+    sent::Sent,
     serve,
+    signer::{read_keypair, Source},
 };
 
 #[derive(clap::Args)]
@@ -61,14 +63,19 @@ impl Args {
                 format!("The clock is at {}", output::date(time))
             });
         }
-        let keypair = if context.keypair_path.exists() {
-            context.keypair()?
-        } else {
-            new_keypair_file(&context.keypair_path)?
+        // The keeper signs all the time, which a device or a prompt cannot do.
+        let (path, flag) = match Source::parse(&context.key_source)? {
+            Source::File(path) => (path, String::new()),
+            _ => {
+                let path = env::home_dir().unwrap_or_default().join(".config/pamm/localnet.json");
+                (path.clone(), format!(" -k {}", path.display()))
+            }
         };
+        let keypair = if path.exists() { read_keypair(&path)? } else { new_keypair_file(&path)? };
         let (chain, owner) =
             (Chain::start(self.port, self.slot_time, keypair.pubkey())?, keypair.pubkey());
-        let context = on_chain(context, &chain, keypair);
+        let keeper = (context.options.clone(), chain.url(), keypair.insecure_clone());
+        let context = Context::embedded(context.options.clone(), chain.url(), keypair);
         let (id, _) = create_market(&context)?;
         trade(&context, id, Side::Mint, "75_000", Some("USDC"))?;
         trade(&context, id, Side::Mint, "125", Some("SOL"))?;
@@ -95,14 +102,17 @@ impl Args {
         };
         eprintln!(
             "Market  {market}\nWallet  {wallet}, with SOL, USDC and pUSD\n\
-             Try     pamm -u {url} status\nStop it with Ctrl-C."
+             Try     pamm -u {url}{flag} status\nStop it with Ctrl-C."
         );
 
-        thread::spawn(move || loop {
-            if let Err(error) = refresh_prices(&context, id) {
-                eprintln!("warning: could not refresh the prices: {error:#}");
+        thread::spawn(move || {
+            let context = Context::embedded(keeper.0, keeper.1, keeper.2);
+            loop {
+                if let Err(error) = refresh_prices(&context, id) {
+                    eprintln!("warning: could not refresh the prices: {error:#}");
+                }
+                thread::sleep(Duration::from_millis(500));
             }
-            thread::sleep(Duration::from_millis(500));
         });
         site.serve(listener, || output::print(ready))
     }
@@ -119,14 +129,6 @@ fn new_keypair_file(path: &Path) -> Result<Keypair> {
     written.with_context(|| format!("cannot write a keypair to {}", path.display()))?;
     eprintln!("Made a keypair at {}", path.display());
     Ok(keypair)
-}
-
-/// A context for the embedded chain, whatever cluster, program or market the options name.
-fn on_chain(context: &Context, chain: &Chain, keypair: Keypair) -> Context {
-    let mut options = context.options.clone();
-    (options.program_id, options.market, options.unsigned) = (pamm::ID, None, false);
-    let (url, keypair_path) = (chain.url(), context.keypair_path.clone());
-    Context { options, rpc: Rpc::new(&url), url, keypair_path, keypair: Some(keypair) }
 }
 
 fn signature(sent: Option<Sent>) -> Result<Signature> {
@@ -153,7 +155,7 @@ fn trade(
     let (amount, asset) = (amount.into(), asset.map(Into::into));
     let quote = Asking { side, amount, asset, slippage, waive: vec![], fallback: false }
         .quote(&view, None)?;
-    let instructions = quote.instructions(&view, &context.rpc.holdings(&view, holder)?)?;
+    let instructions = quote.instructions(&view, &context.rpc.wallet(&view, holder)?)?;
     Ok((quote, signature(Some(context.send(&instructions, holder, None)?))?))
 }
 

@@ -83,8 +83,10 @@ impl Asking {
     ) -> Result<Quote> {
         let order = Order::new(view, request, self.slippage).map_err(|error| blame(view, error))?;
         let mut waived = view.waived();
-        let blocked = wallet.filter(|_| self.side != Side::Mint).map_or(&[][..], |it| &it.blocked);
-        for (index, cause) in blocked.iter().enumerate().filter_map(|(at, it)| Some((at, (*it)?))) {
+        let receivers =
+            wallet.filter(|_| self.side != Side::Mint).map_or(&[][..], |it| &it.receivers);
+        let assets = receivers.iter().take(view.market().listed().len()).enumerate();
+        for (index, cause) in assets.filter_map(|(at, it)| Some((at, it.blocked?))) {
             let name = asset_name(view, index);
             ensure!(order.trade.legs[index].sent.0 == 0, "Your {name} account {cause}");
             // A stranger could make that leg pay a unit before the trade lands.

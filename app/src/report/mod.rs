@@ -5,6 +5,7 @@
 mod asking;
 mod change;
 mod quote;
+mod route;
 mod status;
 mod trade;
 mod warnings;
@@ -13,14 +14,15 @@ use anyhow::{Context, Result};
 pub use asking::{Advised, Asking};
 pub use change::describe;
 use pamm::state::{Market, MAX_ASSETS};
-use pamm_client::{label, MarketView};
+use pamm_client::{label, MarketView, PriorityFee, Pubkey};
 use pamm_curve::{Decimal, Ratio};
 pub use quote::{Quote, Side};
+pub use route::Route;
 use serde::{Serialize, Serializer};
 #[cfg(feature = "localnet")]
 pub use status::Position;
 pub use status::{AssetStatus, Status};
-pub use trade::PastTrade;
+pub use trade::{Past, PastTrade};
 
 use crate::{input, output};
 
@@ -91,6 +93,20 @@ pub fn asset_name(view: &MarketView, index: usize) -> String {
         symbol
     } else {
         assets[index].mint.to_string()
+    }
+}
+
+/// The name of the listed asset with this mint, or else the coin's.
+pub fn token_name(view: &MarketView, mint: &Pubkey) -> String {
+    view.market().position(mint).map_or_else(|_| view.symbol(), |index| asset_name(view, index))
+}
+
+pub fn priority_fee(fee: PriorityFee) -> String {
+    match fee {
+        PriorityFee::Recent { most_lamports } => {
+            format!("at most {} SOL", output::amount(most_lamports, 9))
+        }
+        PriorityFee::Fixed(price) => format!("{price} micro-lamports for each compute unit"),
     }
 }
 

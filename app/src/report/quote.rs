@@ -1,8 +1,8 @@
 //! An order, as its holder is told of it.
 
-use anyhow::{anyhow, Result};
+use anyhow::{anyhow, bail, Result};
 use pamm::{errors::PammError, events::TradeKind};
-use pamm_client::{Error, Holdings, Instruction, MarketView, Order, Waived};
+use pamm_client::{Error, Instruction, MarketView, Order, Pocket, Waived, Wallet};
 use serde::{Deserialize, Serialize};
 
 use super::{asset_name, from_decimal, quotient, warnings::warnings, Amount, Amounts};
@@ -39,7 +39,10 @@ pub struct Quote {
     #[serde(skip)]
     pub order: Order,
     #[serde(skip)]
-    waived_legs: Waived,
+    pub waived_legs: Waived,
+    /// Other accounts of the holder that have some of what the trade pays in.
+    #[serde(skip)]
+    pub(super) elsewhere: Vec<Pocket>,
 }
 
 #[derive(Serialize)]
@@ -118,21 +121,44 @@ impl Quote {
             warnings: warnings(view, &order),
             order,
             waived_legs: view.waived(),
+            elsewhere: vec![],
         })
     }
 
-    pub fn instructions(&self, view: &MarketView, holdings: &Holdings) -> Result<Vec<Instruction>> {
-        self.order.instructions(&view.waiving(self.waived_legs), holdings).map_err(|error| {
-            match &error {
-                Error::InsufficientFunds { held, symbol } => {
-                    let held = Amount { units: *held, ..self.amount_in };
-                    anyhow!(
-                        "The wallet holds {held} {symbol}, and this needs {}. Use a smaller amount",
-                        self.amount_in
-                    )
-                }
-                _ => error.into(),
+    /// Puts minimums that the holder saw earlier in place of its own: the coins of a mint, or else
+    /// the tokens of each listed asset.
+    pub fn bind(&mut self, view: &MarketView, seen: &[u64]) -> Result<()> {
+        let (least, count) = (&mut self.order.least, view.market().listed().len());
+        match (self.action, seen) {
+            (Side::Mint, [coins]) => {
+                (least.coins, self.minimums_out.0[0].1.units) = (*coins, *coins)
             }
+            (Side::Redeem | Side::Exit, _) if seen.len() == count => {
+                least.tokens[..count].copy_from_slice(seen);
+                self.minimums_out = Amounts::of_assets(view, least.tokens);
+            }
+            _ => bail!("The market's assets have changed. Ask for a new quote"),
+        }
+        Ok(())
+    }
+
+    pub fn instructions(&self, view: &MarketView, wallet: &Wallet) -> Result<Vec<Instruction>> {
+        let amount = |units| Amount { units, ..self.amount_in };
+        self.order.instructions_for(&view.waiving(self.waived_legs), wallet).map_err(|error| {
+            let Error::InsufficientFunds { held, symbol } = &error else { return error.into() };
+            let others = self.elsewhere.iter().take(5);
+            let others: Vec<_> = others
+                .map(|it| format!("{} in {}", amount(it.balance.unwrap_or(0)), it.address))
+                .collect();
+            let advice = match others[..] {
+                [] => "Use a smaller amount".into(),
+                _ => format!("It also has {}. Trade from one account at a time", others.join(", ")),
+            };
+            anyhow!(
+                "The wallet holds {} {symbol}, and this needs {}. {advice}",
+                amount(*held),
+                self.amount_in
+            )
         })
     }
 }

@@ -1,13 +1,16 @@
-use pamm::events::{TradeKind, Traded};
-use pamm_client::{Entry, Event, MarketView};
+//! Past trades, and what is missing among them.
+
+use pamm::events::TradeKind;
+use pamm_client::{Content, Event, MarketView, Page, Pubkey, Record, Signature};
 use serde::Serialize;
 
 use super::{asset_name, quotient, Amount, Amounts};
 
 #[derive(Clone, Serialize)]
 pub struct PastTrade {
-    pub sequence: u64,
-    pub time: i64,
+    /// Only a recovered trade can lack this, or its time.
+    pub sequence: Option<u64>,
+    pub time: Option<i64>,
     pub signature: String,
     pub action: &'static str,
     pub holder: String,
@@ -16,26 +19,74 @@ pub struct PastTrade {
     pub tokens: Amounts,
     pub price: Option<f64>,
     pub reserve_ratio: Option<f64>,
+    /// Its log is lost, so it has no price or ratio, and its tokens are before any transfer fee.
+    pub recovered: bool,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Gap {
+    first: u64,
+    last: u64,
+    missing: u64,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Past {
+    pub trades: Vec<PastTrade>,
+    pub gaps: Vec<Gap>,
+    pub unreadable: Vec<String>,
 }
 
 impl PastTrade {
     /// `None` for an event that is no trade.
-    pub fn of(view: &MarketView, entry: &Entry) -> Option<Self> {
-        let Event::Traded(trade) = &entry.event else { return None };
-        let Traded { sequence, time, holder, coins, value, reserve, supply, .. } = **trade;
-        let market = view.market();
-        let tokens = trade.legs.iter().map(|leg| match market.position(&leg.mint) {
-            Ok(index) => (
-                asset_name(view, index),
-                Amount { units: leg.tokens, decimals: market.assets[index].decimals },
-            ),
-            Err(_) => (leg.mint.to_string(), Amount { units: leg.tokens, decimals: 0 }),
-        });
+    pub fn logged(view: &MarketView, signature: Signature, event: &Event) -> Option<Self> {
+        let Event::Traded(trade) = event else { return None };
+        let tokens = trade.legs.iter().map(|leg| (leg.mint, leg.tokens)).collect();
         Some(Self {
-            sequence,
-            time,
-            signature: entry.signature.to_string(),
-            action: match trade.kind {
+            sequence: Some(trade.sequence),
+            time: Some(trade.time),
+            price: quotient(trade.value, trade.coins),
+            reserve_ratio: quotient(trade.reserve, trade.supply),
+            recovered: false,
+            ..Self::bare(view, signature, (trade.kind, trade.holder, trade.coins), tokens)
+        })
+    }
+
+    fn of(view: &MarketView, record: &Record) -> Option<Self> {
+        match &record.content {
+            Content::Logged(event) => Self::logged(view, record.signature, event),
+            Content::Recovered(it) => Some(Self {
+                sequence: record.sequence,
+                time: record.time,
+                ..Self::bare(
+                    view,
+                    record.signature,
+                    (it.kind, it.holder, it.coins),
+                    it.tokens.clone(),
+                )
+            }),
+            _ => None,
+        }
+    }
+
+    fn bare(
+        view: &MarketView,
+        signature: Signature,
+        (kind, holder, coins): (TradeKind, Pubkey, u64),
+        tokens: Vec<(Pubkey, u64)>,
+    ) -> Self {
+        let market = view.market();
+        let tokens = tokens.into_iter().map(|(mint, units)| match market.position(&mint) {
+            Ok(index) => {
+                (asset_name(view, index), Amount { units, decimals: market.assets[index].decimals })
+            }
+            Err(_) => (mint.to_string(), Amount { units, decimals: 0 }),
+        });
+        Self {
+            sequence: None,
+            time: None,
+            signature: signature.to_string(),
+            action: match kind {
                 TradeKind::Mint => "mint",
                 TradeKind::Redeem | TradeKind::RedeemBasket => "redeem",
                 TradeKind::Exit => "exit",
@@ -43,8 +94,35 @@ impl PastTrade {
             holder: holder.to_string(),
             coins: Amount::coins(market, coins),
             tokens: Amounts(tokens.collect()),
-            price: quotient(value, coins),
-            reserve_ratio: quotient(reserve, supply),
-        })
+            price: None,
+            reserve_ratio: None,
+            recovered: true,
+        }
+    }
+}
+
+impl Past {
+    pub fn of(view: &MarketView, page: &Page) -> Self {
+        let gap =
+            |it: &pamm_client::Gap| Gap { first: it.first, last: it.last, missing: it.missing };
+        Self {
+            trades: page.records.iter().filter_map(|record| PastTrade::of(view, record)).collect(),
+            gaps: page.gaps.iter().map(gap).collect(),
+            unreadable: page.unreadable.iter().map(ToString::to_string).collect(),
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let gaps = self.gaps.iter().map(|Gap { first, last, missing }| match first == last {
+            true => format!("event {first} is missing, and may be a trade. Another node may have it"),
+            false => format!("{missing} of the events {first} to {last} are missing, and may be trades. Another node may have them"),
+        });
+        let unreadable = self
+            .unreadable
+            .iter()
+            .map(|it| format!("the node does not serve all of transaction {it}"));
+        let recovered = self.trades.iter().filter(|trade| trade.recovered).count();
+        let recovered = (recovered > 0).then(|| format!("the logs are lost for {recovered} of these trades, which therefore have no price or ratio"));
+        gaps.chain(unreadable).chain(recovered).collect()
     }
 }

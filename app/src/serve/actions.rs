@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::{
     extract::{rejection::PathRejection, Path, Query, State},
     http::{HeaderMap, HeaderValue},
-    routing::get,
+    routing::{get, post},
     Json, Router,
 };
 use serde::Deserialize;
@@ -15,14 +15,10 @@ use super::{
     api::{Account, Body, Params, Shared, Wanted},
     cluster::Cluster,
     failure::{Answer, Failure},
+    offer::{self, BASKET, FALLBACK, ROOT},
     Site,
 };
-use crate::report::{Side, Status};
-
-const ROOT: &str = "/api/actions";
-/// The choices of asset that are no addresses: all of them, and the way out that works.
-const BASKET: &str = "basket";
-const FALLBACK: &str = "fallback";
+use crate::report::{Route, Side, Status};
 
 pub fn routes() -> Router<Arc<Site>> {
     let rule = |pattern: &str, path: &str| json!({ "pathPattern": pattern, "apiPath": path });
@@ -33,9 +29,10 @@ pub fn routes() -> Router<Arc<Site>> {
         .route(
             ROOT,
             get(|State(site): Shared, headers| {
-                offer(site, headers, vec![Side::Mint, Side::Redeem])
+                offer(site, headers, vec![Side::Mint, Side::Redeem, Side::Exit])
             }),
         )
+        .route(&format!("{ROOT}/terms"), post(terms))
         .route(&format!("{ROOT}/{{action}}"), get(offer_one).post(build))
 }
 
@@ -65,11 +62,7 @@ pub fn add_headers(headers: &mut HeaderMap, cluster: &Cluster) {
 type Named = Result<Path<Side>, PathRejection>;
 
 fn side(named: Named) -> Answer<Side> {
-    named
-        .ok()
-        .map(|Path(side)| side)
-        .filter(|side| *side != Side::Exit)
-        .ok_or_else(Failure::not_found)
+    named.ok().map(|Path(side)| side).ok_or_else(Failure::not_found)
 }
 
 async fn offer_one(State(site): Shared, headers: HeaderMap, named: Named) -> Answer<Json<Value>> {
@@ -78,96 +71,61 @@ async fn offer_one(State(site): Shared, headers: HeaderMap, named: Named) -> Ans
 
 async fn offer(site: Arc<Site>, headers: HeaderMap, sides: Vec<Side>) -> Answer<Json<Value>> {
     site.answer(move |site| {
-        let status = Status::of(&*site.view()?)?;
-        let standing = status.curve.as_ref().map_or(String::new(), |curve| {
-            let (price, ratio) = (curve.price, curve.reserve_ratio.unwrap_or(1.0));
-            format!(
-                " The next coin redeems at {price:.4} of the peg, and the reserve \
-                 ratio is {ratio:.4}."
-            )
-        });
-        let symbol = &status.symbol;
-        let obstacles: Vec<_> = sides.iter().map(|side| obstacle(&status, *side)).collect();
-        let links: Vec<_> = sides.iter().map(|side| link(&status, *side)).collect();
-        let mut offer = json!({
-            "type": "action",
-            "icon": format!("{}/icon.svg", site.origin(&headers).unwrap_or_default()),
-            "title": status.name,
-            "description": format!("Mint {symbol} against its reserve, or redeem it.{standing}"),
-            "label": format!("Trade {symbol}"),
-            "disabled": obstacles.iter().all(Option::is_some),
-            "links": { "actions": links },
-        });
-        if let Some(message) = obstacles.iter().flatten().next() {
-            offer["error"] = json!({ "message": message });
-        }
-        Ok(offer)
+        let origin = site.origin(&headers).unwrap_or_default();
+        Ok(offer::choice(&Status::of(&*site.view()?)?, &origin, &sides))
     })
     .await
 }
 
-fn obstacle(status: &Status, side: Side) -> Option<String> {
-    match side {
-        _ if !status.open => Some("The market is not open yet".into()),
-        Side::Mint if status.minting_stopped => {
-            Some("The guardian or the authority has stopped minting".into())
-        }
-        Side::Redeem if status.redemptions_stopped_until.is_some() => {
-            Some("The guardian has stopped redemptions".into())
-        }
-        Side::Mint => status.price_error.clone(),
-        _ => None,
-    }
-}
-
-fn link(status: &Status, side: Side) -> Value {
-    let (path, label, amount, choice) = match side {
-        Side::Mint => ("mint", "Mint", "Amount to deposit", "Asset to deposit"),
-        _ => ("redeem", "Redeem", "Coins to redeem", "Asset to receive"),
-    };
-    let mut baskets =
-        [("Every asset", BASKET), ("What I can take now, which may be less", FALLBACK)];
-    if status.price_error.is_some() {
-        baskets.reverse();
-    }
-    let basket = baskets.into_iter().filter(|_| side != Side::Mint);
-    let assets = status
-        .assets
-        .iter()
-        .filter(|asset| asset.available && asset.price_error.is_none())
-        .map(|asset| (&*asset.symbol, &*asset.mint));
-    let options = basket.chain(assets).enumerate();
-    let options: Vec<Value> = options
-        .map(|(index, (label, value))| {
-            json!({
-                "label": label,
-                "value": value,
-                "selected": index == 0,
-            })
-        })
-        .collect();
-    json!({
-        "type": "transaction",
-        "href": format!("{ROOT}/{path}?amount={{amount}}&asset={{asset}}"),
-        "label": label,
-        "parameters": [
-            { "type": "number", "name": "amount", "label": amount, "required": true, "min": 0 },
-            {
-                "type": "select",
-                "name": "asset",
-                "label": choice,
-                "required": true,
-                "options": options,
-            },
-        ],
-    })
-}
-
+/// Nothing here names a receiver, since anyone can write a link.
 #[derive(Deserialize)]
 struct Filled {
     amount: String,
     asset: Option<String>,
     slippage: Option<String>,
+    waive: Option<String>,
+    /// The minimums that the holder has seen: the coins, or the tokens of each listed asset.
+    least: Option<String>,
+}
+
+impl Filled {
+    fn wanted(self, action: Side) -> Wanted {
+        let Self { amount, asset, slippage, waive, .. } = self;
+        let fallback = asset.as_deref() == Some(FALLBACK);
+        let asset = asset.filter(|asset| !fallback && asset != BASKET);
+        Wanted { action, amount, asset, slippage, waive, fallback }
+    }
+}
+
+#[derive(Deserialize)]
+struct Chosen {
+    /// A side, a point, and an asset. For an exit that is the one to waive.
+    trade: String,
+}
+
+async fn terms(
+    State(site): Shared,
+    headers: HeaderMap,
+    chosen: Params<Chosen>,
+    filled: Params<Filled>,
+    body: Body<Account>,
+) -> Answer<Json<Value>> {
+    let (Query(Chosen { trade }), Query(mut filled), holder) = (chosen?, filled?, body?.address()?);
+    let (side, asset) = trade.split_once('.').unwrap_or_default();
+    let side =
+        serde_json::from_value(side.into()).map_err(|_| Failure::bad_request("Choose a trade"))?;
+    match side {
+        Side::Exit if asset != BASKET => filled.waive = Some(asset.into()),
+        _ => filled.asset = Some(asset.into()),
+    }
+    site.answer(move |site| {
+        let deal = site.deal(holder, &filled.wanted(side).asking()?, &Route::default())?;
+        deal.quote.instructions(&deal.view, &deal.wallet)?;
+        let (status, origin) = (Status::of(&deal.view)?, site.origin(&headers).unwrap_or_default());
+        let action = offer::terms(&status, &origin, &deal.view, &deal.quote, site.fee);
+        Ok(json!({ "type": "post", "links": { "next": { "type": "inline", "action": action } } }))
+    })
+    .await
 }
 
 async fn build(
@@ -176,24 +134,22 @@ async fn build(
     filled: Params<Filled>,
     body: Body<Account>,
 ) -> Answer<Json<Value>> {
-    let (action, Query(Filled { amount, asset, slippage }), holder) =
-        (side(named)?, filled?, body?.address()?);
-    let fallback = asset.as_deref() == Some(FALLBACK);
-    let asset = asset.filter(|asset| !fallback && asset != BASKET);
-    let wanted = Wanted { action, amount, asset, slippage, waive: None, fallback };
+    let (side, Query(filled), holder) = (side(named)?, filled?, body?.address()?);
+    let seen = filled
+        .least
+        .as_ref()
+        .map(|list| list.split(',').map(str::parse).collect::<Result<Vec<u64>, _>>());
+    let seen =
+        seen.transpose().map_err(|_| Failure::bad_request("A minimum is a count of base units"))?;
     site.answer(move |site| {
-        let (view, wallet) = site.fresh(holder)?;
-        let quote = wanted.quote(&view, Some(&wallet))?;
-        let prices = quote.prices_used.iter().map(|price| format!("{price}.")).collect();
-        let terms = format!(
-            "Pay {} {} for {}, and at least {}.",
-            quote.amount_in, quote.asset_in, quote.amounts_out, quote.minimums_out
-        );
-        let message = [quote.warnings.clone(), prices, vec![terms]].concat().join(" ");
+        let mut deal = site.deal(holder, &filled.wanted(side).asking()?, &Route::default())?;
+        if let Some(seen) = seen {
+            deal.quote.bind(&deal.view, &seen)?;
+        }
         Ok(json!({
             "type": "transaction",
-            "transaction": site.transaction(&view, &quote, &wallet)?,
-            "message": message,
+            "transaction": site.transaction(&deal)?,
+            "message": offer::summary(&deal.quote, site.fee),
         }))
     })
     .await

@@ -7,20 +7,24 @@ use axum::{
         rejection::{JsonRejection, PathRejection, QueryRejection},
         Path, Query, State,
     },
+    http::StatusCode,
     routing::{get, post},
     Json, Router,
 };
-use pamm_client::{MarketView, Pubkey, Sender, Signature, Status, Wallet};
+use pamm::state::MAX_ASSETS;
+use pamm_client::{Pocket, Pubkey, Sender, Signature, Status};
 use serde::Deserialize;
 use serde_json::{json, Value};
 
 use super::{
     failure::{Answer, Failure},
-    faucet, relay, Site,
+    faucet, relay,
+    site::Deal,
+    Site,
 };
 use crate::{
     input::number,
-    report::{asset_name, find_asset, Amount, Amounts, Asking, Quote, Side},
+    report::{asset_name, find_asset, token_name, Amount, Amounts, Asking, Quote, Route, Side},
 };
 
 pub type Shared = State<Arc<Site>>;
@@ -30,10 +34,7 @@ pub type Params<T> = Result<Query<T>, QueryRejection>;
 pub fn routes() -> Router<Arc<Site>> {
     Router::new()
         .route("/api/market", get(|State(site): Shared| site.answer(Site::overview)))
-        .route(
-            "/api/trades",
-            get(|State(site): Shared| site.answer(|site| Ok(json!({ "trades": site.trades()? })))),
-        )
+        .route("/api/trades", get(|State(site): Shared| site.answer(Site::trades)))
         .route("/api/wallet/{address}", get(wallet))
         .route("/api/quote", get(quote))
         .route("/api/transaction", post(transaction))
@@ -70,19 +71,39 @@ pub struct Wanted {
 }
 
 impl Wanted {
-    pub fn quote(self, view: &MarketView, wallet: Option<&Wallet>) -> Answer<Quote> {
+    pub fn asking(self) -> Answer<Asking> {
         let Self { action: side, amount, asset, fallback, .. } = self;
         let slippage = number::percentage(self.slippage.as_deref().unwrap_or("0.1"))
             .map_err(|error| error.context("Slippage"))?;
         let names = self.waive.iter().flat_map(|names| names.split_terminator(','));
         let waive = names.map(Into::into).collect();
-        Ok(Asking { side, amount, asset, slippage, waive, fallback }.quote(view, wallet)?)
+        Ok(Asking { side, amount, asset, slippage, waive, fallback })
     }
 }
 
 #[derive(Deserialize)]
 struct Asker {
     account: Option<String>,
+    from: Option<String>,
+    /// Addresses, between commas.
+    to: Option<String>,
+}
+
+impl Asker {
+    fn read(&self) -> Answer<(Option<Pubkey>, Route)> {
+        let address = |text: &str| parse(text.trim(), "an address");
+        let [holder, from] =
+            [&self.account, &self.from].map(|it| it.as_deref().map(address).transpose());
+        // Each costs a read.
+        let to: Vec<_> = self.to.iter().flat_map(|list| list.split_terminator(',')).collect();
+        if to.len() > MAX_ASSETS {
+            return Err(Failure::bad_request("Name at most one receiver for each asset"));
+        }
+        Ok((
+            holder?,
+            Route { from: from?, to: to.into_iter().map(address).collect::<Answer<_>>()? },
+        ))
+    }
 }
 
 async fn quote(
@@ -90,11 +111,10 @@ async fn quote(
     wanted: Params<Wanted>,
     asker: Params<Asker>,
 ) -> Answer<Json<Quote>> {
-    let Query(wanted) = wanted?;
-    let holder = asker?.account.as_deref().map(|text| parse(text, "an address")).transpose()?;
-    site.answer(move |site| {
-        let view = site.view()?;
-        wanted.quote(&view, holder.map(|holder| site.wallet(&view, holder)).transpose()?.as_ref())
+    let (asking, (holder, route)) = (wanted?.0.asking()?, asker?.read()?);
+    site.answer(move |site| match holder {
+        Some(holder) => site.quote_for(holder, &asking, &route),
+        None => Ok(asking.quote(&*site.view()?, None)?),
     })
     .await
 }
@@ -106,7 +126,7 @@ async fn wallet(
     let owner = parse(&address?, "an address")?;
     site.answer(move |site| {
         let view = site.view()?;
-        let (market, holdings) = (view.market(), site.wallet(&view, owner)?.holdings);
+        let (market, holdings) = (view.market(), site.wallet(&view, owner)?.holdings());
         let tokens = market.listed().iter().enumerate().map(|(index, asset)| {
             (
                 asset_name(&view, index),
@@ -114,10 +134,15 @@ async fn wallet(
             )
         });
         let coins = Amount::coins(market, holdings.coins.unwrap_or(0));
+        let other = |it: &Pocket| {
+            let amount = it.balance.unwrap_or(0).to_string();
+            json!({ "account": it.address.to_string(), "token": token_name(&view, &it.mint), "amount": amount })
+        };
         Ok(json!({
             "lamports": holdings.lamports.to_string(),
             "coins": coins,
             "tokens": Amounts(tokens.collect()),
+            "elsewhere": site.others(&view, owner).iter().map(other).collect::<Vec<_>>(),
         }))
     })
     .await
@@ -126,7 +151,7 @@ async fn wallet(
 #[derive(Deserialize)]
 struct Accepted {
     #[serde(flatten)]
-    account: Account,
+    asker: Asker,
     #[serde(flatten)]
     wanted: Wanted,
     /// From the quote that the visitor saw. They bind, and not those of a newer quote.
@@ -134,10 +159,14 @@ struct Accepted {
 }
 
 async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<Value>> {
-    let Json(Accepted { account, wanted, minimums_out }) = body?;
+    let Json(Accepted { asker, wanted, minimums_out }) = body?;
+    let (holder, route) = asker.read()?;
+    let holder = holder.ok_or_else(|| {
+        Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "BadRequest", "Pass the account that signs")
+    })?;
     site.answer(move |site| {
-        let (view, wallet) = site.fresh(account.address()?)?;
-        let mut quote = wanted.quote(&view, Some(&wallet))?;
+        let mut deal = site.deal(holder, &wanted.asking()?, &route)?;
+        let Deal { view, quote, .. } = &mut deal;
         if minimums_out.is_empty() {
             return Err(Failure::bad_request("Pass the quote's minimums_out"));
         }
@@ -150,10 +179,10 @@ async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<V
             *if minting {
                 &mut least.coins
             } else {
-                &mut least.tokens[usize::from(find_asset(&view, name)?)]
+                &mut least.tokens[usize::from(find_asset(view, name)?)]
             } = units;
         }
-        Ok(json!({ "transaction": site.transaction(&view, &quote, &wallet)? }))
+        Ok(json!({ "transaction": site.transaction(&deal)? }))
     })
     .await
 }
@@ -170,7 +199,7 @@ async fn send(State(site): Shared, body: Body<Signed>) -> Answer<Json<Value>> {
             relay::admit(site.view()?.id(), &transaction).map_err(Failure::bad_request)?;
         // A trade that would fail is not sent, which saves the visitor its fee.
         Sender::new(&site.rpc).simulate(&transaction)?;
-        site.rpc.submit(&transaction)?;
+        site.rpc.submit(&transaction).map_err(Failure::unsent)?;
         Ok(json!({ "signature": transaction.signatures[0].to_string() }))
     })
     .await
@@ -188,16 +217,11 @@ async fn status(
     signature: Result<Path<String>, PathRejection>,
     deadline: Params<Deadline>,
 ) -> Answer<Json<Value>> {
-    /// A blockhash's life, and as much again for a wallet whose node is ahead of ours.
-    const BLOCKS: u64 = 300;
     let (signature, Query(deadline)): (Signature, _) =
         (parse(&signature?, "a signature")?, deadline?);
     site.answer(move |site| {
-        let bound =
-            || site.rpc.call::<u64>("getBlockHeight", json!([{ "commitment": "processed" }]));
-        let last_height = deadline
-            .last_height
-            .map_or_else(|| bound().map(|height| height.saturating_add(BLOCKS)), Ok)?;
+        let last_height =
+            deadline.last_height.map_or_else(|| site.rpc.last_possible_height(), Ok)?;
         let (state, error) = match site.rpc.status(&signature, last_height)? {
             Status::Pending => ("pending", None),
             Status::Confirmed => ("confirmed", None),

@@ -31,6 +31,17 @@ impl Failure {
         Self::new(StatusCode::BAD_REQUEST, "BadRequest", message)
     }
 
+    /// For an error in handing a transaction to the node.
+    pub fn unsent(error: Error) -> Self {
+        if !matches!(error, Error::Rpc { .. }) {
+            return error.into();
+        }
+        eprintln!("warning: {error}");
+        let message =
+            "This site's Solana node refuses to send transactions. Its operator has the reason";
+        Self::new(StatusCode::BAD_GATEWAY, "NodeRefused", message)
+    }
+
     pub fn not_found() -> Self {
         Self::new(StatusCode::NOT_FOUND, "NotFound", "There is nothing at this address")
     }

@@ -9,6 +9,7 @@ mod curve;
 mod failure;
 mod faucet;
 mod guard;
+mod offer;
 mod relay;
 mod site;
 

@@ -32,6 +32,11 @@ pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
     let keys = transaction.message.static_account_keys();
     let holder = *keys.first().context("The transaction has no signer")?;
     let wrapped = token_account(&holder, &spl_token::native_mint::ID, TokenProgram::Token);
+    let calls = transaction.message.instructions().iter();
+    let traded: Vec<u8> = calls
+        .filter(|it| *it.program_id(keys) == id.program)
+        .flat_map(|it| it.accounts.clone())
+        .collect();
     let mut trades = 0;
     for instruction in transaction.message.instructions() {
         let names = |place: usize, key: Pubkey| {
@@ -44,8 +49,11 @@ pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
                 trades += 1;
                 TRADES.iter().any(|trade| data.starts_with(trade)) && names(1, id.address)
             }
-            // Create the holder's token account; transfer to, sync and close their wrapped SOL.
-            (associated_token::ID, [1]) => names(2, holder),
+            // Create a token account of the trade; transfer to, sync and close the wrapped SOL.
+            (associated_token::ID, [1]) => {
+                names(2, holder)
+                    || instruction.accounts.get(1).is_some_and(|it| traded.contains(it))
+            }
             (system_program::ID, [2, 0, 0, 0, ..]) => names(1, wrapped),
             (spl_token::ID, [17]) => names(0, wrapped),
             (spl_token::ID, [9]) => names(0, wrapped) && names(1, holder),

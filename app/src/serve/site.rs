@@ -1,7 +1,6 @@
 //! What the handlers share: the node, and what was last read from it.
 
 use std::{
-    collections::HashSet,
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -9,7 +8,7 @@ use std::{
 use anyhow::Result;
 use axum::{http::StatusCode, Json};
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm_client::{MarketView, Pubkey, Rpc, Sender, Signature, Wallet};
+use pamm_client::{Archive, MarketView, Pocket, PriorityFee, Pubkey, Rpc, Sender, Wallet};
 use serde_json::{json, Value};
 
 use super::{
@@ -22,46 +21,52 @@ use super::{
 };
 use crate::{
     context::Context,
-    report::{PastTrade, Quote, Status},
+    report::{self, Asking, Past, Quote, Route, Status},
 };
 
 const FRESH: Duration = Duration::from_secs(1);
+/// The search for a wallet's other accounts is dear, and they seldom change.
+const SEARCHED: Duration = Duration::from_secs(15);
 const RECENT_TRADES: usize = 10;
+const RECENT_TRANSACTIONS: usize = 99;
 
 pub struct Site {
     pub(super) rpc: Rpc,
     pub(super) cluster: Cluster,
     pub(super) exposure: Exposure,
     pub(super) limiter: Limiter,
-    priority_fee: u64,
+    pub(super) fee: PriorityFee,
     last_view: Mutex<Arc<MarketView>>,
     view: Cache<(), Answer<Arc<MarketView>>>,
     overview: Cache<(i64, u64), Answer<Value>>,
     wallets: Cache<Pubkey, Answer<Wallet>>,
-    recent: Mutex<Recent>,
-    trades: Cache<(), Answer<Vec<PastTrade>>>,
+    others: Cache<Pubkey, Vec<Pocket>>,
+    archive: Mutex<Archive>,
+    trades: Cache<(), Answer<Past>>,
 }
 
-#[derive(Default)]
-struct Recent {
-    seen: HashSet<Signature>,
-    trades: Vec<PastTrade>,
+pub(super) struct Deal {
+    pub view: Arc<MarketView>,
+    pub wallet: Wallet,
+    pub quote: Quote,
 }
 
 impl Site {
     pub fn new(context: &Context, view: MarketView, exposure: Exposure) -> Result<Self> {
         Ok(Self {
             // A visitor would sooner hear that the node is down than wait for it.
-            rpc: Rpc::with_patience(&context.url, 2, Duration::from_secs(5)),
+            rpc: Rpc::with_patience(&context.url, 2, Duration::from_secs(5))
+                .with_commitment(context.commitment),
             cluster: Cluster::of(&context.rpc)?,
             limiter: Limiter::new(exposure.rate_limit),
             exposure,
-            priority_fee: context.options.priority_fee,
+            fee: context.options.fee(),
             last_view: Mutex::new(view.into()),
             view: Cache::new(FRESH),
             overview: Cache::new(FRESH),
             wallets: Cache::new(FRESH),
-            recent: Mutex::default(),
+            others: Cache::new(SEARCHED),
+            archive: Mutex::default(),
             trades: Cache::new(2 * FRESH),
         })
     }
@@ -86,11 +91,31 @@ impl Site {
         self.view.get((), || self.fresh_view())
     }
 
-    /// For what the visitor will sign: what is cached may be from before their own last trade.
-    pub(super) fn fresh(&self, holder: Pubkey) -> Answer<(Arc<MarketView>, Wallet)> {
+    /// A quote for this holder's own accounts, from what is cached.
+    pub(super) fn quote_for(
+        &self,
+        holder: Pubkey,
+        asking: &Asking,
+        route: &Route,
+    ) -> Answer<Quote> {
+        let view = self.view()?;
+        let mut wallet = match route {
+            Route { from: None, to } if to.is_empty() => self.wallet(&view, holder)?,
+            _ => route.wallet(&self.rpc, &view, holder)?,
+        };
+        let mut quote = asking.quote(&view, Some(&wallet))?;
+        route.settle(&view, &mut wallet, &mut quote, || self.others(&view, holder))?;
+        Ok(quote)
+    }
+
+    /// The same, for what the visitor will sign: the cache may be from before their last trade.
+    pub(super) fn deal(&self, holder: Pubkey, asking: &Asking, route: &Route) -> Answer<Deal> {
         let view = self.fresh_view()?;
-        let wallet = self.rpc.wallet(&view, holder)?;
-        Ok((view, wallet))
+        let mut wallet = route.wallet(&self.rpc, &view, holder)?;
+        let mut quote = asking.quote(&view, Some(&wallet))?;
+        let others = || self.rpc.other_pockets(&view, holder).unwrap_or_default();
+        route.settle(&view, &mut wallet, &mut quote, others)?;
+        Ok(Deal { view, wallet, quote })
     }
 
     fn fresh_view(&self) -> Answer<Arc<MarketView>> {
@@ -105,7 +130,7 @@ impl Site {
         let view = self.view()?;
         self.overview.get((view.snapshot().now, view.market().sequence), || {
             let curve = view.valuation().is_ok().then(|| curve::through(&view)).transpose()?;
-            Ok(json!({ "cluster": self.cluster, "status": Status::of(&view)?, "curve": curve }))
+            Ok(json!({ "cluster": self.cluster, "status": Status::of(&view)?, "curve": curve, "priority_fee": report::priority_fee(self.fee) }))
         })
     }
 
@@ -113,40 +138,26 @@ impl Site {
         self.wallets.get(owner, || Ok(self.rpc.wallet(view, owner)?))
     }
 
+    /// None if the provider refuses the search.
+    pub(super) fn others(&self, view: &MarketView, owner: Pubkey) -> Vec<Pocket> {
+        self.others.get(owner, || self.rpc.other_pockets(view, owner).unwrap_or_default())
+    }
+
     /// Reads each transaction once, and never more than one page of them.
-    pub(super) fn trades(&self) -> Answer<Vec<PastTrade>> {
+    pub(super) fn trades(&self) -> Answer<Past> {
         self.trades.get((), || {
-            let (view, mut recent, mut trades) = (self.view()?, lock(&self.recent), vec![]);
-            let page = self.rpc.transactions(view.id(), None)?;
-            for (signature, succeeded) in &page {
-                if *succeeded && trades.len() < RECENT_TRADES && !recent.seen.contains(signature) {
-                    let entries = self.rpc.events(view.id(), signature)?;
-                    trades.extend(entries.iter().filter_map(|entry| PastTrade::of(&view, entry)));
-                }
-            }
-            trades.append(&mut recent.trades);
-            trades.sort_by_key(|trade| std::cmp::Reverse(trade.sequence));
-            trades.dedup_by_key(|trade| trade.sequence);
-            trades.truncate(RECENT_TRADES);
-            *recent = Recent {
-                seen: page.into_iter().map(|(signature, _)| signature).collect(),
-                trades: trades.clone(),
-            };
-            Ok(trades)
+            let (view, limits) = (self.view()?, [RECENT_TRADES, RECENT_TRANSACTIONS]);
+            let mut past =
+                Past::of(&view, &lock(&self.archive).page(&self.rpc, &view, None, limits)?);
+            past.trades.truncate(RECENT_TRADES);
+            Ok(past)
         })
     }
 
-    /// The quote as a simulated, unsigned transaction in base64.
-    pub(super) fn transaction(
-        &self,
-        view: &MarketView,
-        quote: &Quote,
-        wallet: &Wallet,
-    ) -> Answer<String> {
-        let instructions = quote.instructions(view, &wallet.holdings)?;
-        let sender =
-            Sender::new(&self.rpc).with_priority_fee(self.priority_fee).with_table_of(view);
-        let (transaction, _) = sender.prepare(&instructions, &wallet.holdings.owner)?;
+    /// The deal as a simulated, unsigned transaction in base64.
+    pub(super) fn transaction(&self, Deal { view, wallet, quote }: &Deal) -> Answer<String> {
+        let sender = Sender::new(&self.rpc).paying(self.fee).for_wallet().with_table_of(view);
+        let (transaction, _) = sender.prepare(&quote.instructions(view, wallet)?, &wallet.owner)?;
         Ok(BASE64_STANDARD.encode(bincode::serialize(&transaction).map_err(anyhow::Error::from)?))
     }
 }

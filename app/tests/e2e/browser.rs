@@ -171,3 +171,30 @@ fn a_holder_is_shown_the_way_out_of_an_outage_and_takes_it() {
     assert_eq!(net.json("status -m eusd")["assets"][0]["balance"], "360000000");
     page.had_no_errors();
 }
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_phone_gets_links_into_its_wallet_and_a_holder_can_name_the_receiver() {
+    let (net, page) = (Localnet::start(), Browser::start());
+    page.install("Object.defineProperty(navigator, 'userAgent', { value: 'iPhone' })");
+    page.open(&net.page);
+    page.sees("#priority", "at most 0.0001 SOL");
+    page.click("#wallet");
+    page.sees("#choices", "Open in Phantom");
+    let link = page.eval("decodeURIComponent(document.querySelector('#choices a').href)");
+    assert_eq!(link, format!("https://phantom.app/ul/browse/{0}/?ref={0}", net.page));
+    page.click("#choices button");
+    page.sees("#all", "10,000");
+
+    let friend = pamm_client::Pubkey::new_unique();
+    page.click("#routing summary");
+    page.type_over("#to", &friend.to_string());
+    page.type_over("#amount", "100");
+    page.sees("#problem", &format!("goes to {friend}"));
+    page.look("receiver");
+    order(&page, "mint", "100", "Mint pUSD");
+
+    page.sees("#outcome", "Confirmed.");
+    assert_eq!(net.holdings(friend).coins, Some(99_990_000));
+    page.had_no_errors();
+}

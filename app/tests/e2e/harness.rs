@@ -8,7 +8,9 @@ use std::{
     time::Duration,
 };
 
-use pamm_client::{Holdings, Keypair, MarketId, MarketView, Pubkey, Rpc, Signer};
+use pamm_client::{
+    Holdings, Instruction, Keypair, MarketId, MarketView, Pubkey, Rpc, Sender, Signature, Signer,
+};
 use serde_json::{json, Value};
 use tempfile::TempDir;
 
@@ -107,7 +109,7 @@ impl Desk {
     }
 
     /// Starts a server, and waits until it is ready.
-    fn launch(&self, line: &str) -> (Process, Value) {
+    pub fn launch(&self, line: &str) -> (Process, Value) {
         let mut command = self.command(&format!("{line} --port 0 --output json"));
         let log = tempfile::NamedTempFile::new().unwrap();
         let mut process = Process(command.stderr(log.reopen().unwrap()).spawn().unwrap());
@@ -171,6 +173,12 @@ impl Localnet {
         (process, ready["page"].as_str().unwrap().into())
     }
 
+    /// Lands instructions that `signer` pays for.
+    #[track_caller]
+    pub fn send(&self, instructions: &[Instruction], signer: &Keypair) -> Signature {
+        Sender::new(&self.rpc).send(instructions, &[signer]).unwrap()
+    }
+
     pub fn view(&self) -> MarketView {
         self.rpc.market(self.id).unwrap()
     }
@@ -187,4 +195,43 @@ impl Localnet {
 pub fn decode(base64: &Value) -> solana_transaction::versioned::VersionedTransaction {
     use base64::prelude::{Engine, BASE64_STANDARD};
     bincode::deserialize(&BASE64_STANDARD.decode(base64.as_str().unwrap()).unwrap()).unwrap()
+}
+
+/// The instructions of a legacy message.
+pub fn instructions_of(
+    transaction: &solana_transaction::versioned::VersionedTransaction,
+) -> Vec<Instruction> {
+    let (message, keys) = (&transaction.message, transaction.message.static_account_keys());
+    let meta = |index: &u8| anchor_lang::prelude::AccountMeta {
+        pubkey: keys[usize::from(*index)],
+        is_signer: message.is_signer((*index).into()),
+        is_writable: message.is_maybe_writable_with_reserved_addresses(
+            (*index).into(),
+            None::<&std::collections::HashSet<Pubkey>>,
+        ),
+    };
+    let calls = message.instructions().iter();
+    calls
+        .map(|it| Instruction {
+            program_id: *it.program_id(keys),
+            accounts: it.accounts.iter().map(meta).collect(),
+            data: it.data.clone(),
+        })
+        .collect()
+}
+
+/// The compute limit, the price of a unit and the limit on loaded data.
+pub fn budget_of(base64: &Value) -> [Option<u64>; 3] {
+    let calls = instructions_of(&decode(base64));
+    [2, 3, 4].map(|tag| {
+        let is_it = |it: &&Instruction| {
+            it.program_id.to_string().starts_with("ComputeBudget") && it.data[0] == tag
+        };
+        Some(
+            calls.iter().find(is_it)?.data[1..]
+                .iter()
+                .rev()
+                .fold(0, |sum, byte| sum << 8 | u64::from(*byte)),
+        )
+    })
 }

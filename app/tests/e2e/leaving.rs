@@ -49,6 +49,7 @@ fn a_script_is_told_the_way_out_and_takes_it_only_when_it_asks() {
 
     assert_eq!((&chosen["action"], &chosen["waived"]), (&json!("exit"), &json!(["SOL"])));
     assert_eq!(chosen["amounts_out"], json!({ "USDC": "40000000" }));
+    says(chosen["warnings"].to_string(), "an exit that pays that asset too opens in 2");
     says(net.run(&format!("exit 100 --waive sol {issuer}")).stdout, "Received   40 USDC");
 }
 
@@ -64,6 +65,17 @@ fn an_exit_gives_its_prices_and_their_age_and_is_never_called_par() {
     says(&stdout, "SOL at 2000 (last known, 1d");
     says(&stderr, "Waiving SOL would pay more of the others: 80 USDC");
     assert!(![stdout, stderr].concat().split_whitespace().any(|word| word.starts_with("par")));
+}
+
+#[test]
+fn a_basket_under_a_suspiciously_high_price_names_the_exit_that_avoids_it() {
+    let net = Localnet::start();
+    net.run("price post sol 2000");
+
+    says(
+        net.run("quote redeem 10000").stderr,
+        "If you doubt the price of SOL, an exit that waives it pays more of the others: 749",
+    );
 }
 
 #[test]
@@ -91,7 +103,8 @@ fn an_action_offers_the_way_out_first_and_says_what_it_gives_up() {
 
     let offer = read(ureq::get(format!("{page}/api/actions/redeem")).call().unwrap());
     let first =
-        offer["links"]["actions"][0]["parameters"][1]["options"][0]["value"].as_str().unwrap();
+        offer["links"]["actions"][0]["parameters"][0]["options"][0]["value"].as_str().unwrap();
+    let first = first.strip_prefix("redeem.").unwrap();
     let post = ureq::post(format!("{page}/api/actions/redeem?amount=100&asset={first}"));
     let built = read(post.send_json(json!({ "account": holder.pubkey().to_string() })).unwrap());
 

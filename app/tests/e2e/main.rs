@@ -1,13 +1,19 @@
 //! The built `pamm` binary, driven as its users drive it. Each test has a localnet of its own.
 
+mod accounts;
 mod analysis;
 mod browser;
+mod clients;
 mod harness;
+mod history;
 mod issuing;
 mod leaving;
+mod multisig;
 mod operating;
+mod providers;
 mod proxy;
 mod sending;
 mod server;
+mod signers;
 mod trading;
 mod webdriver;

@@ -19,6 +19,10 @@ pub enum Fault {
     DropAnswer,
     Delay,
     TooManyRequests,
+    /// The provider answers by itself, with this status line and body.
+    Answer(&'static str, &'static str),
+    /// The node's `result` is edited on its way back.
+    Edit(fn(&mut Value)),
 }
 
 pub struct Proxy {
@@ -48,6 +52,14 @@ impl Proxy {
             }
         });
         Self { url, requests }
+    }
+
+    /// One that treats every call of `method` alike, and passes the rest on.
+    pub fn on(node: &str, method: &'static str, fault: Fault) -> Self {
+        Self::new(node, move |requests| match requests[requests.len() - 1]["method"] == method {
+            true => fault,
+            false => Fault::None,
+        })
     }
 
     /// The `params` of each call of `method`.
@@ -84,6 +96,12 @@ fn pass_on(mut stream: TcpStream, node: &str, request: &Value, fault: Fault) -> 
             ("200 OK", ask()?)
         }
         Fault::TooManyRequests => ("429 Too Many Requests\r\nretry-after: 0", String::new()),
+        Fault::Answer(status, body) => (status, body.into()),
+        Fault::Edit(edit) => {
+            let mut answer: Value = serde_json::from_str(&ask()?).ok()?;
+            answer.get_mut("result").map(edit);
+            ("200 OK", answer.to_string())
+        }
     };
     let head = format!("HTTP/1.1 {status}\r\nconnection: close\r\ncontent-length: {}", body.len());
     stream.write_all(format!("{head}\r\n\r\n{body}").as_bytes()).ok()

@@ -1,12 +1,13 @@
 //! Sending as on mainnet.
 
 use anchor_lang::{prelude::Clock, solana_program::sysvar::SysvarId};
-use pamm_client::Status;
+use pamm_client::{Sender, Signer, Status};
 use serde_json::{json, Value};
 
 use crate::{
     harness::*,
     proxy::{Fault, Proxy},
+    server::Client,
 };
 
 fn is_send(request: &Value) -> bool {
@@ -27,12 +28,73 @@ fn a_trade_reads_one_snapshot_and_pays_for_the_compute_that_it_simulated() {
     assert!(reads.iter().any(|call| together.iter().all(|key| names(call, key))));
 
     let sent = decode(&proxy.transactions()[0]);
-    let [limit, price] = [0, 1].map(|at| sent.message.instructions()[at].data[1..].to_vec());
-    let limit = u64::from(u32::from_le_bytes(limit.try_into().unwrap()));
+    let [limit, price, bytes] = budget_of(&proxy.transactions()[0]).map(Option::unwrap);
     let used = net.rpc.compute_units(&sent.signatures[0]).unwrap();
     assert_eq!(trade["signature"], sent.signatures[0].to_string());
     assert!((used..used * 3 / 2).contains(&limit), "{limit} for {used}");
-    assert_eq!(price, 777u64.to_le_bytes());
+    assert_eq!(price, 777);
+    assert!(bytes < 2 << 20, "{bytes}");
+}
+
+#[test]
+fn the_priority_fee_follows_recent_ones_up_to_the_cap_that_is_shown() {
+    let net = Localnet::start();
+    let busy = |fees: &mut Value| {
+        *fees = (1..=100).map(|n| json!({ "prioritizationFee": n * 1_000 })).collect()
+    };
+    let proxy = Proxy::on(&net.url, "getRecentPrioritizationFees", Fault::Edit(busy));
+
+    let usual = net.run(&format!("redeem 1 -a usdc -y -u {}", proxy.url));
+    net.run(&format!("redeem 2 -a usdc -y --max-priority-fee 0.0000005 -u {}", proxy.url));
+
+    says(usual.stderr, "at most 0.0001 SOL");
+    let sent: Vec<_> =
+        proxy.transactions().iter().map(|it| budget_of(it).map(Option::unwrap)).collect();
+    assert_eq!(sent[0][1], 76_000);
+    assert_eq!((sent[1][0] * sent[1][1]).div_ceil(1_000_000), 500);
+    says(proxy.calls("getRecentPrioritizationFees")[0].to_string(), &net.id.address.to_string());
+}
+
+#[test]
+fn a_transaction_for_a_wallet_has_a_price_and_room_for_guards() {
+    let net = Localnet::start();
+    let (client, account) = (Client::of(&net.page), net.owner.pubkey().to_string());
+
+    let built =
+        client.post("/api/actions/redeem?amount=1&asset=usdc", json!({ "account": account })).json;
+
+    let [limit, price, _] = budget_of(&built["transaction"]).map(Option::unwrap);
+    let used = Sender::new(&net.rpc).simulate(&decode(&built["transaction"])).unwrap();
+    assert!(price > 0 && limit >= used + 7_500 + 3_000, "{limit} for {used}");
+}
+
+#[test]
+fn an_interrupted_trade_has_shown_its_signature_and_can_be_looked_up() {
+    let net = Localnet::start();
+    let proxy = Proxy::new(&net.url, |requests| match requests.iter().rev().skip(1).any(is_send) {
+        true => Fault::DropRequest,
+        false => Fault::None,
+    });
+    let mut trade = Process(net.command(&format!("redeem 1 -y -u {}", proxy.url)).spawn().unwrap());
+    eventually(|| proxy.transactions().pop().ok_or("nothing was sent".into()));
+
+    trade.0.kill().unwrap();
+
+    let said = std::io::read_to_string(trade.0.stderr.take().unwrap()).unwrap();
+    let advice = said.lines().find_map(|line| line.trim().strip_prefix("pamm ")).expect(&said);
+    says(net.run(advice).stdout, "It landed");
+}
+
+#[test]
+fn a_signature_that_never_landed_is_reported_once_it_no_longer_can() {
+    let net = Localnet::start();
+    let proxy = Proxy::on(&net.url, "getBlockHeight", Fault::Edit(|height| *height = json!(0)));
+    net.run("localnet warp 1h");
+
+    net.refuses(
+        &format!("confirm {} -u {}", pamm_client::Signature::from([7; 64]), proxy.url),
+        "can no longer land",
+    );
 }
 
 #[test]

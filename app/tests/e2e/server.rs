@@ -14,17 +14,17 @@ use crate::{
     proxy::{Fault, Proxy},
 };
 
-struct Client(Agent, String);
+pub struct Client(Agent, String);
 
-struct Reply {
+pub struct Reply {
     status: u16,
     headers: ureq::http::HeaderMap,
-    text: String,
-    json: Value,
+    pub text: String,
+    pub json: Value,
 }
 
 impl Client {
-    fn of(page: &str) -> Self {
+    pub fn of(page: &str) -> Self {
         let config = Agent::config_builder().http_status_as_error(false).proxy(None);
         Self(config.build().into(), page.into())
     }
@@ -38,21 +38,21 @@ impl Client {
         Reply { status: head.status.as_u16(), headers: head.headers, text, json }
     }
 
-    fn get(&self, path: &str) -> Reply {
+    pub fn get(&self, path: &str) -> Reply {
         self.ask("GET", path, ("accept", "*/*"), String::new())
     }
 
-    fn post(&self, path: &str, body: Value) -> Reply {
+    pub fn post(&self, path: &str, body: Value) -> Reply {
         self.ask("POST", path, ("content-type", "application/json"), body.to_string())
     }
 
-    fn relay(&self, transaction: VersionedTransaction, signer: &Keypair) -> Reply {
+    pub fn relay(&self, transaction: VersionedTransaction, signer: &Keypair) -> Reply {
         let signed = VersionedTransaction::try_new(transaction.message, &[signer]).unwrap();
         let base64 = BASE64_STANDARD.encode(bincode::serialize(&signed).unwrap());
         self.post("/api/send", json!({ "transaction": base64 }))
     }
 
-    fn confirm(&self, sent: Reply) {
+    pub fn confirm(&self, sent: Reply) {
         let path = format!("/api/status/{}", sent.json["signature"].as_str().expect(&sent.text));
         eventually(|| {
             Some(self.get(&path).text).filter(|t| t.contains("confirmed")).ok_or(path.clone())
@@ -86,11 +86,13 @@ fn an_action_is_discovered_filled_in_signed_and_lands() {
     assert!(["type", "title", "description", "label"].iter().all(|key| offer[key].is_string()));
 
     let account = json!({ "account": holder.pubkey().to_string() });
-    for (action, amount, option, coins) in [(0, "1", 1, 199_980_001), (1, "99", 0, 100_980_001)] {
-        let link = &offer["links"]["actions"][action];
-        let asset = link["parameters"][1]["options"][option]["value"].as_str().unwrap();
+    for (amount, option, coins) in [("1", 1, 199_980_001), ("99", 2, 100_980_001)] {
+        let link = &offer["links"]["actions"][0];
+        let trade = link["parameters"][0]["options"][option]["value"].as_str().unwrap();
         let href = link["href"].as_str().unwrap().replace("{amount}", amount);
-        let built = client.post(&href.replace("{asset}", asset), account.clone()).json;
+        let terms = client.post(&href.replace("{trade}", trade), account.clone()).json;
+        let button = &terms["links"]["next"]["action"]["links"]["actions"][0];
+        let built = client.post(button["href"].as_str().unwrap(), account.clone()).json;
         assert_eq!(built["type"], "transaction", "{built}");
         client.confirm(client.relay(decode(&built["transaction"]), &holder));
         assert_eq!(net.holdings(holder.pubkey()).coins, Some(coins));
@@ -105,6 +107,9 @@ fn the_minimum_that_the_visitor_saw_binds() {
     let net = Localnet::start();
     let client = Client::of(&net.page);
     let quote = client.get("/api/quote?action=mint&amount=1&asset=SOL").json;
+    let account = json!({ "account": net.owner.pubkey().to_string() });
+    let terms = client.post("/api/actions/terms?trade=mint.SOL&amount=1", account.clone()).json;
+    let button = terms["links"]["next"]["action"]["links"]["actions"][0]["href"].as_str().unwrap();
     net.run("price post SOL 190");
 
     let mut order = json!({ "action": "mint", "amount": "1", "asset": "SOL" });
@@ -112,6 +117,7 @@ fn the_minimum_that_the_visitor_saw_binds() {
     order["minimums_out"] = quote["minimums_out"].clone();
 
     assert_eq!(client.post("/api/transaction", order).json["code"], "SlippageExceeded");
+    assert_eq!(client.post(button, account).json["code"], "SlippageExceeded");
 }
 
 #[test]

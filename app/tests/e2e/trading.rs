@@ -52,7 +52,8 @@ fn a_newcomer_with_only_sol_mints_and_redeems_what_was_quoted() {
     assert_eq!(units(&sol["amounts_out"]["SOL"]), 499_750_000);
     let (signatures, rent) = (2 * 5_000, net.rpc.rent(165).unwrap());
     let unwrapped = units(&basket["amounts_out"]["SOL"]) + 499_750_000;
-    assert_eq!(after.lamports, before.lamports + unwrapped - signatures - rent);
+    let priority = before.lamports + unwrapped - signatures - rent - after.lamports;
+    assert!((1..200).contains(&priority), "{priority}");
 }
 
 #[test]
@@ -94,7 +95,7 @@ fn each_mistake_gets_its_cause_and_changes_nothing() {
         ("redeem 5 -k broken.json -y", "not a keypair"),
         ("redeem 5 -k missing.json -y", "solana-keygen new"),
         ("mint 5 -y", "with --asset: USDC, SOL"),
-        ("exit 5 -y", "Redeem instead"),
+        ("exit 5 -y", "exit is open only if you waive"),
         ("status -m eUSD", "no market has the symbol"),
         ("history --output csv", "Use --output json"),
         ("status -u devnt", "must start with http"),

@@ -2,6 +2,7 @@
 //! again, or after an interruption, does only what is left.
 
 mod differences;
+mod naming;
 mod plan;
 mod target;
 
@@ -12,9 +13,10 @@ use plan::{Action, Plan};
 use serde_json::json;
 
 use crate::{
-    context::{Context, Sent},
+    context::Context,
     input::market_file::MarketFile,
     output::{self, Format},
+    sent::Sent,
 };
 
 #[derive(clap::Args)]
@@ -39,11 +41,7 @@ impl Args {
         if !self.dry_run {
             eprintln!("{}", lines.join("\n"));
             lines.clear();
-            if !plan.steps.is_empty()
-                && !options.yes
-                && !options.unsigned
-                && std::io::stdin().is_terminal()
-            {
+            if !plan.steps.is_empty() && options.asks() && std::io::stdin().is_terminal() {
                 output::confirm("Go ahead?")?;
             }
         }
@@ -55,18 +53,17 @@ impl Args {
             let sent = plan
                 .take(context, action)
                 .with_context(|| format!("{step} failed, and `pamm apply` will resume there"))?;
-            let (field, value) = sent.field();
             match sent {
-                Sent::Unsigned(_) => lines.push(value.clone()),
+                Sent::Unsigned { .. } => lines.push(sent.to_string()),
                 Sent::Confirmed(_) if options.output != Format::Json => {
-                    eprintln!("Done {step}: {value}")
+                    eprintln!("Done {step}: {sent}")
                 }
                 Sent::Confirmed(_) => {}
             }
-            steps[index][field] = value.into();
+            sent.add_to(&mut steps[index]);
         }
         let (market, mint) = (plan.id.address.to_string(), plan.coin_mint.to_string());
-        if !options.unsigned {
+        if options.unsigned.is_none() {
             lines.push(format!("Market  {market}\nCoin    {mint}"));
         }
         let result = json!({ "market": market, "mint": mint, "steps": steps, "notes": plan.notes });
@@ -96,9 +93,7 @@ impl Plan {
             Action::Send(instructions) => instructions.clone(),
             Action::Open => vec![context.rpc.market(id)?.open(signer)],
             Action::MakeTable => {
-                let table =
-                    context.sender().create_table(&context.rpc.market(id)?, &context.keypair()?)?;
-                vec![id.set_lookup_table(signer, table)]
+                vec![id.set_lookup_table(signer, context.make_table(&context.rpc.market(id)?)?)]
             }
         };
         context.send(&instructions, signer, None)

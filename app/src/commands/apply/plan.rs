@@ -3,7 +3,7 @@
 use anyhow::{ensure, Result};
 use pamm::{
     oracle::SourceKind,
-    state::{Change, MAX_ASSETS},
+    state::{Asset, Change, MAX_ASSETS},
     token::TokenProgram,
 };
 use pamm_client::{
@@ -13,6 +13,7 @@ use pamm_curve::Decimal;
 
 use super::{
     differences::{differences, Wanted},
+    naming::{renaming, Renaming},
     target::Target,
 };
 use crate::{context::Context, input::market_file::MarketFile, output, report::describe};
@@ -58,13 +59,20 @@ impl Plan {
             let [settings, guardian] =
                 [Change::Settings { settings }, Change::Guardian { guardian }]
                     .map(|change| describe(&change, None, Some(coin.decimals)));
+            let metadata = target.holds_metadata.then(|| id.take_metadata(*signer, coin.mint));
+            let rights = if target.holds_metadata { "mint and metadata" } else { "mint" };
             plan.send(
                 format!(
-                    "create the market, which takes over the mint authority for good; \
+                    "create the market, which takes over the {rights} authority for good; \
                      {settings}; {guardian}"
                 ),
-                vec![create],
+                [create].into_iter().chain(metadata).collect(),
             );
+        }
+        match renaming(context, target, &file.coin)? {
+            Some(Renaming::Step(text, instructions)) => plan.send(text, instructions),
+            Some(Renaming::Note(note)) => plan.notes.push(note),
+            None => {}
         }
 
         match target.view.as_ref().filter(|view| view.market().is_open == 1) {
@@ -194,10 +202,16 @@ impl Plan {
                     };
                     let in_force = listed.is_some_and(|(listed, _)| listed.config == asset.config)
                         || view.market().queued().iter().any(ready);
-                    in_force && listed.is_none_or(|(listed, _)| listed.posted.price == 0)
+                    let is_new = |listed: &Asset| {
+                        listed.posted.price == 0
+                            || listed.config.source.key != asset.config.source.key
+                    };
+                    in_force && listed.is_none_or(|(listed, _)| is_new(listed))
                 }
                 None => listed.is_none_or(|(listed, vault)| {
-                    listed.posted.price == 0 || vault.prices.is_err()
+                    listed.posted.price == 0
+                        || vault.prices.is_err()
+                        || listed.config.source.key != asset.config.source.key
                 }),
             };
             match asset.initial_price.filter(|_| asset.config.source.key == self.signer) {
@@ -233,7 +247,14 @@ impl Plan {
                     && MarketView::needs_table(target.assets.len())
             }
         };
-        if lacks_table {
+        if lacks_table && context.options.unsigned.is_some() {
+            // Its creation names a slot that lapses in minutes, which is too soon for a multisig.
+            self.notes.push(
+                "Baskets need a lookup table. Once the assets are listed, run `pamm admin make-table` \
+                 with any funded key, and have the authority name it."
+                    .into(),
+            );
+        } else if lacks_table {
             self.steps.push(("make an address lookup table for baskets".into(), Action::MakeTable));
         }
         if target.view.as_ref().is_some_and(|view| view.market().is_open == 1) || !priced {
@@ -257,7 +278,7 @@ impl Plan {
                  apply again to open.",
                 self.id.address
             ));
-        } else if context.options.unsigned && !self.steps.is_empty() {
+        } else if context.options.unsigned.is_some() && !self.steps.is_empty() {
             self.notes
                 .push("Once these have landed, apply the file again to open the market.".into());
         } else {

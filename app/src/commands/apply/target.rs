@@ -9,8 +9,8 @@ use pamm::{
     token::{MintFacts, TokenProgram},
 };
 use pamm_client::{
-    create_token_account, label, token_account, Error, Instruction, MarketId, MarketView, NewMint,
-    Pubkey,
+    create_token_account, label, token_account, Error, Instruction, MarketId, MarketView, Metadata,
+    NewMint, Pubkey,
 };
 
 use crate::{
@@ -27,6 +27,8 @@ pub struct Target {
     pub view: Option<MarketView>,
     pub signer: Pubkey,
     pub coin: Token,
+    /// Whether the signer can change the coin's metadata, or will once the coin exists.
+    pub holds_metadata: bool,
     pub settings: Settings,
     pub min_mint_ratio: u64,
     pub guardian: Pubkey,
@@ -93,8 +95,8 @@ impl Target {
             deployment: program,
             program: coin.program,
             symbol: label(&file.settings.symbol),
-            name: coin.name.clone(),
-            uri: coin.uri.clone(),
+            name: coin.name.clone().unwrap_or_else(|| label(&file.settings.symbol)),
+            uri: coin.uri.clone().unwrap_or_default(),
             decimals: coin.decimals.unwrap_or(6),
         };
         let named = context.options.market.as_ref().map(|_| context.market()).transpose()?;
@@ -137,6 +139,10 @@ impl Target {
             token.decimals
         );
 
+        let metadata = context.rpc.account(&mint)?.and_then(|mint| Metadata::parse(&mint.data));
+        let is_named_anew = !token.creation.is_empty() && token.program == TokenProgram::Token2022;
+        let holds_metadata = metadata.map_or(is_named_anew, |it| it.authority == Some(signer));
+
         let settings = Settings {
             treasury: file
                 .treasury
@@ -152,7 +158,17 @@ impl Target {
         };
         let assets = file.assets.iter().map(asset).collect::<Result<_>>()?;
         let min_mint_ratio = file.min_mint_ratio.0;
-        Ok(Self { id, view, signer, coin: token, settings, min_mint_ratio, guardian, assets })
+        Ok(Self {
+            id,
+            view,
+            signer,
+            coin: token,
+            holds_metadata,
+            settings,
+            min_mint_ratio,
+            guardian,
+            assets,
+        })
     }
 }
 
