@@ -4,7 +4,9 @@ use anyhow::{ensure, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
-    commands::{admin, apply, calibrate, confirm, curve, history, simulate, status, trade},
+    commands::{
+        admin, apply, calibrate, confirm, curve, harvest, history, simulate, status, trade,
+    },
     context::Context,
     options::Options,
     output, serve,
@@ -32,7 +34,7 @@ enum Command {
     Apply(apply::Args),
     /// Show a market's state, reserve and pending changes
     Status,
-    /// List past trades, newest first
+    /// List past trades, harvests and changes, newest first
     History(history::Args),
     /// Price a trade without sending it
     #[command(subcommand)]
@@ -43,6 +45,8 @@ enum Command {
     Redeem(trade::Routed<trade::Redeem>),
     /// Burn coins for a pro-rata share of the vaults, while prices are out or with --waive
     Exit(trade::Routed<trade::Exit>),
+    /// Repair the ratio from fees, and mint the surplus to the treasury (anyone)
+    Harvest(harvest::Args),
     /// Find out whether a transaction landed, and wait while it still can
     Confirm(confirm::Args),
     /// Act as the authority or the guardian, or apply a change that is ready
@@ -87,6 +91,7 @@ impl Cli {
             Command::Mint(mint) => mint.send(context),
             Command::Redeem(redeem) => redeem.send(context),
             Command::Exit(exit) => exit.send(context),
+            Command::Harvest(args) => args.run(context),
             Command::Confirm(args) => args.run(context),
             Command::Admin(admin) => admin.run(context),
             Command::Price(price) => price.run(context),

@@ -86,8 +86,8 @@ pub fn table<const N: usize>(
 }
 
 /// Base units as whole tokens, exactly, in a form that the commands read back.
-pub fn amount(units: u64, decimals: u8) -> String {
-    let digits = format!("{units:0width$}", width = usize::from(decimals) + 1);
+pub fn amount(units: impl Into<u128>, decimals: u8) -> String {
+    let digits = format!("{:0width$}", units.into(), width = usize::from(decimals) + 1);
     let (whole, fraction) = digits.split_at(digits.len() - usize::from(decimals));
     format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
 }

@@ -2,13 +2,13 @@
 
 use anyhow::{ensure, Context as _, Result};
 use pamm::{pricing::Price, state::Change, token::TokenProgram};
-use pamm_client::{create_token_account, Error, Instruction, MarketView, Pubkey};
+use pamm_client::{create_token_account, Error, Instruction, MarketId, MarketView, Pubkey};
 use serde_json::json;
 
 use crate::{
     context::Context,
     input::{number, value::positive_price},
-    report::find_asset,
+    report::{find_asset, Amount},
 };
 
 #[derive(clap::Subcommand)]
@@ -61,6 +61,9 @@ pub enum PriceCommand {
         asset: String,
         #[arg(value_parser = positive_price)]
         price: Price,
+        /// For its rate or check, and not its first source
+        #[arg(long)]
+        second: bool,
     },
 }
 
@@ -100,12 +103,13 @@ impl Admin {
             }
             Self::WriteOff { asset } => {
                 let asset = &market.assets[usize::from(find_asset(view, &asset)?)];
-                vec![id.propose(signer, Change::WriteOff { mint: asset.mint }, asset.program())]
+                let change =
+                    if market.is_open == 1 { MarketId::propose } else { MarketId::configure };
+                vec![change(&id, signer, Change::WriteOff { mint: asset.mint }, asset.program())]
             }
             Self::Book { asset, amount } => {
                 let index = find_asset(view, &asset)?;
-                let decimals = market.assets[usize::from(index)].decimals;
-                vec![view.book(signer, index, number::Number::parse(&amount)?.units(decimals)?)?]
+                vec![view.book(signer, index, Amount::typed(view, index.into(), &amount)?)?]
             }
             Self::SettleFees { asset } => {
                 let index = find_asset(view, &asset)?;
@@ -157,10 +161,18 @@ impl Admin {
 
 impl PriceCommand {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (Self::Post { asset, price }, view) = (self, &context.market()?);
-        let asset = &view.market().assets[usize::from(find_asset(view, &asset)?)];
-        let signer = context.signer(Some(asset.config.source.key))?;
-        send(context, view, &[view.id().post_price(signer, asset.mint, price)], signer)
+        let (Self::Post { asset, price, second }, view) = (self, &context.market()?);
+        let (id, index) = (view.id(), usize::from(find_asset(view, &asset)?));
+        let asset = &view.market().assets[index];
+        let source = match second {
+            true => {
+                view.pricing(index).second.context("that asset has no second source")?.source.into()
+            }
+            false => asset.config.source,
+        };
+        let signer = context.signer(Some(source.key))?;
+        let post = if second { MarketId::post_second_price } else { MarketId::post_price };
+        send(context, view, &[post(&id, signer, asset.mint, price)], signer)
     }
 }
 

@@ -41,10 +41,18 @@ impl Args {
                     t.signature.clone(),
                 ]
             });
-            output::table(
+            let trades = output::table(
                 ["Time", "Action", ">Coins", "Tokens", ">Price", ">Ratio", "Signature"],
                 rows,
-            )
+            );
+            let events = past
+                .events
+                .iter()
+                .map(|it| [date(it.time), it.action.into(), it.description.clone()]);
+            match past.events[..] {
+                [] => trades,
+                _ => format!("{trades}\n\n{}", output::table(["Time", "Event", ""], events)),
+            }
         })?;
         past.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         next.inspect(|next| eprintln!("For earlier trades, add --before {next}"));

@@ -4,6 +4,7 @@ pub mod calibrate;
 pub mod confirm;
 pub mod curve;
 mod eval;
+pub mod harvest;
 pub mod history;
 pub mod simulate;
 pub mod status;

@@ -44,10 +44,20 @@ fn text(status: &Status) -> String {
         ("Authority", status.authority.clone()),
         ("Guardian", or_dash(status.guardian.clone(), |key| key)),
     ]);
+    facts.extend(status.income.as_ref().map(|income| {
+        let (buffer, limit) = (income.buffer, income.max_yield * 100.0);
+        let now = income
+            .harvestable
+            .map_or("it is closed now".into(), |coins| format!("{coins} {symbol} now"));
+        ("Harvest", format!("above a ratio of {buffer}, up to {limit:.2}% a year; {now}"))
+    }));
     facts.extend(status.nominee.clone().map(|nominee| ("Nominee", nominee)));
 
     let notices = [
         (!status.open).then(|| "The market is not open yet.".to_owned()),
+        status
+            .closing
+            .then(|| "The market is closing. It mints no more, and you can still redeem.".into()),
         status.minting_stopped.then(|| "The guardian or the authority has stopped minting.".into()),
         (status.min_mint_ratio > 0.0)
             .then(|| format!("Minting needs a reserve ratio of {}.", status.min_mint_ratio)),
@@ -64,7 +74,7 @@ fn text(status: &Status) -> String {
             asset.symbol.clone(),
             balance,
             or_dash(asset.share, percent),
-            ratio(asset.low_price),
+            ratio(asset.low_price.map(|price| price / asset.multiplier)),
             asset.source.into(),
             age,
             fees,
@@ -104,5 +114,18 @@ fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
     };
     let books = (unbooked.units > 0)
         .then(|| format!("{unbooked} in the vault are not booked, and do not count"));
-    [price, books].map(|text| Some(format!("{symbol}: {}.", text?))).into_iter().flatten()
+    let second =
+        asset.second_source.as_ref().map(|second| format!("its second source is {second}"));
+    let shown = (asset.multiplier != 1.0)
+        .then(|| format!("wallets and this table show {:.6} for each raw token", asset.multiplier));
+    let cap = asset.max_price.map(|most| match asset.low_price > Some(most) {
+        true => {
+            format!("a raw token is worth more than its maximum price, and counts for only {most}")
+        }
+        false => format!("a raw token counts for at most {most}"),
+    });
+    [price, books, second, shown, cap]
+        .map(|text| Some(format!("{symbol}: {}.", text?)))
+        .into_iter()
+        .flatten()
 }

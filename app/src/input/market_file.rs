@@ -2,12 +2,9 @@
 
 use std::path::Path;
 
-use anchor_spl::token::spl_token::native_mint;
-use anyhow::{anyhow, bail, ensure, Context, Result};
+use anyhow::{anyhow, ensure, Context, Result};
 use pamm::{
-    oracle::{PriceSource, Prices, SourceKind},
-    pricing::Price,
-    state::{AssetConfig, Settings, MAX_ASSETS, MAX_FEE},
+    state::{Income, Settings, MAX_ASSETS, MAX_FEE},
     token::TokenProgram,
 };
 use pamm_client::{label, printable, Pubkey};
@@ -15,12 +12,11 @@ use pamm_curve::{Curve, Decimal, Kind, Params};
 use pamm_sim::Rules;
 
 use super::{
-    number::{self, Number},
-    one_of, same_word,
+    asset_entry::{asset, AssetEntry, Origin, Whole, ASSET_KEYS},
+    number, one_of, same_word,
     toml_file::{Document, Section},
     value::{
-        address, boolean, decimals, feed_id, fraction, positive_price, positive_seconds, symbol,
-        within,
+        address, boolean, decimals, fraction, positive_price, positive_seconds, symbol, within,
     },
 };
 
@@ -33,7 +29,10 @@ pub struct MarketFile {
     pub min_mint_ratio: Decimal,
     pub guardian: Option<Pubkey>,
     pub treasury: Option<Pubkey>,
+    /// The buffer and the yearly limit, or zeroes.
+    pub income: (u64, u64),
     pub open: bool,
+    pub close: bool,
     pub assets: Vec<AssetEntry>,
 }
 
@@ -44,38 +43,6 @@ pub struct Coin {
     pub uri: Option<String>,
     pub decimals: Option<u8>,
     pub program: TokenProgram,
-}
-
-pub struct AssetEntry {
-    pub place: String,
-    pub origin: Origin,
-    /// Its cap, and a publisher that the file leaves out, are still to be filled in.
-    pub config: AssetConfig,
-    pub cap: Option<Whole>,
-    pub initial_price: Option<Price>,
-}
-
-#[derive(PartialEq)]
-pub enum Origin {
-    Mint(Pubkey),
-    Test { supply: u64, decimals: u8 },
-}
-
-/// Whole tokens of a mint whose decimals only the chain knows.
-pub struct Whole(Number, String);
-
-impl Whole {
-    fn read(section: &Section, key: &str) -> Result<Option<Self>> {
-        Ok(section
-            .get(key, Number::parse)?
-            .map(|number| Self(number, format!("{}: {key}", section.place(key)))))
-    }
-
-    pub fn units(whole: Option<&Self>, decimals: u8, default: u64) -> Result<u64> {
-        whole.map_or(Ok(default), |Self(number, place)| {
-            number.units(decimals).context(place.clone())
-        })
-    }
 }
 
 impl MarketFile {
@@ -89,14 +56,15 @@ impl MarketFile {
     }
 
     fn parse(document: &Document) -> Result<Self> {
-        let root = document.root(&["coin", "curve", "fees", "limits", "control", "assets"])?;
+        let root =
+            document.root(&["coin", "curve", "fees", "limits", "income", "control", "assets"])?;
         let coin = root.section(
             "coin",
             &["symbol", "name", "uri", "decimals", "token_program", "mint", "peg"],
         )?;
         let limits = root.section("limits", &["supply_cap", "band_threshold", "min_mint_ratio"])?;
-        let control =
-            root.section("control", &["guardian", "treasury", "timelock", "outage", "open"])?;
+        let control = root
+            .section("control", &["guardian", "treasury", "timelock", "outage", "open", "close"])?;
         let Rules { params, half_life, mint_fee, redeem_fee } = rules(&root)?;
         let delay =
             |text: &str| within(text, number::seconds(text)?, 3_600..=30 * 86_400, "1h to 30d");
@@ -177,10 +145,27 @@ impl MarketFile {
                 }
             })?,
             treasury: control.get("treasury", address)?,
+            income: income(&root)?,
             open: control.or("open", "true", boolean)?,
+            close: control.or("close", "false", boolean)?,
             assets,
         })
     }
+}
+
+fn income(root: &Section) -> Result<(u64, u64)> {
+    let income = root.section("income", &["buffer", "max_yield"])?;
+    if !root.has("income") {
+        return Ok((0, 0));
+    }
+    let buffer = |text: &str| {
+        within(text, number::share(text)?.0, 0..=2 * Decimal::ONE.0, "a ratio of at most 2")
+    };
+    let (buffer, max_yield) =
+        (income.need("buffer", buffer)?, income.need("max_yield", fraction)?.0);
+    let key = if buffer < Decimal::ONE.0 { "buffer" } else { "max_yield" };
+    Income::check(buffer, max_yield).map_err(|error| anyhow!("{}: {error}", income.place(key)))?;
+    Ok((buffer, max_yield))
 }
 
 /// `[curve]` and `[fees]`, which scenario files share.
@@ -200,110 +185,6 @@ pub(super) fn rules(root: &Section) -> Result<Rules> {
         half_life: curve.or("half_life", "45h", positive_seconds)?,
         mint_fee: fees.or("mint", "1bps", fee)?,
         redeem_fee: fees.or("redeem", "5bps", fee)?,
-    })
-}
-
-const ASSET_KEYS: [&str; 11] = [
-    "symbol",
-    "mint",
-    "test_supply",
-    "decimals",
-    "price",
-    "cap",
-    "mint_floor",
-    "min_share",
-    "max_share",
-    "allow_permanent_delegate",
-    "allow_pause",
-];
-const PYTH_KEYS: [&str; 5] = ["source", "account", "feed_id", "max_age", "max_confidence"];
-const POSTED_KEYS: [&str; 7] =
-    ["source", "publisher", "initial", "min", "max", "max_age", "max_move"];
-const FIXED_KEYS: [&str; 2] = ["source", "value"];
-
-fn asset(section: &Section) -> Result<AssetEntry> {
-    let place = section.place("symbol");
-    let origin = match (section.has("mint"), section.has("test_supply") || section.has("decimals"))
-    {
-        (true, false) => Origin::Mint(section.need("mint", |text| {
-            if same_word(text, "native") {
-                Ok(native_mint::ID)
-            } else {
-                address(text)
-            }
-        })?),
-        (false, true) => {
-            let decimals = section.or("decimals", "6", |text| decimals(text, 18))?;
-            Origin::Test {
-                supply: section.need("test_supply", |text| Number::parse(text)?.units(decimals))?,
-                decimals,
-            }
-        }
-        _ => bail!(
-            "{place}: give the asset either a `mint`, or a `test_supply` and `decimals` to \
-             make a test token"
-        ),
-    };
-    let price = section
-        .section("price", &[&PYTH_KEYS[..], &POSTED_KEYS[1..5], &["max_move", "value"]].concat())?;
-    ensure!(section.has("price"), "{place}: the asset needs an [assets.price] table");
-    let (source, initial_price) = price_source(price)?;
-    let config = AssetConfig {
-        symbol: section.need("symbol", symbol)?,
-        source,
-        cap: 0,
-        mint_floor: section.or("mint_floor", "0", number::price)?.0,
-        min_share: section.or("min_share", "0", fraction)?.0,
-        max_share: section.or("max_share", "1", fraction)?.0,
-        allow_permanent_delegate: section.or("allow_permanent_delegate", "false", boolean)?.into(),
-        allow_pause: section.or("allow_pause", "false", boolean)?.into(),
-        reserved: [0; 6],
-    };
-    config.check().map_err(|error| anyhow!("{place}: {error}"))?;
-    Ok(AssetEntry { place, origin, config, cap: Whole::read(section, "cap")?, initial_price })
-}
-
-fn price_source(price: Section) -> Result<(PriceSource, Option<Price>)> {
-    let kinds =
-        [("pyth", SourceKind::Pyth), ("fixed", SourceKind::Fixed), ("posted", SourceKind::Posted)];
-    let age = |text: &str| within(text, number::seconds(text)?, 10..=30 * 86_400, "10s to 30d");
-    Ok(match price.need("source", |text| one_of(text, &kinds))? {
-        SourceKind::Fixed => {
-            (PriceSource::fixed(price.knowing(&FIXED_KEYS)?.need("value", positive_price)?), None)
-        }
-        SourceKind::Pyth => {
-            let price = price.knowing(&PYTH_KEYS)?;
-            let (account, feed) =
-                (price.need("account", address)?, price.need("feed_id", feed_id)?);
-            let confidence = price.or("max_confidence", "1%", fraction)?;
-            (PriceSource::pyth(account, feed, price.or("max_age", "2m", age)?, confidence), None)
-        }
-        SourceKind::Posted => {
-            let price = price.knowing(&POSTED_KEYS)?;
-            let range = Prices {
-                low: price.need("min", positive_price)?,
-                high: price.need("max", positive_price)?,
-            };
-            let initial = price.get("initial", |text| {
-                within(
-                    text,
-                    positive_price(text)?,
-                    range.low..=range.high,
-                    "between `min` and `max`",
-                )
-            })?;
-            let (publisher, max_move) =
-                (price.get("publisher", address)?, price.need("max_move", number::share)?);
-            (
-                PriceSource::posted(
-                    publisher.unwrap_or_default(),
-                    range,
-                    price.or("max_age", "1h", age)?,
-                    max_move,
-                ),
-                initial,
-            )
-        }
     })
 }
 

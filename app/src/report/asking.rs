@@ -5,7 +5,7 @@ use pamm::pricing::Request;
 use pamm_client::{Error, MarketView, Order, Waived, Wallet};
 use pamm_curve::Decimal;
 
-use super::{asset_name, asset_names, find_asset, Quote, Side};
+use super::{asset_name, asset_names, find_asset, Amount, Quote, Side};
 use crate::input::number::Number;
 
 /// A trade as a person asks for it.
@@ -64,7 +64,7 @@ impl Asking {
             };
             return Ok(Request::Mint {
                 asset,
-                tokens: amount.units(market.assets[usize::from(asset)].decimals)?,
+                tokens: Amount::typed(view, asset.into(), &self.amount)?,
             });
         }
         let coins = amount.units(market.coin_decimals)?;

@@ -2,9 +2,9 @@
 
 use pamm::{
     oracle::{PriceSource, SourceKind},
-    state::{AssetConfig, Change, Market, Settings},
+    state::{AssetConfig, Basis, Change, Pricing, Role, Second, Settings},
 };
-use pamm_client::{label, Pubkey};
+use pamm_client::{label, MarketView, Pubkey};
 use pamm_curve::Decimal;
 
 use crate::output::{amount, hex};
@@ -68,10 +68,34 @@ fn source(source: &PriceSource) -> String {
     }
 }
 
-fn asset_fields(config: &AssetConfig, decimals: Option<u8>) -> Fields {
+pub fn second(Second { source: feed, role }: Second) -> String {
+    let feed = source(&feed.into());
+    match role {
+        Role::Rate => format!("a rate, {feed}"),
+        Role::Check { max_gap: 0 } => format!("a check, {feed}"),
+        Role::Check { max_gap } => format!("a check within {}, {feed}", percent(max_gap)),
+    }
+}
+
+fn asset_fields(config: &AssetConfig, pricing: &Pricing, decimals: Option<u8>) -> Fields {
+    let basis = match pricing.basis {
+        Basis::Plain => "none",
+        Basis::Raw => "raw",
+        Basis::Displayed => "displayed",
+    };
     vec![
         ("symbol", label(&config.symbol)),
         ("price", source(&config.source)),
+        ("second source", pricing.second.map_or("none".into(), second)),
+        ("price_per", basis.into()),
+        (
+            "max_price",
+            if pricing.max_price == 0 {
+                "none".into()
+            } else {
+                Decimal(pricing.max_price).to_string()
+            },
+        ),
         ("cap", limit(config.cap, decimals)),
         ("mint_floor", Decimal(config.mint_floor).to_string()),
         ("share", format!("{} to {}", percent(config.min_share), percent(config.max_share))),
@@ -99,12 +123,29 @@ fn differences(old: Option<Fields>, new: Fields) -> String {
     }
 }
 
-/// `market` is `None` before it exists. `decimals` are those of the coin, or of a new asset.
-pub fn describe(change: &Change, market: Option<&Market>, decimals: Option<u8>) -> String {
+/// `view` is `None` before the market exists. `decimals` are those of the coin, or of a new asset.
+pub fn describe(change: &Change, view: Option<&MarketView>, decimals: Option<u8>) -> String {
+    let market = view.map(MarketView::market);
     let listed = |mint: &Pubkey| {
         market.and_then(|market| market.listed().iter().find(|asset| asset.mint == *mint))
     };
     let name = |mint| listed(mint).map_or(mint.to_string(), |asset| label(&asset.config.symbol));
+    let asset = |mint, config: &AssetConfig, pricing: Option<Pricing>| {
+        let Some((view, index)) =
+            view.and_then(|view| Some((view, view.market().position(mint).ok()?)))
+        else {
+            let fields = asset_fields(config, &pricing.unwrap_or_default(), decimals);
+            return format!(
+                "list {} ({mint}): {}",
+                label(&config.symbol),
+                differences(None, fields)
+            );
+        };
+        let (asset, before) = (&view.market().assets[index], view.pricing(index));
+        let old = asset_fields(&asset.config, &before, Some(asset.decimals));
+        let new = asset_fields(config, &pricing.unwrap_or(before), Some(asset.decimals));
+        format!("set {}'s {}", name(mint), differences(Some(old), new))
+    };
     match change {
         Change::Settings { settings } => {
             let decimals = market.map(|market| market.coin_decimals).or(decimals).unwrap_or(0);
@@ -115,18 +156,15 @@ pub fn describe(change: &Change, market: Option<&Market>, decimals: Option<u8>) 
             "remove the guardian".into()
         }
         Change::Guardian { guardian } => format!("make {guardian} the guardian"),
-        Change::Asset { mint, config } => match listed(mint) {
-            Some(asset) => {
-                let [old, new] = [&asset.config, config]
-                    .map(|config| asset_fields(config, Some(asset.decimals)));
-                format!("for {} set {}", name(mint), differences(Some(old), new))
-            }
-            None => format!(
-                "list {} ({mint}): {}",
-                label(&config.symbol),
-                differences(None, asset_fields(config, decimals))
-            ),
-        },
+        Change::Asset { mint, config } => asset(mint, config, None),
+        Change::AssetTerms { mint, terms } => asset(mint, &terms.config(), Some(terms.pricing)),
+        Change::Harvest { max_yield: 0, .. } => "stop harvesting".into(),
+        Change::Harvest { buffer, max_yield } => format!(
+            "harvest the surplus above a reserve ratio of {}, up to {} of the supply a year",
+            Decimal(*buffer),
+            percent(*max_yield)
+        ),
+        Change::Close => "close the market, which ends minting for good".into(),
         Change::MinMintRatio { ratio: 0 } => "allow minting at any reserve ratio".into(),
         Change::MinMintRatio { ratio } => {
             format!("close minting under a reserve ratio of {}", percent(*ratio))

@@ -2,18 +2,23 @@
 //!
 //! Token amounts are strings of base units. Prices and ratios are numbers, for display only.
 
+mod amount;
 mod asking;
 mod change;
+mod happening;
+mod harvest;
 mod quote;
 mod route;
 mod status;
 mod trade;
 mod warnings;
 
+pub use amount::Amount;
 use anyhow::{Context, Result};
 pub use asking::{Advised, Asking};
 pub use change::describe;
-use pamm::state::{Market, MAX_ASSETS};
+pub use harvest::HarvestPlan;
+use pamm::state::MAX_ASSETS;
 use pamm_client::{label, MarketView, PriorityFee, Pubkey};
 use pamm_curve::{Decimal, Ratio};
 pub use quote::{Quote, Side};
@@ -26,31 +31,6 @@ pub use trade::{Past, PastTrade};
 
 use crate::{input, output};
 
-/// Base units, with what it takes to show them.
-#[derive(Clone, Copy)]
-pub struct Amount {
-    pub units: u64,
-    pub decimals: u8,
-}
-
-impl Amount {
-    pub fn coins(market: &Market, units: u64) -> Self {
-        Self { units, decimals: market.coin_decimals }
-    }
-}
-
-impl Serialize for Amount {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.units)
-    }
-}
-
-impl std::fmt::Display for Amount {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(&output::amount(self.units, self.decimals))
-    }
-}
-
 /// Amounts by asset, in listing order.
 #[derive(Clone, Default)]
 pub struct Amounts(pub Vec<(String, Amount)>);
@@ -59,8 +39,8 @@ impl Amounts {
     /// Those of the listed assets that are not zero.
     pub fn of_assets(view: &MarketView, units: [u64; MAX_ASSETS]) -> Self {
         let assets = view.market().listed().iter().zip(units).enumerate();
-        let amounts = assets.filter(|(_, (_, units))| *units > 0).map(|(index, (asset, units))| {
-            (asset_name(view, index), Amount { units, decimals: asset.decimals })
+        let amounts = assets.filter(|(_, (_, units))| *units > 0).map(|(index, (_, units))| {
+            (asset_name(view, index), Amount::tokens(view, index, units))
         });
         Self(amounts.collect())
     }
@@ -136,6 +116,11 @@ pub fn float(ratio: Ratio) -> f64 {
 
 pub fn from_decimal(units: u64) -> f64 {
     units as f64 / Decimal::ONE.0 as f64
+}
+
+/// Displayed tokens for each raw one of the asset at `index`.
+pub fn multiplier(view: &MarketView, index: usize) -> f64 {
+    view.multiplier(index).map_or(1.0, |it| from_decimal(it.low.0))
 }
 
 pub fn quotient(part: u64, whole: u64) -> Option<f64> {

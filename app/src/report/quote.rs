@@ -5,7 +5,7 @@ use pamm::{errors::PammError, events::TradeKind};
 use pamm_client::{Error, Instruction, MarketView, Order, Pocket, Waived, Wallet};
 use serde::{Deserialize, Serialize};
 
-use super::{asset_name, from_decimal, quotient, warnings::warnings, Amount, Amounts};
+use super::{asset_name, from_decimal, multiplier, quotient, warnings::warnings, Amount, Amounts};
 use crate::output::duration;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -65,7 +65,7 @@ impl PriceUsed {
                 known.map(|it| (it.price, view.snapshot().now.saturating_sub(it.time))).unzip()
             }
         };
-        let price = price.map(|price| from_decimal(price.0));
+        let price = price.map(|price| from_decimal(price.0) / multiplier(view, index));
         Self { asset: asset_name(view, index), price, age, live: prices.is_ok() }
     }
 }
@@ -143,7 +143,7 @@ impl Quote {
     }
 
     pub fn instructions(&self, view: &MarketView, wallet: &Wallet) -> Result<Vec<Instruction>> {
-        let amount = |units| Amount { units, ..self.amount_in };
+        let amount = |units| self.amount_in.with(units);
         self.order.instructions_for(&view.waiving(self.waived_legs), wallet).map_err(|error| {
             let Error::InsufficientFunds { held, symbol } = &error else { return error.into() };
             let others = self.elsewhere.iter().take(5);

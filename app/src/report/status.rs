@@ -4,7 +4,7 @@ use pamm_client::{MarketView, Pubkey};
 use pamm_curve::Coins;
 use serde::Serialize;
 
-use super::{asset_name, describe, float, from_decimal, quotient, Amount};
+use super::{asset_name, change, describe, float, from_decimal, multiplier, quotient, Amount};
 
 #[derive(Serialize)]
 pub struct Status {
@@ -17,6 +17,8 @@ pub struct Status {
     pub time: i64,
     pub open: bool,
     pub minting_stopped: bool,
+    /// Whether minting has ended for good.
+    pub closing: bool,
     pub redemptions_stopped_until: Option<i64>,
     /// Why the reserve cannot be valued. The curve's fields are then absent.
     pub price_error: Option<String>,
@@ -34,6 +36,8 @@ pub struct Status {
     pub mint_fee: f64,
     pub redeem_fee: f64,
     pub min_mint_ratio: f64,
+    /// `None` if the market does not harvest.
+    pub income: Option<IncomeStatus>,
     pub timelock: u32,
     pub authority: String,
     pub nominee: Option<String>,
@@ -60,6 +64,16 @@ pub struct Position {
 }
 
 #[derive(Serialize)]
+pub struct IncomeStatus {
+    pub buffer: f64,
+    pub max_yield: f64,
+    /// Or when these terms began.
+    pub harvested_at: i64,
+    /// What a harvest would mint now. `None` if it would be refused.
+    pub harvestable: Option<Amount>,
+}
+
+#[derive(Serialize)]
 pub struct AssetStatus {
     pub symbol: String,
     pub mint: String,
@@ -74,6 +88,11 @@ pub struct AssetStatus {
     pub value: Option<Amount>,
     pub share: Option<f64>,
     pub source: &'static str,
+    /// In words.
+    pub second_source: Option<String>,
+    /// Displayed tokens for each raw one. Prices and amounts here are for raw ones.
+    pub multiplier: f64,
+    pub max_price: Option<f64>,
     pub low_price: Option<f64>,
     pub high_price: Option<f64>,
     pub price_age: Option<i64>,
@@ -94,7 +113,7 @@ impl Status {
         let (settings, until) = (&market.settings, market.redemptions_stopped_until);
         let named = |key: Pubkey| (key != Pubkey::default()).then(|| key.to_string());
         let pending = market.queued().iter().map(|pending| {
-            let description = describe(&pending.change()?, Some(market), None);
+            let description = describe(&pending.change()?, Some(view), None);
             let (id, ready_at) = (pending.id, pending.ready_at);
             Ok(PendingChange {
                 id,
@@ -113,6 +132,7 @@ impl Status {
             time: snapshot.now,
             open: market.is_open == 1,
             minting_stopped: market.minting_stopped == 1,
+            closing: market.is_closing == 1,
             redemptions_stopped_until: (until > snapshot.now).then_some(until),
             price_error: valuation.as_ref().err().map(ToString::to_string),
             exit_open: valuation.is_err()
@@ -131,6 +151,12 @@ impl Status {
             mint_fee: from_decimal(settings.mint_fee),
             redeem_fee: from_decimal(settings.redeem_fee),
             min_mint_ratio: from_decimal(market.min_mint_ratio),
+            income: (market.income.max_yield > 0).then(|| IncomeStatus {
+                buffer: from_decimal(market.income.buffer),
+                max_yield: from_decimal(market.income.max_yield),
+                harvested_at: market.income.harvested_at,
+                harvestable: view.quote_harvest().ok().map(|it| Amount::coins(market, it.coins.0)),
+            }),
             timelock: settings.timelock,
             authority: market.authority.to_string(),
             nominee: named(market.nominee),
@@ -171,7 +197,7 @@ impl AssetStatus {
     fn of(view: &MarketView, index: usize) -> Self {
         let (asset, vault) = (&view.market().assets[index], &view.snapshot().vaults[index]);
         let (tokens, valuation) =
-            (|units| Amount { units, decimals: asset.decimals }, view.valuation().ok());
+            (|units| Amount::tokens(view, index, units), view.valuation().ok());
         Self {
             symbol: asset_name(view, index),
             mint: asset.mint.to_string(),
@@ -191,6 +217,9 @@ impl AssetStatus {
                 SourceKind::Pyth => "pyth",
                 SourceKind::Posted => "posted",
             },
+            second_source: view.pricing(index).second.map(change::second),
+            multiplier: multiplier(view, index),
+            max_price: (asset.max_price > 0).then(|| from_decimal(asset.max_price)),
             low_price: vault.prices.ok().map(|prices| from_decimal(prices.low.0)),
             high_price: vault.prices.ok().map(|prices| from_decimal(prices.high.0)),
             price_age: view.price_age(index),

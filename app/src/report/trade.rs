@@ -4,7 +4,7 @@ use pamm::events::TradeKind;
 use pamm_client::{Content, Event, MarketView, Page, Pubkey, Record, Signature};
 use serde::Serialize;
 
-use super::{asset_name, quotient, Amount, Amounts};
+use super::{asset_name, happening::Happening, quotient, Amount, Amounts};
 
 #[derive(Clone, Serialize)]
 pub struct PastTrade {
@@ -33,6 +33,7 @@ pub struct Gap {
 #[derive(Clone, Serialize)]
 pub struct Past {
     pub trades: Vec<PastTrade>,
+    pub events: Vec<Happening>,
     pub gaps: Vec<Gap>,
     pub unreadable: Vec<String>,
 }
@@ -77,10 +78,8 @@ impl PastTrade {
     ) -> Self {
         let market = view.market();
         let tokens = tokens.into_iter().map(|(mint, units)| match market.position(&mint) {
-            Ok(index) => {
-                (asset_name(view, index), Amount { units, decimals: market.assets[index].decimals })
-            }
-            Err(_) => (mint.to_string(), Amount { units, decimals: 0 }),
+            Ok(index) => (asset_name(view, index), Amount::tokens(view, index, units)),
+            Err(_) => (mint.to_string(), Amount::plain(units, 0)),
         });
         Self {
             sequence: None,
@@ -107,6 +106,7 @@ impl Past {
             |it: &pamm_client::Gap| Gap { first: it.first, last: it.last, missing: it.missing };
         Self {
             trades: page.records.iter().filter_map(|record| PastTrade::of(view, record)).collect(),
+            events: page.records.iter().filter_map(|record| Happening::of(view, record)).collect(),
             gaps: page.gaps.iter().map(gap).collect(),
             unreadable: page.unreadable.iter().map(ToString::to_string).collect(),
         }

@@ -114,9 +114,9 @@ fn left_behind(view: &MarketView, Order { trade, .. }: &Order, index: usize) -> 
 }
 
 fn transfer_fee(view: &MarketView, order: &Order, index: usize) -> Option<String> {
-    let (leg, decimals) = (&order.trade.legs[index], view.market().assets[index].decimals);
+    let leg = &order.trade.legs[index];
     let (name, withheld) =
-        (asset_name(view, index), Amount { units: leg.sent.0 - leg.delivered.0, decimals });
+        (asset_name(view, index), Amount::tokens(view, index, leg.sent.0 - leg.delivered.0));
     (withheld.units > 0).then(|| {
         format!("{name} charges its own transfer fee of {withheld}, which this quote includes.")
     })

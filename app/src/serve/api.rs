@@ -127,10 +127,10 @@ async fn wallet(
     site.answer(move |site| {
         let view = site.view()?;
         let (market, holdings) = (view.market(), site.wallet(&view, owner)?.holdings());
-        let tokens = market.listed().iter().enumerate().map(|(index, asset)| {
+        let tokens = (0..market.listed().len()).map(|index| {
             (
                 asset_name(&view, index),
-                Amount { units: holdings.spendable(&view, index), decimals: asset.decimals },
+                Amount::tokens(&view, index, holdings.spendable(&view, index)),
             )
         });
         let coins = Amount::coins(market, holdings.coins.unwrap_or(0));

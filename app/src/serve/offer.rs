@@ -60,6 +60,7 @@ pub fn choice(status: &Status, origin: &str, sides: &[Side]) -> Value {
 fn obstacle(status: &Status, side: Side) -> Option<String> {
     match side {
         _ if !status.open => Some("The market is not open yet".into()),
+        Side::Mint if status.closing => Some("The market is closing, and mints no more".into()),
         Side::Mint if status.minting_stopped => {
             Some("The guardian or the authority has stopped minting".into())
         }

@@ -6,7 +6,7 @@ use anchor_lang::{
 use pamm::{
     accounts, instruction,
     pricing::Price,
-    state::{Change, Settings, MARKET_SEED},
+    state::{Annex, Change, Market, Settings, MARKET_SEED},
     token::TokenProgram,
 };
 
@@ -106,6 +106,19 @@ impl MarketId {
     /// Sets the posted price of the asset with this mint.
     pub fn post_price(&self, publisher: Pubkey, mint: Pubkey, price: Price) -> Instruction {
         self.operate(publisher, instruction::PostPrice { mint, price: price.0 })
+    }
+
+    /// The same, for its second price source.
+    pub fn post_second_price(&self, publisher: Pubkey, mint: Pubkey, price: Price) -> Instruction {
+        self.operate(publisher, instruction::PostSecondPrice { mint, price: price.0 })
+    }
+
+    /// The length of a market account that has room for second price sources.
+    pub const EXTENDED_LENGTH: usize = 8 + size_of::<Market>() + size_of::<Annex>();
+
+    /// Makes that room. The account must already hold the rent for it.
+    pub fn extend(&self, authority: Pubkey) -> Instruction {
+        self.operate(authority, instruction::Extend {})
     }
 
     /// Stops minting until [`MarketId::resume`], as the guardian or the authority.

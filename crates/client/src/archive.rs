@@ -108,6 +108,10 @@ impl Archive {
                     found += records.iter().filter(|record| record.is_trade()).count();
                     page.records.extend(records.into_iter().rev());
                 }
+                // Anything older is of a market that was abandoned at the same address.
+                if page.records.last().is_some_and(|record| record.sequence == Some(1)) {
+                    break 'pages;
+                }
             }
         }
         self.known.retain(|signature, _| read.contains(signature));

@@ -29,6 +29,7 @@ mod archive;
 mod budget;
 mod error;
 mod history;
+mod income;
 mod landed;
 mod lookup;
 mod metadata;

@@ -65,7 +65,10 @@ impl Rpc {
     /// Whether some trade on this market needs a table, and the market names none that covers it.
     pub fn lacks_table(&self, view: &MarketView) -> Result<bool> {
         let wanted = view.table_addresses();
-        if !MarketView::needs_table(view.market().listed().len()) {
+        // Four second sources take as many accounts as an asset can.
+        let assets = view.market().listed();
+        let seconds = assets.iter().filter_map(|asset| asset.second_oracle()).count();
+        if !MarketView::needs_table(assets.len() + seconds.div_ceil(4)) {
             return Ok(false);
         }
         let table = self.table(view.market().lookup_table)?;

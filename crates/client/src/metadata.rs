@@ -52,13 +52,9 @@ impl MarketId {
         field: MetadataField,
         value: String,
     ) -> Instruction {
-        let token_2022_program = *TokenProgram::Token2022.id();
-        let named = accounts::SetMetadata {
-            authority,
-            market: self.address,
-            coin_mint,
-            token_2022_program,
-        };
+        let coin_program = *TokenProgram::Token2022.id();
+        let named =
+            accounts::GovernCoin { authority, market: self.address, coin_mint, coin_program };
         self.instruction(named, instruction::SetMetadata { field, value })
     }
 }

@@ -1,6 +1,9 @@
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
 use anchor_spl::token_interface::{
-    spl_token_2022::{extension::metadata_pointer, instruction::initialize_mint2},
+    spl_token_2022::{
+        extension::{interest_bearing_mint, metadata_pointer},
+        instruction::initialize_mint2,
+    },
     spl_token_metadata_interface as metadata,
 };
 use pamm::token::TokenProgram;
@@ -53,6 +56,20 @@ impl NewMint {
             // An entry's head, two addresses, three string lengths and an empty list.
             TokenProgram::Token2022 => POINTER_LENGTH + 4 + 64 + 16 + texts,
         }
+    }
+
+    /// The length of a mint that [`NewMint::bearing_interest`] creates.
+    pub const INTEREST_LENGTH: usize = 165 + 1 + 4 + 52;
+
+    /// Creates a Token-2022 mint that earns `rate` basis points a year, and has no metadata.
+    pub fn bearing_interest(&self, rent: u64, rate: i16) -> Result<Vec<Instruction>> {
+        let (mint, creator, program) = (&self.address()?, &self.creator, self.program.id());
+        Ok(vec![
+            transfer(creator, mint, rent),
+            allocate_with_seed(mint, creator, &self.seed(), Self::INTEREST_LENGTH as u64, program),
+            interest_bearing_mint::instruction::initialize(program, mint, Some(*creator), rate)?,
+            initialize_mint2(program, mint, creator, None, self.decimals)?,
+        ])
     }
 
     /// Creates the mint, with `rent` lamports. It works even if a stranger has funded the address.

@@ -49,11 +49,13 @@ pub(crate) fn reserve_accounts(market: &Market, moves: impl Fn(usize) -> bool) -
             accounts.push(AccountMeta::new_readonly(asset.config.source.key, false));
         }
     }
+    let seconds = market.listed().iter().filter_map(|asset| asset.second_oracle());
+    accounts.extend(seconds.map(|oracle| AccountMeta::new_readonly(*oracle, false)));
     accounts
 }
 
 impl MarketView {
-    fn with_reserve(
+    pub(crate) fn with_reserve(
         &self,
         mut instruction: Instruction,
         moves: impl Fn(usize) -> bool,
@@ -158,19 +160,5 @@ impl MarketView {
         let (market, vault) = (self.id().address, self.market().asset(index)?.vault);
         let named = accounts::BookTokens { authority, market, vault };
         Ok(self.id().instruction(named, instruction::Book { asset: index, tokens }))
-    }
-
-    /// Settles the fees of the asset at `index`, into the treasury's associated token account.
-    pub fn settle_fees(&self, authority: Pubkey, index: u8) -> Result<Instruction> {
-        let (market, asset) = (self.market(), self.market().asset(index)?);
-        let named = accounts::SettleFees {
-            authority,
-            market: self.id().address,
-            coin_mint: market.coin_mint,
-            treasury_tokens: token_account(&market.settings.treasury, &asset.mint, asset.program()),
-            asset_program: *asset.program().id(),
-        };
-        let instruction = self.id().instruction(named, instruction::SettleFees { asset: index });
-        Ok(self.with_reserve(instruction, |other| other == usize::from(index)))
     }
 }

@@ -5,11 +5,11 @@ use anchor_lang::{
 };
 use pamm::{
     errors::PammError,
-    oracle::{pyth, KnownPrice, SourceKind},
+    oracle::{pyth, KnownPrice, Prices, SourceKind},
     pricing::{price_waiving, Request, Trade, Valuation, Waived},
     snapshot::{Inputs, Snapshot},
-    state::Market,
-    token::MintFacts,
+    state::{Annex, Asset, Market, Pricing},
+    token::{multiplier, MintFacts},
 };
 use pamm_curve::{Coins, State};
 use solana_account::Account;
@@ -21,6 +21,8 @@ use crate::{label, printable, trades::reserve_accounts, Error, MarketId, Metadat
 pub struct MarketView {
     id: MarketId,
     market: Box<Market>,
+    annex: Option<Box<Annex>>,
+    multipliers: Vec<Option<Prices>>,
     inputs: Inputs,
     waived: Waived,
     metadata: Option<Metadata>,
@@ -41,7 +43,7 @@ impl MarketView {
         Ok(market)
     }
 
-    /// The accounts that a view of `market` is made from: at most 27, so one RPC call reads them.
+    /// The accounts that a view of `market` is made from: at most 35, so one RPC call reads them.
     pub fn addresses(id: MarketId, market: &Market) -> Vec<Pubkey> {
         let reserve = reserve_accounts(market, |_| false).into_iter().map(|meta| meta.pubkey);
         [id.address, Clock::id(), market.coin_mint].into_iter().chain(reserve).collect()
@@ -55,6 +57,9 @@ impl MarketView {
         let [(_, market), (_, clock), rest @ ..] = &mut accounts[..] else {
             return Err(PammError::WrongAccountCount.into());
         };
+        let annex = market.data.get(8 + size_of::<Market>()..MarketId::EXTENDED_LENGTH);
+        let annex: Option<Box<Annex>> =
+            annex.map(|bytes| Box::new(bytemuck::pod_read_unaligned(bytes)));
         let market = Self::parse_market(id, Some(market))?;
         let clock: Clock =
             bincode::deserialize(&clock.data).map_err(|_| PammError::WrongAccountCount)?;
@@ -75,14 +80,30 @@ impl MarketView {
         };
         let starts_frozen = (0..market.listed().len()).filter(starts_frozen).collect();
 
+        let shown = |asset: &Asset| {
+            let (_, mint) = rest.iter().find(|(key, _)| *key == asset.mint)?;
+            multiplier(&mint.data, clock.unix_timestamp)
+        };
+        let multipliers = market.listed().iter().map(shown).collect();
+
         let infos: Vec<AccountInfo> = (rest.iter_mut())
             .map(|(key, Account { lamports, data, owner, .. })| {
                 AccountInfo::new(key, false, false, lamports, data, owner, false)
             })
             .collect();
         let (coin_mint, reserve) = infos.split_first().ok_or(PammError::WrongAccountCount)?;
-        let inputs = Inputs::read(&market, coin_mint, reserve, &clock)?;
-        Ok(Self { id, market, inputs, waived: Waived::NONE, metadata, published, starts_frozen })
+        let inputs = Inputs::read(&market, annex.as_deref(), coin_mint, reserve, &clock)?;
+        Ok(Self {
+            id,
+            market,
+            annex,
+            multipliers,
+            inputs,
+            waived: Waived::NONE,
+            metadata,
+            published,
+            starts_frozen,
+        })
     }
 
     /// Where the market is.
@@ -93,6 +114,22 @@ impl MarketView {
     /// The market account.
     pub fn market(&self) -> &Market {
         &self.market
+    }
+
+    /// What follows the market in its account, if it has been extended.
+    pub fn annex(&self) -> Option<&Annex> {
+        self.annex.as_deref()
+    }
+
+    /// How the price of the asset at `index` is put together.
+    pub fn pricing(&self, index: usize) -> Pricing {
+        let second = self.annex().and_then(|annex| annex.seconds.get(index));
+        self.market.listed().get(index).map(|asset| asset.pricing(second)).unwrap_or_default()
+    }
+
+    /// How many tokens a wallet displays for each raw one of the asset at `index`, if not just one.
+    pub fn multiplier(&self, index: usize) -> Option<Prices> {
+        *self.multipliers.get(index)?
     }
 
     /// The time, the supply, and each vault with its prices.

@@ -3,7 +3,8 @@
 //!
 //! Instructions that value the reserve take the *reserve accounts* after their named ones: for
 //! each listed asset in order, its vault, its mint if that is Token-2022, and its Pyth account if
-//! it has one. Amounts are base units. Prices, fees and shares are counts of 10⁻¹².
+//! it has one. The Pyth accounts of second price sources follow, in the same order. Amounts are
+//! base units. Prices, fees and shares are counts of 10⁻¹².
 //!
 //! Each folder imports only from those before it: `base`, `state`, `readers`, `pricing`,
 //! `instructions`.
@@ -41,7 +42,7 @@ pub mod snapshot {
 pub mod token {
     pub use crate::{
         base::{TokenProgram, TransferFee},
-        readers::TokenAccount,
+        readers::{multiplier, TokenAccount},
         state::MintFacts,
     };
 }
@@ -190,10 +191,38 @@ pub mod pamm {
 
     /// The authority changes the coin's name, symbol or URI, if the market holds that right.
     pub fn set_metadata(
-        ctx: Context<SetMetadata>,
+        ctx: Context<GovernCoin>,
         field: MetadataField,
         value: String,
     ) -> Result<()> {
-        set_metadata::set_metadata(ctx, field, &value)
+        govern_coin::set_metadata(ctx, field, &value)
+    }
+
+    /// The authority makes room for second price sources. Send the account its rent first.
+    pub fn extend(ctx: Context<Operate>) -> Result<()> {
+        operate::extend(ctx)
+    }
+
+    /// Like `post_price`, for the asset's second source.
+    pub fn post_second_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
+        operate::post_second_price(ctx, mint, price)
+    }
+
+    /// Anyone repairs the ratio from fees, and mints the surplus to the treasury. Takes the reserve
+    /// accounts.
+    pub fn harvest(ctx: Context<HarvestSurplus>) -> Result<()> {
+        harvest::harvest(ctx)
+    }
+
+    /// The authority sends one vault's tokens to the treasury, closes it and delists it. Only if the
+    /// market was never opened, or is closing with no coins left. The authority must be writable.
+    /// Takes the reserve accounts.
+    pub fn sweep<'info>(ctx: Context<'info, SettleFees<'info>>, asset: u8) -> Result<()> {
+        settle_fees::sweep(ctx, asset)
+    }
+
+    /// The authority deletes such a market, once every vault is swept or written off.
+    pub fn close(ctx: Context<GovernCoin>) -> Result<()> {
+        govern_coin::close(ctx)
     }
 }

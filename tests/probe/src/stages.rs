@@ -26,7 +26,7 @@ pub fn measure(accounts: &[AccountInfo], coins: u64) -> Option<Vec<u64>> {
     let market: &Market = bytemuck::try_from_bytes(data.get(8..)?).ok()?;
     let clock = Clock::get().ok()?;
 
-    let (inputs, read) = metered(&|| Inputs::read(market, coin_mint, reserve, &clock).ok());
+    let (inputs, read) = metered(&|| Inputs::read(market, None, coin_mint, reserve, &clock).ok());
     let inputs = &inputs?;
     let (snapshot, request) = (&inputs.snapshot, Request::Redeem { asset: 0, coins });
     let (reserve, value) = metered(&|| Valuation::of(market, snapshot).ok());

@@ -1,7 +1,7 @@
 //! The changes that would make a market match its file.
 
 use pamm::{
-    state::{Change, Market},
+    state::{AssetTerms, Change, Market},
     token::TokenProgram,
 };
 use pamm_client::MarketView;
@@ -16,12 +16,18 @@ pub fn differences(target: &Target) -> Vec<Wanted> {
     let (market, coin) = (target.view.as_ref().map(MarketView::market), &target.coin);
     let (listed, mut wanted) = (market.map_or(&[][..], Market::listed), vec![]);
     let (settings, guardian, ratio) = (target.settings, target.guardian, target.min_mint_ratio);
+    let (buffer, max_yield) = target.income;
+    let income = market.map_or((0, 0), |market| (market.income.buffer, market.income.max_yield));
     for (differs, change) in [
+        (income != target.income, Change::Harvest { buffer, max_yield }),
         (market.is_some_and(|market| market.settings != settings), Change::Settings { settings }),
         (market.is_some_and(|market| market.guardian != guardian), Change::Guardian { guardian }),
         (market.map_or(0, |market| market.min_mint_ratio) != ratio, Change::MinMintRatio { ratio }),
     ] {
         wanted.extend(differs.then_some(Wanted(change, coin.program, coin.decimals)));
+    }
+    if target.closes && market.is_some_and(|market| market.is_closing == 0) {
+        wanted.push(Wanted(Change::Close, coin.program, coin.decimals));
     }
     for asset in listed
         .iter()
@@ -35,13 +41,17 @@ pub fn differences(target: &Target) -> Vec<Wanted> {
     }
     for asset in &target.assets {
         let (mint, config) = (asset.token.mint, asset.config);
-        if !listed.iter().any(|listed| listed.mint == mint && listed.config == config) {
-            wanted.push(Wanted(
-                Change::Asset { mint, config },
-                asset.token.program,
-                asset.token.decimals,
-            ));
-        }
+        let index = listed.iter().position(|listed| listed.mint == mint);
+        let pricing = target.view.as_ref().zip(index).map(|(view, index)| view.pricing(index));
+        // The plain change leaves the pricing alone, and so need not close minting.
+        let change = if pricing.unwrap_or_default() != asset.pricing {
+            Change::AssetTerms { mint, terms: AssetTerms::new(&config, asset.pricing) }
+        } else if index.is_none_or(|index| listed[index].config != config) {
+            Change::Asset { mint, config }
+        } else {
+            continue;
+        };
+        wanted.push(Wanted(change, asset.token.program, asset.token.decimals));
     }
     wanted
 }

@@ -2,15 +2,19 @@
 //! again, or after an interruption, does only what is left.
 
 mod differences;
+mod ending;
+mod first_prices;
 mod naming;
 mod plan;
+mod steps;
 mod target;
 
 use std::{io::IsTerminal, path::PathBuf};
 
 use anyhow::{Context as _, Result};
-use plan::{Action, Plan};
+use plan::Plan;
 use serde_json::json;
+use steps::Action;
 
 use crate::{
     context::Context,
@@ -32,23 +36,28 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let (plan, options) =
             (Plan::new(context, &MarketFile::read(&self.file)?)?, &context.options);
-        let listed =
-            plan.steps.iter().zip(1..).map(|((text, _), number)| format!("{number}. {text}"));
-        let mut lines: Vec<String> = listed.chain(plan.notes.iter().cloned()).collect();
+        let listed = plan
+            .steps
+            .actions
+            .iter()
+            .zip(1..)
+            .map(|((text, _), number)| format!("{number}. {text}"));
+        let mut lines: Vec<String> = listed.chain(plan.steps.notes.iter().cloned()).collect();
         if lines.is_empty() {
             lines.push("The market matches the file.".into());
         }
         if !self.dry_run {
             eprintln!("{}", lines.join("\n"));
             lines.clear();
-            if !plan.steps.is_empty() && options.asks() && std::io::stdin().is_terminal() {
+            if !plan.steps.actions.is_empty() && options.asks() && std::io::stdin().is_terminal() {
                 output::confirm("Go ahead?")?;
             }
         }
 
         let mut steps: Vec<_> =
-            plan.steps.iter().map(|(text, _)| json!({ "description": text })).collect();
-        for (index, (_, action)) in plan.steps.iter().enumerate().filter(|_| !self.dry_run) {
+            plan.steps.actions.iter().map(|(text, _)| json!({ "description": text })).collect();
+        for (index, (_, action)) in plan.steps.actions.iter().enumerate().filter(|_| !self.dry_run)
+        {
             let step = format!("step {} of {}", index + 1, steps.len());
             let sent = plan
                 .take(context, action)
@@ -66,7 +75,8 @@ impl Args {
         if options.unsigned.is_none() {
             lines.push(format!("Market  {market}\nCoin    {mint}"));
         }
-        let result = json!({ "market": market, "mint": mint, "steps": steps, "notes": plan.notes });
+        let result =
+            json!({ "market": market, "mint": mint, "steps": steps, "notes": plan.steps.notes });
         options.output.show(&result, || lines.join("\n"))
     }
 }
@@ -80,6 +90,7 @@ pub fn quietly(
     let plan = Plan::new(context, file)?;
     let mut sent = plan
         .steps
+        .actions
         .iter()
         .map(|(_, action)| plan.take(context, action))
         .collect::<Result<Vec<_>>>()?;
@@ -96,6 +107,11 @@ impl Plan {
                 vec![id.set_lookup_table(signer, context.make_table(&context.rpc.market(id)?)?)]
             }
         };
-        context.send(&instructions, signer, None)
+        // Only a call that takes the reserve accounts can need the lookup table.
+        let is_wide = instructions.iter().any(|instruction| instruction.accounts.len() > 16);
+        let view = (is_wide && context.options.unsigned.is_none())
+            .then(|| context.rpc.market(id))
+            .transpose()?;
+        context.send(&instructions, signer, view.as_ref())
     }
 }

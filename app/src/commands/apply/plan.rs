@@ -3,35 +3,33 @@
 use anyhow::{ensure, Result};
 use pamm::{
     oracle::SourceKind,
-    state::{Asset, Change, MAX_ASSETS},
+    state::{Change, Market, MAX_ASSETS},
     token::TokenProgram,
 };
 use pamm_client::{
     create_token_account, label, token_account, Error, Instruction, MarketId, MarketView, Pubkey,
 };
-use pamm_curve::Decimal;
+use solana_system_interface::instruction::transfer;
 
 use super::{
     differences::{differences, Wanted},
+    ending, first_prices,
     naming::{renaming, Renaming},
-    target::Target,
+    steps::{Action, Steps},
+    target::{Target, TargetAsset},
 };
-use crate::{context::Context, input::market_file::MarketFile, output, report::describe};
-
-pub enum Action {
-    Send(Vec<Instruction>),
-    /// These two are built when their turn comes, from the assets listed by then.
-    MakeTable,
-    Open,
-}
+use crate::{
+    context::Context,
+    input::market_file::MarketFile,
+    output,
+    report::{describe, Amount},
+};
 
 pub struct Plan {
     pub id: MarketId,
     pub coin_mint: Pubkey,
     pub signer: Pubkey,
-    pub steps: Vec<(String, Action)>,
-    /// What is left for later, or for someone else.
-    pub notes: Vec<String>,
+    pub steps: Steps,
 }
 
 impl Plan {
@@ -39,8 +37,23 @@ impl Plan {
         let target = &Target::new(context, file)?;
         let Target { id, signer, coin, .. } = target;
         let mut plan =
-            Self { id: *id, coin_mint: coin.mint, signer: *signer, steps: vec![], notes: vec![] };
+            Self { id: *id, coin_mint: coin.mint, signer: *signer, steps: Steps::default() };
         let market = target.view.as_ref().map(MarketView::market);
+
+        match &target.view {
+            None if file.close => {
+                plan.steps.notes.push("There is no market, and the file says `close = true`.".into());
+                return Ok(plan);
+            }
+            Some(view) if file.close && view.market().is_spent(view.snapshot().supply) => {
+                return Ok(Self { steps: ending::steps(view, *signer)?, ..plan });
+            }
+            Some(view) if view.market().is_closing == 1 => plan.steps.notes.push(format!(
+                "The market is closing, which cannot be undone. Once the last {} coins are redeemed, apply the file with `close = true`.",
+                Amount::coins(view.market(), view.snapshot().supply.0)
+            )),
+            _ => {}
+        }
 
         let coins = [(coin, "coin", &target.settings.symbol)];
         let assets =
@@ -48,7 +61,7 @@ impl Plan {
         for (token, kind, symbol) in
             coins.into_iter().chain(assets).filter(|(token, ..)| !token.creation.is_empty())
         {
-            plan.send(
+            plan.steps.send(
                 format!("create the {kind} {} at {}", label(symbol), token.mint),
                 token.creation.clone(),
             );
@@ -61,7 +74,7 @@ impl Plan {
                     .map(|change| describe(&change, None, Some(coin.decimals)));
             let metadata = target.holds_metadata.then(|| id.take_metadata(*signer, coin.mint));
             let rights = if target.holds_metadata { "mint and metadata" } else { "mint" };
-            plan.send(
+            plan.steps.send(
                 format!(
                     "create the market, which takes over the {rights} authority for good; \
                      {settings}; {guardian}"
@@ -69,9 +82,24 @@ impl Plan {
                 [create].into_iter().chain(metadata).collect(),
             );
         }
+        let has_room = target.view.as_ref().is_some_and(|view| view.annex().is_some());
+        if !has_room && target.assets.iter().any(|asset| asset.pricing.second.is_some()) {
+            let held = match context.rpc.account(&id.address)? {
+                Some(account) if market.is_some() => account.lamports,
+                _ => context.rpc.rent(8 + size_of::<Market>())?,
+            };
+            let rent = context.rpc.rent(MarketId::EXTENDED_LENGTH)?.saturating_sub(held);
+            plan.steps.send(
+                format!(
+                    "make room for second price sources, for {} SOL of rent",
+                    output::amount(rent, 9)
+                ),
+                vec![transfer(signer, &id.address, rent), id.extend(*signer)],
+            );
+        }
         match renaming(context, target, &file.coin)? {
-            Some(Renaming::Step(text, instructions)) => plan.send(text, instructions),
-            Some(Renaming::Note(note)) => plan.notes.push(note),
+            Some(Renaming::Step(text, instructions)) => plan.steps.send(text, instructions),
+            Some(Renaming::Note(note)) => plan.steps.notes.push(note),
             None => {}
         }
 
@@ -81,13 +109,9 @@ impl Plan {
                 .iter()
                 .for_each(|wanted| plan.change(target, wanted, "", MarketId::configure)),
         }
-        let priced = plan.first_prices(target);
+        let priced = first_prices::post(&mut plan.steps, target);
         plan.finish(context, target, priced, file.open)?;
         Ok(plan)
-    }
-
-    fn send(&mut self, text: String, instructions: Vec<Instruction>) {
-        self.steps.push((text, Action::Send(instructions)));
     }
 
     fn change(
@@ -105,43 +129,46 @@ impl Plan {
             new.map(|mint| create_token_account(&self.signer, &self.id.address, mint, *program));
         let instructions =
             vault.into_iter().chain([build(&self.id, self.signer, *change, *program)]).collect();
-        self.send(format!("{verb}{}", describe(change, market, Some(*decimals))), instructions);
+        self.steps.send(
+            format!("{verb}{}", describe(change, target.view.as_ref(), Some(*decimals))),
+            instructions,
+        );
     }
 
     fn through_timelock(&mut self, target: &Target, view: &MarketView) -> Result<()> {
         let (market, mut wanted, mut as_authority) = (view.market(), differences(target), false);
         for pending in market.queued() {
             let change = pending.change().map_err(Error::from)?;
-            let text = format!("change {}: {}", pending.id, describe(&change, Some(market), None));
+            let text = format!("change {}: {}", pending.id, describe(&change, Some(view), None));
             if pending.has_expired(view.snapshot().now) {
                 let cancel = self.id.cancel_change(self.signer, pending.id);
-                self.send(format!("drop the expired {text}"), vec![cancel]);
+                self.steps.send(format!("drop the expired {text}"), vec![cancel]);
                 continue;
             }
             let matching =
                 wanted.iter().position(|wanted| wanted.0 == change).map(|at| wanted.remove(at));
             match matching {
                 Some(Wanted(_, program, _)) if pending.ready_at <= view.snapshot().now => {
-                    self.send(
+                    self.steps.send(
                         format!("apply {text}"),
                         vec![self.id.apply_change(self.signer, pending.id, &change, program)],
                     );
                 }
-                Some(_) => self.notes.push(format!(
+                Some(_) => self.steps.notes.push(format!(
                     "Waiting until {} for {text}. Apply the file again then.",
                     output::date(pending.ready_at)
                 )),
                 // A file cannot express a write-off, so it does not cancel one.
                 None if matches!(change, Change::WriteOff { .. }) => {
                     wanted.retain(|wanted| !wanted.0.overlaps(&change));
-                    self.notes.push(format!(
+                    self.steps.notes.push(format!(
                         "Left alone, with any other edit to that asset, until it \
                          is applied: {text}."
                     ));
                 }
                 None => {
                     as_authority = true;
-                    self.send(
+                    self.steps.send(
                         format!("cancel {text}"),
                         vec![self.id.cancel_change(self.signer, pending.id)],
                     );
@@ -151,7 +178,7 @@ impl Plan {
         for asset in
             market.listed().iter().filter(|it| it.config.cap != u64::MAX && it.is_booked == 0)
         {
-            self.notes.push(format!(
+            self.steps.notes.push(format!(
                 "Transfers to the {0} vault count until the next trade, or `pamm admin book {0} 0`.",
                 label(&asset.config.symbol)
             ));
@@ -171,65 +198,11 @@ impl Plan {
         }
         if !wanted.is_empty() {
             let delay = output::duration(market.settings.timelock.into());
-            self.notes.push(format!(
+            self.steps.notes.push(format!(
                 "Proposals wait {delay}. Then apply the file again, and they take effect."
             ));
         }
         Ok(())
-    }
-
-    /// Posts the prices that are missing. Returns whether every asset will then have one.
-    fn first_prices(&mut self, target: &Target) -> bool {
-        let (mut priced, view) = (true, target.view.as_ref());
-        let open = view.filter(|view| view.market().is_open == 1);
-        for asset in
-            target.assets.iter().filter(|asset| asset.config.source.kind() == SourceKind::Posted)
-        {
-            let (mint, symbol) = (asset.token.mint, label(&asset.config.symbol));
-            let listed = view.and_then(|view| {
-                view.market()
-                    .position(&mint)
-                    .ok()
-                    .map(|at| (&view.market().assets[at], &view.snapshot().vaults[at]))
-            });
-            let needed = match open {
-                // Only a first price, and only if the source is in force by now.
-                Some(view) => {
-                    let ready = |pending: &pamm::state::Pending| {
-                        pending.ready_at <= view.snapshot().now
-                            && !pending.has_expired(view.snapshot().now)
-                            && pending.change() == Ok(Change::Asset { mint, config: asset.config })
-                    };
-                    let in_force = listed.is_some_and(|(listed, _)| listed.config == asset.config)
-                        || view.market().queued().iter().any(ready);
-                    let is_new = |listed: &Asset| {
-                        listed.posted.price == 0
-                            || listed.config.source.key != asset.config.source.key
-                    };
-                    in_force && listed.is_none_or(|(listed, _)| is_new(listed))
-                }
-                None => listed.is_none_or(|(listed, vault)| {
-                    listed.posted.price == 0
-                        || vault.prices.is_err()
-                        || listed.config.source.key != asset.config.source.key
-                }),
-            };
-            match asset.initial_price.filter(|_| asset.config.source.key == self.signer) {
-                _ if !needed => {}
-                Some(price) => self.send(
-                    format!("post {symbol} at {}", Decimal(price.0)),
-                    vec![self.id.post_price(self.signer, mint, price)],
-                ),
-                None => {
-                    priced = false;
-                    self.notes.push(format!(
-                        "{symbol} needs a price: its publisher runs `pamm price post`. Then \
-                         apply the file again."
-                    ));
-                }
-            }
-        }
-        priced
     }
 
     fn finish(
@@ -239,23 +212,29 @@ impl Plan {
         priced: bool,
         open: bool,
     ) -> Result<()> {
-        let settled = target.view.as_ref().filter(|_| self.steps.is_empty());
+        let settled = target.view.as_ref().filter(|_| self.steps.actions.is_empty());
+        let is_pyth = |asset: &&TargetAsset| {
+            asset.sources()[1].is_some_and(|it| it.kind() == SourceKind::Pyth)
+        };
+        let seconds = target.assets.iter().filter(is_pyth).count();
         let lacks_table = match settled {
             Some(view) => context.rpc.lacks_table(view)? && self.signer == view.market().authority,
             None => {
                 target.view.as_ref().is_none_or(|view| view.market().is_open == 0)
-                    && MarketView::needs_table(target.assets.len())
+                    && MarketView::needs_table(target.assets.len() + seconds.div_ceil(4))
             }
         };
         if lacks_table && context.options.unsigned.is_some() {
             // Its creation names a slot that lapses in minutes, which is too soon for a multisig.
-            self.notes.push(
+            self.steps.notes.push(
                 "Baskets need a lookup table. Once the assets are listed, run `pamm admin make-table` \
                  with any funded key, and have the authority name it."
                     .into(),
             );
         } else if lacks_table {
-            self.steps.push(("make an address lookup table for baskets".into(), Action::MakeTable));
+            self.steps
+                .actions
+                .push(("make an address lookup table for baskets".into(), Action::MakeTable));
         }
         if target.view.as_ref().is_some_and(|view| view.market().is_open == 1) || !priced {
             return Ok(());
@@ -269,20 +248,23 @@ impl Plan {
             pamm::token::TokenAccount::parse(&account.data).is_some_and(|vault| vault.balance.0 > 0)
         };
         if !open {
-            self.notes.push("The market stays closed while the file says `open = false`.".into());
+            self.steps
+                .notes
+                .push("The market stays closed while the file says `open = false`.".into());
         } else if target.coin.supply > 0
             && !context.rpc.accounts(&vaults)?.iter().flatten().any(funded)
         {
-            self.notes.push(format!(
+            self.steps.notes.push(format!(
                 "The coin has a supply and no reserve. Send its assets to {}, then \
                  apply again to open.",
                 self.id.address
             ));
-        } else if context.options.unsigned.is_some() && !self.steps.is_empty() {
-            self.notes
+        } else if context.options.unsigned.is_some() && !self.steps.actions.is_empty() {
+            self.steps
+                .notes
                 .push("Once these have landed, apply the file again to open the market.".into());
         } else {
-            self.steps.push((
+            self.steps.actions.push((
                 "open the market, after which every change waits out the timelock".into(),
                 Action::Open,
             ));

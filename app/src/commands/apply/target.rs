@@ -1,11 +1,12 @@
 //! A market file, with its gaps filled from the chain and checked against it.
 
-use anchor_spl::token_2022::spl_token_2022::instruction::mint_to;
+use anchor_spl::token_2022::spl_token_2022::{extension::ExtensionType, instruction::mint_to};
 use anyhow::{anyhow, ensure, Context as _, Result};
 use pamm::{
-    oracle::{pyth, SourceKind},
+    errors::PammError,
+    oracle::{pyth, PriceSource, SourceKind},
     pricing::Price,
-    state::{AssetConfig, Market, Settings},
+    state::{AssetConfig, Pricing, Settings},
     token::{MintFacts, TokenProgram},
 };
 use pamm_client::{
@@ -16,7 +17,8 @@ use pamm_client::{
 use crate::{
     context::Context,
     input::{
-        market_file::{AssetEntry, MarketFile, Origin, Whole},
+        asset_entry::{AssetEntry, Origin, Whole},
+        market_file::MarketFile,
         same_word,
     },
 };
@@ -31,6 +33,8 @@ pub struct Target {
     pub holds_metadata: bool,
     pub settings: Settings,
     pub min_mint_ratio: u64,
+    pub income: (u64, u64),
+    pub closes: bool,
     pub guardian: Pubkey,
     pub assets: Vec<TargetAsset>,
 }
@@ -47,7 +51,8 @@ pub struct Token {
 pub struct TargetAsset {
     pub token: Token,
     pub config: AssetConfig,
-    pub initial_price: Option<Price>,
+    pub pricing: Pricing,
+    pub initial_prices: [Option<Price>; 2],
 }
 
 fn facts(context: &Context, mint: &Pubkey) -> Result<Option<MintFacts>> {
@@ -120,7 +125,7 @@ impl Target {
         let token = match facts(context, &mint)? {
             Some(facts) => {
                 facts.check_coin().map_err(Error::from)?;
-                let ours = market.is_some() || facts.authority == Some(signer);
+                let ours = market.is_some() || file.close || facts.authority == Some(signer);
                 ensure!(
                     ours,
                     "{signer} is not the mint authority of {mint}. Sign with that key, or \
@@ -154,7 +159,8 @@ impl Target {
         };
         let guardian = file.guardian.or(market.map(|market| market.guardian)).unwrap_or(signer);
         let asset = |entry: &AssetEntry| {
-            TargetAsset::new(context, entry, market, signer).with_context(|| entry.place.clone())
+            TargetAsset::new(context, entry, view.as_ref(), signer)
+                .with_context(|| entry.place.clone())
         };
         let assets = file.assets.iter().map(asset).collect::<Result<_>>()?;
         let min_mint_ratio = file.min_mint_ratio.0;
@@ -166,6 +172,8 @@ impl Target {
             holds_metadata,
             settings,
             min_mint_ratio,
+            income: file.income,
+            closes: file.close,
             guardian,
             assets,
         })
@@ -176,57 +184,93 @@ impl TargetAsset {
     fn new(
         context: &Context,
         entry: &AssetEntry,
-        market: Option<&Market>,
+        view: Option<&MarketView>,
         signer: Pubkey,
     ) -> Result<Self> {
-        let (mut config, symbol) = (entry.config, label(&entry.config.symbol));
-        let listed = market.into_iter().flat_map(Market::listed).find(|asset| match entry.origin {
-            Origin::Mint(mint) => asset.mint == mint,
-            Origin::Test { .. } => same_word(&label(&asset.config.symbol), &symbol),
+        let (mut config, mut pricing, symbol) =
+            (entry.config, entry.pricing, label(&entry.config.symbol));
+        let listed = view.and_then(|view| {
+            let index = view.market().listed().iter().position(|asset| match entry.origin {
+                Origin::Mint(mint) => asset.mint == mint,
+                Origin::Test { .. } => same_word(&label(&asset.config.symbol), &symbol),
+            })?;
+            Some((&view.market().assets[index], view.pricing(index)))
         });
         let token = match listed {
-            Some(asset) => Token {
-                mint: asset.mint,
-                program: asset.program(),
-                decimals: asset.decimals,
-                supply: 0,
-                creation: vec![],
-            },
+            Some((asset, _)) => {
+                pricing.check(asset.extensions).map_err(advised)?;
+                let (mint, program, decimals) = (asset.mint, asset.program(), asset.decimals);
+                Token { mint, program, decimals, supply: 0, creation: vec![] }
+            }
             None => unlisted(context, entry, signer)?,
         };
         config.cap = Whole::units(entry.cap.as_ref(), token.decimals, u64::MAX)?;
+        config.source =
+            completed(context, config.source, listed.map(|it| it.0.config.source), signer)?;
+        if let Some(second) = &mut pricing.second {
+            let old = listed.and_then(|it| Some(it.1.second?.source.into()));
+            second.source = completed(context, second.source.into(), old, signer)?.into();
+        }
+        Ok(Self { token, config, pricing, initial_prices: entry.initial_prices })
+    }
 
-        let old = listed.map(|asset| asset.config.source);
-        if config.source.kind() == SourceKind::Posted && config.source.key == Pubkey::default() {
-            config.source.key =
-                old.filter(|old| old.kind() == SourceKind::Posted).map_or(signer, |old| old.key);
-        }
-        // A wrong price account would halt every trade for a whole timelock.
-        if config.source.kind() == SourceKind::Pyth && old != Some(config.source) {
-            let account = context.rpc.account(&config.source.key)?.unwrap_or_default();
-            let holds_feed = account.data.windows(32).any(|bytes| bytes == config.source.feed_id);
-            ensure!(
-                pyth::RECEIVERS.contains(&account.owner),
-                "{} is not a Pyth price account on this cluster",
-                config.source.key
-            );
-            ensure!(holds_feed, "{} holds another feed than `feed_id`", config.source.key);
-        }
-        Ok(Self { token, config, initial_price: entry.initial_price })
+    /// Its first source, and any second one.
+    pub fn sources(&self) -> [Option<PriceSource>; 2] {
+        [Some(self.config.source), self.pricing.second.map(|second| second.source.into())]
+    }
+}
+
+/// Fills in a publisher that the file leaves out, and checks a new Pyth account.
+fn completed(
+    context: &Context,
+    mut source: PriceSource,
+    old: Option<PriceSource>,
+    signer: Pubkey,
+) -> Result<PriceSource> {
+    if source.kind() == SourceKind::Posted && source.key == Pubkey::default() {
+        source.key =
+            old.filter(|old| old.kind() == SourceKind::Posted).map_or(signer, |old| old.key);
+    }
+    // A wrong price account would halt every trade for a whole timelock.
+    if source.kind() == SourceKind::Pyth && old != Some(source) {
+        let (key, account) = (source.key, context.rpc.account(&source.key)?.unwrap_or_default());
+        let holds_feed = account.data.windows(32).any(|bytes| bytes == source.feed_id);
+        ensure!(
+            pyth::RECEIVERS.contains(&account.owner),
+            "{key} is not a Pyth price account on this cluster"
+        );
+        ensure!(holds_feed, "{key} holds another feed than `feed_id`");
+    }
+    Ok(source)
+}
+
+/// Names the key of the file that the refusal is about.
+fn advised(error: PammError) -> anyhow::Error {
+    match error {
+        PammError::InterestBearingRefused
+        | PammError::ScaledAmountRefused
+        | PammError::InvalidBasis => anyhow!("{error}: `price_per`"),
+        PammError::MaxPriceRequired => anyhow!("{error}: `max_price`"),
+        _ => Error::from(error).into(),
     }
 }
 
 fn unlisted(context: &Context, entry: &AssetEntry, signer: Pubkey) -> Result<Token> {
-    let (supply, decimals) = match entry.origin {
-        Origin::Test { supply, decimals } => (supply, decimals),
+    let (supply, decimals, interest) = match entry.origin {
+        Origin::Test { supply, decimals, interest } => (supply, decimals, interest),
         Origin::Mint(mint) => {
             let facts = facts(context, &mint)?
                 .with_context(|| format!("there is no mint at {mint} on this cluster"))?;
-            facts.check_asset(&entry.config).map_err(Error::from)?;
+            facts.check_terms(&entry.config, &entry.pricing).map_err(advised)?;
             return Ok(Token::existing(mint, &facts));
         }
     };
-    let (symbol, program) = (label(&entry.config.symbol), TokenProgram::Token);
+    entry
+        .pricing
+        .check(u32::from(interest.is_some()) << ExtensionType::InterestBearingConfig as u16)
+        .map_err(advised)?;
+    let program = if interest.is_some() { TokenProgram::Token2022 } else { TokenProgram::Token };
+    let symbol = label(&entry.config.symbol);
     let new = NewMint {
         creator: signer,
         deployment: context.options.program_id,
@@ -241,6 +285,9 @@ fn unlisted(context: &Context, entry: &AssetEntry, signer: Pubkey) -> Result<Tok
         return Ok(Token::existing(mint, &facts));
     }
     let mut token = Token::fresh(context, &new)?;
+    if let Some(rate) = interest {
+        token.creation = new.bearing_interest(context.rpc.rent(NewMint::INTEREST_LENGTH)?, rate)?;
+    }
     let fund = mint_to(
         program.id(),
         &mint,

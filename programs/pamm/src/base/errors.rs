@@ -131,9 +131,9 @@ pub enum PammError {
     NonTransferableRefused,
     #[msg("The asset's accounts are frozen by default. List another asset")]
     DefaultFrozenRefused,
-    #[msg("The asset is interest-bearing, so its price is not per base unit. List another asset")]
+    #[msg("The asset is interest-bearing, so its price could be for a raw or a displayed token. Say which")]
     InterestBearingRefused,
-    #[msg("The asset has scaled amounts, so its price is not per base unit. List another asset")]
+    #[msg("The asset has scaled amounts, so its price could be for a raw or a displayed token. Say which")]
     ScaledAmountRefused,
     #[msg("The asset has an extension that this program does not know. List another asset")]
     UnknownExtensionRefused,
@@ -207,4 +207,24 @@ pub enum PammError {
     NothingToBook,
     #[msg("The text is longer than 200 bytes. Shorten it")]
     MetadataTooLong,
+
+    // Income
+    #[msg("The market has no room for a second price source. Its authority must extend it")]
+    NotExtended,
+    #[msg("The asset's two price sources differ by more than its limit. Wait until they agree")]
+    PricesDisagree,
+    #[msg("A price for displayed tokens needs a maximum price, or the mint's authority could mint coins without limit. Set one")]
+    MaxPriceRequired,
+    #[msg("Only a scaled or interest-bearing asset has raw and displayed tokens. Leave that out")]
+    InvalidBasis,
+    #[msg("A harvest needs a buffer of at least 1 and a yearly limit of at most 25%, or a false price could mint without limit")]
+    InvalidHarvest,
+    #[msg("This market does not harvest. Its authority can propose that it does")]
+    HarvestOff,
+    #[msg("The market is closing, and mints no more. You can still redeem")]
+    MarketClosing,
+    #[msg("The market is in use. Close it through the timelock, and wait until no coins are left")]
+    MarketInUse,
+    #[msg("A vault is still listed. Sweep it, or write it off")]
+    VaultsRemain,
 }

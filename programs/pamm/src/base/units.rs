@@ -1,5 +1,7 @@
 //! Tokens, prices and seconds. Coins and ratios are the curve's own.
 
+use pamm_curve::{wide, Decimal};
+
 pub(crate) const HOUR: u32 = 60 * 60;
 pub(crate) const DAY: u32 = 24 * HOUR;
 
@@ -22,6 +24,16 @@ impl Prices {
     #[inline(always)]
     pub fn exactly(price: u64) -> Self {
         Self { low: Price(price), high: Price(price) }
+    }
+
+    /// The product, rounded outwards. `None` if it leaves the range of a price.
+    #[inline(never)]
+    pub fn times(self, factor: Self) -> Option<Self> {
+        let one = Decimal::ONE.0;
+        let low = wide::checked_div(wide::mul(self.low.0, factor.low.0), one)?;
+        let high =
+            wide::checked_div(wide::mul(self.high.0, factor.high.0) + u128::from(one - 1), one)?;
+        (low > 0).then_some(Self { low: Price(low), high: Price(high) })
     }
 }
 

@@ -51,20 +51,21 @@ impl Amend<'_> {
 
 pub(crate) fn configure(ctx: Context<Amend>, change: Change) -> Result<()> {
     let amend = &*ctx.accounts;
-    administer(&amend.market, &amend.signer, |market, clock| {
+    administer(&amend.market, &amend.signer, &|market, annex, clock| {
         ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 0, PammError::AlreadyOpen)?;
-        market.apply(&change, &amend.occasion(market, &change, clock)?)?;
+        market.apply(annex, &change, &amend.occasion(market, &change, clock)?)?;
         Ok(Action::Configured { change })
     })
 }
 
 pub(crate) fn propose(ctx: Context<Amend>, change: Change) -> Result<()> {
     let amend = &*ctx.accounts;
-    administer(&amend.market, &amend.signer, |market, clock| {
+    administer(&amend.market, &amend.signer, &|market, annex, clock| {
         ensure(*amend.signer.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 1, PammError::NotOpen)?;
         change.check(market, amend.occasion(market, &change, clock)?.listing.as_ref())?;
+        ensure(annex.is_some() || !change.needs_annex(), PammError::NotExtended)?;
         let (id, ready_at) = market.enqueue(&change, clock.unix_timestamp)?;
         Ok(Action::Proposed { id, ready_at, change })
     })
@@ -72,12 +73,12 @@ pub(crate) fn propose(ctx: Context<Amend>, change: Change) -> Result<()> {
 
 pub(crate) fn apply_change(ctx: Context<Amend>, id: u64) -> Result<()> {
     let amend = &*ctx.accounts;
-    administer(&amend.market, &amend.signer, |market, clock| {
+    administer(&amend.market, &amend.signer, &|market, annex, clock| {
         let pending = market.queued_change(id)?;
         ensure(clock.unix_timestamp >= pending.ready_at, PammError::TimelockRunning)?;
         ensure(!pending.has_expired(clock.unix_timestamp), PammError::ChangeExpired)?;
         let change = pending.change()?;
-        market.apply(&change, &amend.occasion(market, &change, clock)?)?;
+        market.apply(annex, &change, &amend.occasion(market, &change, clock)?)?;
         market.dequeue(id)?;
         Ok(Action::Applied { id })
     })

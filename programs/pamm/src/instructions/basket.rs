@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 
 use super::{
     cpi::{self, Authority},
-    report,
+    report, stored,
 };
 use crate::{
     base::{bytes::same, ensure, PammError, TokenProgram},
@@ -36,7 +36,8 @@ pub(crate) fn withdraw<'info>(
     min_tokens: &[u64],
 ) -> Result<Receipt> {
     let basket = &*ctx.accounts;
-    let market = &mut *basket.market.load_mut()?;
+    let mut data = stored::borrow(&basket.market)?;
+    let (market, annex) = stored::parts(&mut data)?;
     let count = market.listed().len();
     TokenProgram::Token.check(&basket.token_program)?;
     TokenProgram::Token2022.check(&basket.token_2022_program)?;
@@ -44,7 +45,8 @@ pub(crate) fn withdraw<'info>(
     let split = ctx.remaining_accounts.len().checked_sub(count);
     let (mut reserve, receivers) =
         ctx.remaining_accounts.split_at(split.ok_or(PammError::WrongAccountCount)?);
-    let inputs = &Inputs::read(market, &basket.coin_mint, reserve, &Clock::get()?)?;
+    let inputs =
+        &Inputs::read(market, annex.as_deref(), &basket.coin_mint, reserve, &Clock::get()?)?;
 
     let waived = (0..count).filter(|index| same(receivers[*index].key, ctx.program_id)).collect();
     let trade = &price_waiving(market, inputs, request, waived)?;

@@ -10,7 +10,7 @@ use crate::{
 #[derive(Accounts)]
 pub struct BookTokens<'info> {
     pub authority: Signer<'info>,
-    #[account(mut, has_one = authority @ PammError::NotAuthority)]
+    #[account(mut)]
     pub market: AccountLoader<'info, Market>,
     /// CHECK: compared with the asset's vault.
     pub vault: UncheckedAccount<'info>,
@@ -18,7 +18,8 @@ pub struct BookTokens<'info> {
 
 pub(crate) fn book(ctx: Context<BookTokens>, index: u8, tokens: u64) -> Result<()> {
     let accounts = &*ctx.accounts;
-    administer(&accounts.market, &accounts.authority, |market, _| {
+    administer(&accounts.market, &accounts.authority, &|market, _, _| {
+        ensure(*accounts.authority.key == market.authority, PammError::NotAuthority)?;
         ensure(market.is_open == 1, PammError::NotOpen)?;
         let (mint, address) = market.asset(index).map(|asset| (asset.mint, asset.vault))?;
         let vault = TokenAccount::read(&accounts.vault).filter(|_| *accounts.vault.key == address);

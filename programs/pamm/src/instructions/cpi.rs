@@ -1,4 +1,4 @@
-//! The calls to the token programs.
+//! The three token instructions that trades use.
 //!
 //! They are encoded here because the SPL builders and Anchor's wrappers allocate and compare more
 //! than the token program itself spends. The callee is always the stored program, never an account.
@@ -12,14 +12,13 @@ use pamm_curve::Coins;
 use crate::{
     base::{ensure, PammError, TokenProgram, Tokens},
     readers::{may_spend, AssetAccounts},
-    state::{Asset, Market, MetadataField, MARKET_SEED},
+    state::{Asset, Market, MARKET_SEED},
 };
 
 const TRANSFER: u8 = 3;
 const MINT_TO: u8 = 7;
 const BURN: u8 = 8;
 const TRANSFER_CHECKED: u8 = 12;
-const UPDATE_FIELD: [u8; 8] = [221, 233, 49, 45, 181, 202, 220, 200];
 
 /// Who signs a call.
 #[derive(Clone, Copy)]
@@ -81,25 +80,6 @@ pub fn transfer<'info>(
     authority.invoke(&instruction, &[from.clone(), mint.clone(), to.clone(), signer.clone()])
 }
 
-pub fn update_metadata<'info>(
-    market: (&AccountInfo<'info>, &Market),
-    coin_mint: &AccountInfo<'info>,
-    field: MetadataField,
-    value: &str,
-) -> ProgramResult {
-    let length = (value.len() as u32).to_le_bytes();
-    let instruction = Instruction {
-        program_id: *TokenProgram::Token2022.id(),
-        accounts: vec![
-            AccountMeta::new(*coin_mint.key, false),
-            AccountMeta::new_readonly(*market.0.key, true),
-        ],
-        data: [&UPDATE_FIELD[..], &[field as u8], &length, value.as_bytes()].concat(),
-    };
-    Authority::Market(market.0, market.1)
-        .invoke(&instruction, &[coin_mint.clone(), market.0.clone()])
-}
-
 fn call<'info>(
     program: TokenProgram,
     (tag, amount): (u8, u64),
@@ -123,14 +103,14 @@ fn call<'info>(
 
 impl<'a, 'info> Authority<'a, 'info> {
     #[inline(always)]
-    fn account(self) -> &'a AccountInfo<'info> {
+    pub fn account(self) -> &'a AccountInfo<'info> {
         let (Self::Holder(account) | Self::Market(account, _)) = self;
         account
     }
 
     /// Skips the check for live borrows. The only one is of the market, which the callee cannot write.
     #[inline(always)]
-    fn invoke(self, instruction: &Instruction, accounts: &[AccountInfo]) -> ProgramResult {
+    pub fn invoke(self, instruction: &Instruction, accounts: &[AccountInfo]) -> ProgramResult {
         match self {
             Self::Holder(_) => program::invoke_unchecked(instruction, accounts),
             Self::Market(_, market) => {

@@ -1,9 +1,6 @@
 use anchor_lang::prelude::*;
-use anchor_spl::token_interface::{
-    set_authority, spl_token_2022::instruction::AuthorityType, SetAuthority,
-};
 
-use super::{events::Action, report};
+use super::{cpi::Authority, events::Action, rare_cpi, report};
 use crate::{
     base::{ensure, PammError},
     state::{Market, MintFacts, Settings, MARKET_SEED, VERSION},
@@ -45,15 +42,8 @@ pub(crate) fn create_market(
     coin.check_coin()?;
     coin.program.check(&accounts.coin_program)?;
 
-    let handover = SetAuthority {
-        current_authority: accounts.mint_authority.to_account_info(),
-        account_or_mint: accounts.coin_mint.to_account_info(),
-    };
-    set_authority(
-        CpiContext::new(*coin.program.id(), handover),
-        AuthorityType::MintTokens,
-        Some(key),
-    )?;
+    let (signer, mint) = (Authority::Holder(&accounts.mint_authority), &*accounts.coin_mint);
+    rare_cpi::set_mint_authority(signer, (mint, coin.program), Some(&key))?;
 
     let market = &mut *accounts.market.load_init()?;
     market.version = VERSION;

@@ -82,20 +82,73 @@ pub struct Administered {
 
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
-    Created { coin_mint: Pubkey },
-    Configured { change: Change },
+    Created {
+        coin_mint: Pubkey,
+    },
+    Configured {
+        change: Change,
+    },
     Opened,
-    Proposed { id: u64, ready_at: i64, change: Change },
-    Applied { id: u64 },
-    Cancelled { id: u64 },
+    Proposed {
+        id: u64,
+        ready_at: i64,
+        change: Change,
+    },
+    Applied {
+        id: u64,
+    },
+    Cancelled {
+        id: u64,
+    },
     MintingStopped,
-    RedemptionsStopped { until: i64 },
-    Resumed { minting: bool, redemptions: bool },
-    Nominated { nominee: Pubkey },
+    RedemptionsStopped {
+        until: i64,
+    },
+    Resumed {
+        minting: bool,
+        redemptions: bool,
+    },
+    Nominated {
+        nominee: Pubkey,
+    },
     AuthorityAccepted,
-    LookupTableSet { table: Pubkey },
-    PricePosted { mint: Pubkey, price: u64 },
-    FeesSettled { mint: Pubkey, to_reserve: u64, to_treasury: u64 },
-    Booked { mint: Pubkey, tokens: u64 },
-    MetadataSet { field: MetadataField },
+    LookupTableSet {
+        table: Pubkey,
+    },
+    PricePosted {
+        mint: Pubkey,
+        price: u64,
+    },
+    FeesSettled {
+        mint: Pubkey,
+        to_reserve: u64,
+        to_treasury: u64,
+    },
+    Booked {
+        mint: Pubkey,
+        tokens: u64,
+    },
+    MetadataSet {
+        field: MetadataField,
+    },
+    Extended,
+    SecondPricePosted {
+        mint: Pubkey,
+        price: u64,
+    },
+    /// `repaired` is what fees added to the reserve. `reserve` and `supply` are the state after it.
+    Harvested {
+        coins: u64,
+        repaired: u64,
+        reserve: u64,
+        supply: u64,
+    },
+    Swept {
+        mint: Pubkey,
+        tokens: u64,
+    },
+    /// A market that was never open is abandoned, and its authority gets the mint authority.
+    Closed {
+        was_open: bool,
+    },
 }

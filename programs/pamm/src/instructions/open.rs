@@ -3,7 +3,7 @@ use anchor_lang::prelude::*;
 use super::{events::Action, report::administer};
 use crate::{
     base::{ensure, PammError},
-    readers::Snapshot,
+    readers::Inputs,
     state::Market,
 };
 
@@ -18,11 +18,13 @@ pub struct Open<'info> {
 
 pub(crate) fn open(ctx: Context<Open>) -> Result<()> {
     let accounts = &*ctx.accounts;
-    administer(&accounts.market, &accounts.authority, |market, clock| {
+    administer(&accounts.market, &accounts.authority, &|market, annex, clock| {
         ensure(market.is_open == 0, PammError::AlreadyOpen)?;
         ensure(market.asset_count > 0, PammError::NoAssets)?;
-        let snapshot = Snapshot::read(market, &accounts.coin_mint, ctx.remaining_accounts, clock)?;
-        market.record_opening(&snapshot)?;
+        let (coin_mint, reserve) = (&accounts.coin_mint, ctx.remaining_accounts);
+        market.record_opening(
+            &Inputs::read(market, annex.as_deref(), coin_mint, reserve, clock)?.snapshot,
+        )?;
         Ok(Action::Opened)
     })
 }

@@ -2,10 +2,10 @@
 
 use anchor_lang::prelude::*;
 
-use super::{events::Action, report::administer};
+use super::{events::Action, report::administer, stored::PLAIN_LENGTH};
 use crate::{
     base::{ensure, Checked, PammError, Price},
-    state::{Market, SourceKind},
+    state::{Annex, Market, SecondSource, SourceKind},
 };
 
 #[derive(Accounts)]
@@ -18,7 +18,7 @@ pub struct Operate<'info> {
 
 impl Operate<'_> {
     fn run(&self, act: &dyn Fn(&mut Market, Pubkey, i64) -> Checked<Action>) -> Result<()> {
-        administer(&self.market, &self.signer, |market, clock| {
+        administer(&self.market, &self.signer, &|market, _, clock| {
             act(market, self.signer.key(), clock.unix_timestamp)
         })
     }
@@ -38,6 +38,30 @@ pub(crate) fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Res
         asset.posted.post(source, Price(price), now)?;
         Ok(Action::PricePosted { mint, price })
     })
+}
+
+pub(crate) fn post_second_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
+    let Operate { signer, market } = &*ctx.accounts;
+    administer(market, signer, &|market, annex, clock| {
+        let SecondSource { source, posted, .. } =
+            &mut annex.ok_or(PammError::NotPublisher)?.seconds[market.position(&mint)?];
+        ensure(
+            source.kind() == SourceKind::Posted && *signer.key == source.key,
+            PammError::NotPublisher,
+        )?;
+        posted.post(source, Price(price), clock.unix_timestamp)?;
+        Ok(Action::SecondPricePosted { mint, price })
+    })
+}
+
+/// The runtime refuses it unless the account holds the rent for its new length.
+pub(crate) fn extend(ctx: Context<Operate>) -> Result<()> {
+    ctx.accounts.run(&|market, signer, _| {
+        ensure(signer == market.authority, PammError::NotAuthority)?;
+        Ok(Action::Extended)
+    })?;
+    let account: &AccountInfo = ctx.accounts.market.as_ref();
+    Ok(account.resize(account.data_len().max(PLAIN_LENGTH + size_of::<Annex>()))?)
 }
 
 pub(crate) fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {

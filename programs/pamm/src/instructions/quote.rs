@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 
+use super::stored;
 use crate::{
     pricing::{price_waiving, Receipt, Request, Waived},
     readers::Inputs,
@@ -14,7 +15,9 @@ pub struct Quote<'info> {
 }
 
 pub(crate) fn quote(ctx: Context<Quote>, request: Request, waived: Waived) -> Result<Receipt> {
-    let (market, coin_mint) = (ctx.accounts.market.load()?, &ctx.accounts.coin_mint);
-    let inputs = Inputs::read(&market, coin_mint, ctx.remaining_accounts, &Clock::get()?)?;
-    Ok(price_waiving(&market, &inputs, request, waived)?.receipt())
+    let mut data = stored::borrow(&ctx.accounts.market)?;
+    let ((market, annex), coin_mint) = (stored::parts(&mut data)?, &ctx.accounts.coin_mint);
+    let inputs =
+        Inputs::read(market, annex.as_deref(), coin_mint, ctx.remaining_accounts, &Clock::get()?)?;
+    Ok(price_waiving(market, &inputs, request, waived)?.receipt())
 }

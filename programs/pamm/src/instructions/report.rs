@@ -2,19 +2,29 @@
 
 use anchor_lang::prelude::*;
 
-use super::events::{Action, Administered, Traded};
-use crate::{base::Checked, pricing::Trade, readers::Snapshot, state::Market};
+use super::{
+    events::{Action, Administered, Traded},
+    stored,
+};
+use crate::{
+    base::Checked,
+    pricing::Trade,
+    readers::Snapshot,
+    state::{Annex, Market},
+};
 
 /// Runs a change that is not a trade, and logs the action that it returns.
+#[inline(never)]
 pub fn administer(
     account: &AccountLoader<Market>,
     signer: &Signer,
-    change: impl FnOnce(&mut Market, &Clock) -> Checked<Action>,
+    change: &dyn Fn(&mut Market, Option<&mut Annex>, &Clock) -> Checked<Action>,
 ) -> Result<()> {
-    let (mut market, clock) = (account.load_mut()?, Clock::get()?);
+    let (mut data, clock) = (stored::borrow(account)?, Clock::get()?);
+    let (market, annex) = stored::parts(&mut data)?;
     market.check_version()?;
-    let action = change(&mut market, &clock)?;
-    administered(account.key(), &mut market, signer, clock.unix_timestamp, action);
+    let action = change(market, annex, &clock)?;
+    administered(account.key(), market, signer, clock.unix_timestamp, action);
     Ok(())
 }
 

@@ -1,15 +1,18 @@
+//! `settle_fees` and `sweep`: tokens that back no coin go to the treasury.
+
 use anchor_lang::prelude::*;
 
 use super::{
     cpi::{self, Authority},
     events::Action,
-    report,
+    rare_cpi,
+    report::administer,
 };
 use crate::{
-    base::{ensure, PammError, Tokens},
+    base::{ensure, Checked, PammError, Tokens},
     pricing::Settlement,
-    readers::{AssetAccounts, Snapshot, TokenAccount},
-    state::Market,
+    readers::{AssetAccounts, Inputs, TokenAccount},
+    state::{Asset, Market},
 };
 
 #[derive(Accounts)]
@@ -26,29 +29,58 @@ pub struct SettleFees<'info> {
     pub asset_program: UncheckedAccount<'info>,
 }
 
+impl SettleFees<'_> {
+    fn check_treasury(&self, market: &Market, asset: &Asset) -> Checked<()> {
+        asset.program().check(&self.asset_program)?;
+        let owner = TokenAccount::read(&self.treasury_tokens).map(|account| account.owner);
+        ensure(owner == Some(market.settings.treasury), PammError::WrongTreasury)?;
+        ensure(*self.treasury_tokens.key != asset.vault, PammError::VaultAsHolder)
+    }
+}
+
 pub(crate) fn settle_fees<'info>(ctx: Context<'info, SettleFees<'info>>, index: u8) -> Result<()> {
     let (settle, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
-    let market = &mut *settle.market.load_mut()?;
-    let snapshot = Snapshot::read(market, &settle.coin_mint, reserve, &Clock::get()?)?;
-    let (accounts, asset) = (AssetAccounts::at(market, index, reserve)?, market.asset(index)?);
-    asset.program().check(&settle.asset_program)?;
-    let owner = TokenAccount::read(&settle.treasury_tokens).map(|account| account.owner);
-    ensure(owner == Some(market.settings.treasury), PammError::WrongTreasury)?;
-    ensure(*settle.treasury_tokens.key != asset.vault, PammError::VaultAsHolder)?;
+    administer(&settle.market, &settle.authority, &|market, annex, clock| {
+        let snapshot =
+            Inputs::read(market, annex.as_deref(), &settle.coin_mint, reserve, clock)?.snapshot;
+        let (accounts, asset) = (AssetAccounts::at(market, index, reserve)?, market.asset(index)?);
+        settle.check_treasury(market, asset)?;
 
-    let Settlement { to_reserve, to_treasury } = Settlement::of(market, &snapshot, index)?;
-    if to_treasury.0 > 0 {
-        let authority = Authority::Market(settle.market.as_ref(), market);
-        let route = [accounts.vault, &*settle.treasury_tokens];
-        cpi::transfer((asset, &accounts), route, authority, to_treasury)?;
-    }
+        let Settlement { to_reserve, to_treasury } = Settlement::of(market, &snapshot, index)?;
+        if to_treasury.0 > 0 {
+            let authority = Authority::Market(settle.market.as_ref(), market);
+            let route = [accounts.vault, &*settle.treasury_tokens];
+            rare_cpi::done(cpi::transfer((asset, &accounts), route, authority, to_treasury))?;
+        }
 
-    let (to_reserve, to_treasury) = (to_reserve.0, to_treasury.0);
-    let action = Action::FeesSettled { mint: asset.mint, to_reserve, to_treasury };
-    let (asset, vault) =
-        (&mut market.assets[usize::from(index)], &snapshot.vaults[usize::from(index)]);
-    asset.keep_books(Tokens(asset.exposure(vault.balance).0.saturating_add(to_reserve)));
-    asset.accrued_fees = 0;
-    report::administered(settle.market.key(), market, &settle.authority, snapshot.now, action);
-    Ok(())
+        let (asset, vault) =
+            (&mut market.assets[usize::from(index)], &snapshot.vaults[usize::from(index)]);
+        asset.absorb_fees(vault.balance, to_reserve, Tokens(0));
+        Ok(Action::FeesSettled {
+            mint: asset.mint,
+            to_reserve: to_reserve.0,
+            to_treasury: to_treasury.0,
+        })
+    })
+}
+
+/// The authority must be writable, since it gets the vault's rent.
+pub(crate) fn sweep<'info>(ctx: Context<'info, SettleFees<'info>>, index: u8) -> Result<()> {
+    let (sweep, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
+    administer(&sweep.market, &sweep.authority, &|market, annex, clock| {
+        let snapshot =
+            Inputs::read(market, annex.as_deref(), &sweep.coin_mint, reserve, clock)?.snapshot;
+        ensure(market.is_spent(snapshot.supply), PammError::MarketInUse)?;
+        let (accounts, asset) = (AssetAccounts::at(market, index, reserve)?, market.asset(index)?);
+        sweep.check_treasury(market, asset)?;
+        let (mint, vault) = (asset.mint, &snapshot.vaults[usize::from(index)]);
+        ensure(vault.available, PammError::VaultUnavailable)?;
+
+        let signer = Authority::Market(sweep.market.as_ref(), market);
+        let route = [accounts.vault, &*sweep.treasury_tokens];
+        rare_cpi::done(cpi::transfer((asset, &accounts), route, signer, vault.balance))?;
+        rare_cpi::close_account(signer, (accounts.vault, asset.program()), &sweep.authority)?;
+        market.delist(annex, index.into());
+        Ok(Action::Swept { mint, tokens: vault.balance.0 })
+    })
 }

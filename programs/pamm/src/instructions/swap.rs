@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 
 use super::{
     cpi::{self, Authority},
-    report,
+    report, stored,
 };
 use crate::{
     base::{bytes::same, ensure, Checked, PammError},
@@ -57,8 +57,9 @@ pub(crate) fn mint<'info>(
     min_coins: u64,
 ) -> Result<Receipt> {
     let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
-    let market = &mut *swap.market.load_mut()?;
-    let inputs = &Inputs::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
+    let mut data = stored::borrow(&swap.market)?;
+    let (market, annex) = stored::parts(&mut data)?;
+    let inputs = &Inputs::read(market, annex.as_deref(), &swap.coin_mint, reserve, &Clock::get()?)?;
     let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
 
     let trade =
@@ -86,8 +87,9 @@ pub(crate) fn redeem<'info>(
     min_tokens: u64,
 ) -> Result<Receipt> {
     let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
-    let market = &mut *swap.market.load_mut()?;
-    let inputs = &Inputs::read(market, &swap.coin_mint, reserve, &Clock::get()?)?;
+    let mut data = stored::borrow(&swap.market)?;
+    let (market, annex) = stored::parts(&mut data)?;
+    let inputs = &Inputs::read(market, annex.as_deref(), &swap.coin_mint, reserve, &Clock::get()?)?;
     let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
 
     let trade =

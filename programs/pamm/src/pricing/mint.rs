@@ -25,6 +25,7 @@ impl Trade {
         let mut reserve = Valuation::of(market, snapshot)?;
         let price = vault.prices?.low;
         ensure(price.0 >= asset.config.mint_floor, PammError::BelowMintFloor)?;
+        let price = asset.capped(price);
         check_ratio(market, reserve.total, snapshot.supply)?;
 
         // The fee rounds down, so that what is left backs the new coins in full.
@@ -63,8 +64,15 @@ impl Trade {
 
 #[inline(always)]
 fn check_minting_is_open(market: &Market, snapshot: &Snapshot) -> Checked<()> {
+    ensure(market.is_closing == 0, PammError::MarketClosing)?;
     ensure(market.minting_stopped == 0, PammError::MintingStopped)?;
     ensure(market.repricing == 0, PammError::RepricingPending)?;
+    check_vaults(market, snapshot)
+}
+
+/// Every vault is available or written off.
+#[inline(always)]
+pub(super) fn check_vaults(market: &Market, snapshot: &Snapshot) -> Checked<()> {
     let is_sound =
         |index: usize| snapshot.vaults[index].available || market.assets[index].written_off == 1;
     ensure((0..market.listed().len()).all(is_sound), PammError::ReserveImpaired)

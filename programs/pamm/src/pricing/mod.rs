@@ -2,6 +2,7 @@
 
 mod bands;
 mod basket;
+mod harvest;
 mod mint;
 mod record;
 mod redeem;
@@ -9,6 +10,7 @@ mod settlement;
 mod trade;
 mod valuation;
 
+pub use harvest::Harvest;
 use pamm_curve::Coins;
 pub use settlement::Settlement;
 pub use trade::{Leg, Receipt, Request, Trade, TradeKind, Waived};

@@ -1,6 +1,6 @@
 //! What a trade or the opening leaves in the market account.
 
-use super::{Leg, Trade, TradeKind};
+use super::{Harvest, Leg, Trade, TradeKind};
 use crate::{
     base::{Checked, Tokens},
     readers::{Snapshot, Vault},
@@ -12,6 +12,7 @@ impl Market {
     #[inline]
     pub(crate) fn record(&mut self, snapshot: &Snapshot, trade: &Trade) {
         self.set_level(trade.level, snapshot.now);
+        self.income.note_supply(snapshot.supply.min(trade.supply));
         let (mut is_priced, count) = (trade.kind != TradeKind::Exit, self.listed().len());
         for index in 0..count {
             let (asset, vault) = (&mut self.assets[index], &snapshot.vaults[index]);
@@ -23,6 +24,23 @@ impl Market {
         if is_priced {
             self.priced_at = self.priced_at.max(snapshot.now);
         }
+    }
+
+    /// A harvest is no trade: it leaves the level and the outage clock alone.
+    pub(crate) fn record_harvest(&mut self, snapshot: &Snapshot, harvest: &Harvest) {
+        let count = self.listed().len();
+        for ((asset, vault), tokens) in
+            self.assets[..count].iter_mut().zip(&snapshot.vaults).zip(harvest.to_reserve)
+        {
+            if tokens.0 > 0 {
+                asset.absorb_fees(
+                    vault.balance,
+                    tokens,
+                    Tokens(asset.fees(vault.balance).0 - tokens.0),
+                );
+            }
+        }
+        self.income.spend(snapshot.supply, harvest.coins, snapshot.now);
     }
 
     /// Opens the market. Every price must work: that catches a wrong source while it is still free
@@ -39,6 +57,7 @@ impl Market {
             asset.keep_books(asset.holding(vault.balance).min(Tokens(most)));
         }
         (self.priced_at, self.is_open) = (snapshot.now, 1);
+        self.income.harvested_at = if self.income.max_yield > 0 { snapshot.now } else { 0 };
         Ok(())
     }
 }

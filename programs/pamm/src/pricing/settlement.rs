@@ -17,12 +17,22 @@ pub struct Settlement {
 
 impl Settlement {
     pub fn of(market: &Market, snapshot: &Snapshot, index: u8) -> Checked<Self> {
-        let (asset, vault) = (market.asset(index)?, &snapshot.vaults[usize::from(index)]);
-        ensure(vault.available, PammError::VaultUnavailable)?;
-        let reserve = Valuation::of(market, snapshot)?.total;
-        let shortfall = Coins(snapshot.supply.0.saturating_sub(reserve.0));
+        market.asset(index)?;
+        ensure(snapshot.vaults[usize::from(index)].available, PammError::VaultUnavailable)?;
+        Self::against(market, snapshot, index.into(), Valuation::of(market, snapshot)?.total)
+    }
 
-        let (scale, price) = (Scale::of(market, asset), vault.prices?.low);
+    /// For a reserve of this value.
+    #[inline(never)]
+    pub(super) fn against(
+        market: &Market,
+        snapshot: &Snapshot,
+        index: usize,
+        reserve: Coins,
+    ) -> Checked<Self> {
+        let (asset, vault) = (&market.assets[index], &snapshot.vaults[index]);
+        let shortfall = Coins(snapshot.supply.0.saturating_sub(reserve.0));
+        let (scale, price) = (Scale::of(market, asset), asset.capped(vault.prices?.low));
         let fees = asset.fees(vault.balance);
         let to_reserve = match scale.tokens_rounded_down(shortfall, price, Decimal(0)) {
             _ if shortfall.0 == 0 => Tokens(0),

@@ -8,7 +8,8 @@ use crate::{
     state::{Market, Scale, MAX_ASSETS},
 };
 
-/// What the holdings in the available vaults are worth, net of any heavy transfer fee.
+/// What the holdings in the available vaults are worth, net of any heavy transfer fee and at no
+/// more than each asset's maximum price.
 ///
 /// The total stops at `u64::MAX`, which covers any supply, so that no donation can overflow it and
 /// block redemptions. Value past that is not counted.
@@ -62,7 +63,7 @@ impl Valuation {
             let holding = vault.payable(asset);
             if holding.0 > 0 {
                 let (tokens, price) = (vault.transfer_fee.counted(holding), price(index, vault)?);
-                let worth = Scale::of(market, asset).to_coins(tokens, price, None);
+                let worth = Scale::of(market, asset).to_coins(tokens, asset.capped(price), None);
                 values[index].0 = worth.map_or(room, |worth| worth.0.min(room));
                 room -= values[index].0;
             }
@@ -75,7 +76,8 @@ impl Valuation {
     pub(super) fn set(&mut self, market: &Market, index: usize, tokens: Tokens, price: Price) {
         let others = self.total.0 - self.values[index].0;
         let room = Coins(u64::MAX - others);
-        let value = Scale::of(market, &market.assets[index]).value_rounded_down(tokens, price);
+        let asset = &market.assets[index];
+        let value = Scale::of(market, asset).value_rounded_down(tokens, asset.capped(price));
         self.values[index] = value.map_or(room, |value| value.min(room));
         self.total = Coins(others + self.values[index].0);
     }

@@ -1,7 +1,7 @@
 //! Mints of either token program.
 
 use anchor_lang::prelude::*;
-use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::*;
+use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::{self, *};
 
 use crate::{
     base::{
@@ -76,6 +76,18 @@ impl MintFacts {
             self.frozen_by_default = *value.first()? != 1;
         }
         Some(())
+    }
+}
+
+/// The value of one extension, in the data of a mint that has been parsed.
+pub(crate) fn extension(mint: &[u8], wanted: ExtensionType) -> Option<&[u8]> {
+    let mut entries = mint.get(ACCOUNT_TYPE + 1..)?;
+    loop {
+        let (value, rest) = entries.get(4..)?.split_at_checked(u16_at(entries, 2)?.into())?;
+        if u16_at(entries, 0)? == wanted as u16 {
+            return Some(value);
+        }
+        entries = rest;
     }
 }
 

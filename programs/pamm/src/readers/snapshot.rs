@@ -3,13 +3,13 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Coins;
 
-use super::{pyth, TokenAccount};
+use super::{composite::Reading, pyth, TokenAccount};
 use crate::{
     base::{
         bytes::same, ensure, Checked, KnownPrice, PammError, Price, Prices, TokenProgram, Tokens,
         TransferFee,
     },
-    state::{Asset, Market, MintFacts, SourceKind, MAX_ASSETS},
+    state::{Annex, Asset, Basis, Market, MintFacts, SourceKind, MAX_ASSETS},
 };
 
 /// The supply, the vaults and their prices at one instant.
@@ -37,7 +37,8 @@ pub struct Vault {
 #[non_exhaustive]
 pub struct Inputs {
     pub snapshot: Snapshot,
-    /// The middle of each Pyth reading that is verified, but stale or too wide.
+    /// The middle of each Pyth reading that is verified, but stale or too wide. For a composite
+    /// price, what its parts last said.
     pub readings: [Option<KnownPrice>; MAX_ASSETS],
 }
 
@@ -76,14 +77,14 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
 }
 
 impl Snapshot {
-    /// The snapshot of [`Inputs::read`].
+    /// The snapshot of [`Inputs::read`], for a market with no second price source.
     pub fn read(
         market: &Market,
         coin_mint: &AccountInfo,
         accounts: &[AccountInfo],
         clock: &Clock,
     ) -> Checked<Self> {
-        Ok(Inputs::read(market, coin_mint, accounts, clock)?.snapshot)
+        Ok(Inputs::read(market, None, coin_mint, accounts, clock)?.snapshot)
     }
 }
 
@@ -100,8 +101,9 @@ impl Inputs {
     /// A wrong address is an error. A fault in the *right* account is recorded in its [`Vault`].
     pub fn read(
         market: &Market,
+        annex: Option<&Annex>,
         coin_mint: &AccountInfo,
-        mut accounts: &[AccountInfo],
+        reserve: &[AccountInfo],
         clock: &Clock,
     ) -> Checked<Self> {
         market.check_version()?;
@@ -110,14 +112,46 @@ impl Inputs {
         let supply = Coins(supply.ok_or(PammError::WrongCoinMint)?);
 
         let (now, vaults) = (clock.unix_timestamp, [Vault::UNLISTED; MAX_ASSETS]);
-        let mut inputs = Self::from(Snapshot { now, supply, vaults });
+        let (mut inputs, mut accounts) = (Self::from(Snapshot { now, supply, vaults }), reserve);
         for index in 0..market.listed().len() {
             let (asset, reading) = (&market.assets[index], &mut inputs.readings[index]);
             let accounts = AssetAccounts::take(asset, &mut accounts)?;
             inputs.snapshot.vaults[index].read(asset, &accounts, clock, reading)?;
         }
+        if market.has_composites == 1 {
+            accounts = inputs.compose(market, annex, [reserve, accounts])?;
+        }
         ensure(accounts.is_empty(), PammError::WrongAccountCount)?;
         Ok(inputs)
+    }
+
+    /// Puts composite prices in place of their first source's, and returns the accounts left over.
+    #[inline(never)]
+    fn compose<'a, 'info>(
+        &mut self,
+        market: &Market,
+        annex: Option<&Annex>,
+        [mut firsts, mut seconds]: [&'a [AccountInfo<'info>]; 2],
+    ) -> Checked<&'a [AccountInfo<'info>]> {
+        let now = self.snapshot.now;
+        for (index, asset) in market.listed().iter().enumerate() {
+            let mint = AssetAccounts::take(asset, &mut firsts)?.mint;
+            if !asset.is_composite() {
+                continue;
+            }
+            let prices = &mut self.snapshot.vaults[index].prices;
+            let mut reading = Reading::new(*prices, self.readings[index], &asset.posted, now);
+            if asset.has_second == 1 {
+                let second = &annex.ok_or(PammError::NotExtended)?.seconds[index];
+                reading = reading.with_second(second, &mut seconds, now)?;
+            }
+            if asset.basis() == Basis::Displayed {
+                reading = reading.per_raw_token(mint, now);
+            }
+            (*prices, self.readings[index]) =
+                (reading.prices, reading.known.filter(|_| reading.prices.is_err()));
+        }
+        Ok(seconds)
     }
 
     /// What stands in for the unusable price of the asset at `index`: its feed's own reading, its
@@ -128,7 +162,7 @@ impl Inputs {
         let recorded_at =
             if asset.last_price_at == 0 { market.priced_at } else { asset.last_price_at };
         self.readings[index]
-            .or(known(asset.posted.price, asset.posted.time))
+            .or(known(asset.posted.price, asset.posted.time).filter(|_| !asset.is_composite()))
             .or(known(asset.last_price, recorded_at))
     }
 }

@@ -5,8 +5,8 @@ use bytemuck::Zeroable;
 use pamm_curve::Coins;
 
 use super::{
-    Asset, AssetConfig, Change, Listing, Market, PostedPrice, Scale, Settings, SourceKind,
-    MAX_ASSETS,
+    Annex, Asset, AssetConfig, Change, Feed, Income, Listing, Market, PostedPrice, Pricing, Role,
+    Scale, Second, Settings, SourceKind, MAX_ASSETS,
 };
 use crate::base::{ensure, Checked, PammError, Price, Tokens};
 
@@ -21,7 +21,12 @@ pub(crate) struct Occasion {
 }
 
 impl Market {
-    pub(crate) fn apply(&mut self, change: &Change, occasion: &Occasion) -> Checked<()> {
+    pub(crate) fn apply(
+        &mut self,
+        annex: Option<&mut Annex>,
+        change: &Change,
+        occasion: &Occasion,
+    ) -> Checked<()> {
         change.check(self, occasion.listing.as_ref())?;
         let (listing, now) =
             (occasion.listing.as_ref().ok_or(PammError::WrongAccountCount), occasion.now);
@@ -32,15 +37,22 @@ impl Market {
                 self.set_settings(settings)?;
             }
             Change::Guardian { guardian } => self.guardian = *guardian,
-            Change::Asset { mint, config } => match self.position(mint) {
-                Ok(index) => self.reconfigure(index, config, listing?.balance),
-                Err(_) => self.list(mint, config, listing?)?,
-            },
+            Change::Asset { mint, config } => _ = self.set_config(mint, config, listing?)?,
+            Change::AssetTerms { mint, terms } => {
+                let index = self.set_config(mint, &terms.config(), listing?)?;
+                self.set_pricing(annex, index, &terms.pricing)?;
+            }
             Change::WriteOff { mint } => self.assets[self.position(mint)?].written_off = 1,
             Change::RemoveAsset { mint } => {
-                self.remove(self.position(mint)?, listing?, occasion)?
+                let index = self.position(mint)?;
+                self.check_removal(index, listing?, occasion)?;
+                self.delist(annex, index);
             }
             Change::MinMintRatio { ratio } => self.min_mint_ratio = *ratio,
+            Change::Harvest { buffer, max_yield } => {
+                self.income = Income::new(*buffer, *max_yield, now)
+            }
+            Change::Close => self.is_closing = 1,
         }
         Ok(())
     }
@@ -49,6 +61,54 @@ impl Market {
         self.curve_cache = settings.check()?.cache();
         self.settings = *settings;
         Ok(())
+    }
+
+    /// Returns the asset's index.
+    #[inline(never)]
+    fn set_config(
+        &mut self,
+        mint: &Pubkey,
+        config: &AssetConfig,
+        listing: &Listing,
+    ) -> Checked<usize> {
+        match self.position(mint) {
+            Ok(index) => self.reconfigure(index, config, listing.balance),
+            Err(_) => self.list(mint, config, listing)?,
+        }
+        self.position(mint)
+    }
+
+    fn set_pricing(
+        &mut self,
+        annex: Option<&mut Annex>,
+        index: usize,
+        pricing: &Pricing,
+    ) -> Checked<()> {
+        let asset = &mut self.assets[index];
+        let is_rated = |pricing: &Pricing| pricing.second.is_some_and(|it| it.role == Role::Rate);
+        let was_rated =
+            annex.as_ref().is_some_and(|it| it.seconds[index].role() == Some(Role::Rate));
+        // The last post was for another unit.
+        if is_rated(pricing) != was_rated || pricing.basis != asset.basis() {
+            asset.posted = PostedPrice::zeroed();
+        }
+        match annex {
+            Some(annex) => annex.seconds[index].set(pricing.second),
+            None => ensure(pricing.second.is_none(), PammError::NotExtended)?,
+        }
+        (asset.max_price, asset.basis) = (pricing.max_price, pricing.basis as u8);
+        asset.has_second = pricing.second.is_some().into();
+        asset.second_oracle = match pricing.second {
+            Some(Second { source: Feed::Pyth { account, .. }, .. }) => account,
+            _ => Pubkey::default(),
+        };
+        self.note_composites();
+        Ok(())
+    }
+
+    /// Kept as a flag so that other markets' trades need not look.
+    fn note_composites(&mut self) {
+        self.has_composites = self.listed().iter().any(Asset::is_composite).into();
     }
 
     fn list(&mut self, mint: &Pubkey, config: &AssetConfig, listing: &Listing) -> Checked<()> {
@@ -85,8 +145,7 @@ impl Market {
         }
     }
 
-    /// What is left stays in the vault, and counts again if the asset is listed again.
-    fn remove(&mut self, index: usize, listing: &Listing, occasion: &Occasion) -> Checked<()> {
+    fn check_removal(&self, index: usize, listing: &Listing, occasion: &Occasion) -> Checked<()> {
         let (asset, count) = (&self.assets[index], self.listed().len());
         let (holding, price) = (asset.holding(listing.balance), Price(asset.last_price));
         let value = Scale::of(self, asset).value_rounded_down(holding, price);
@@ -99,11 +158,19 @@ impl Market {
         // now. A stranger must not pick the moment at which they go.
         let is_given_up = (asset.written_off == 1 || price.0 == 0) && occasion.is_by_authority;
         ensure(is_dust || is_lost || is_given_up, PammError::AssetNotEmpty)?;
-        ensure(count > 1 || self.is_open == 0, PammError::NoAssets)?;
+        ensure(count > 1 || self.is_open == 0, PammError::NoAssets)
+    }
 
+    /// What is left stays in the vault, and counts again if the asset is listed again.
+    pub(crate) fn delist(&mut self, annex: Option<&mut Annex>, index: usize) {
+        let count = self.listed().len();
         self.assets.copy_within(index + 1..count, index);
         self.assets[count - 1] = Asset::zeroed();
+        if let Some(Annex { seconds, .. }) = annex {
+            seconds.copy_within(index + 1..count, index);
+            seconds[count - 1] = Zeroable::zeroed();
+        }
         self.asset_count -= 1;
-        Ok(())
+        self.note_composites();
     }
 }

@@ -3,7 +3,7 @@ use bytemuck::{Pod, Zeroable};
 use pamm_curve::Decimal;
 
 use super::{PostedPrice, PriceSource};
-use crate::base::{ensure, Checked, PammError, TokenProgram, Tokens};
+use crate::base::{ensure, Checked, PammError, Price, TokenProgram, Tokens};
 
 /// What the issuer chooses for one asset. Prices and shares are counts of 10⁻¹².
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -64,14 +64,31 @@ pub struct Asset {
     pub last_price_at: i64,
     /// 1 once the books of an asset with a cap are kept. Until then all its tokens count.
     pub is_booked: u8,
-    pub more_padding: [u8; 7],
-    pub reserved: [u64; 5],
+    /// 1 if the annex holds a second price source for it.
+    pub has_second: u8,
+    /// A `Basis`.
+    pub basis: u8,
+    pub reserved: [u8; 5],
+    /// The most that a whole token mints and counts for. 0 for no limit.
+    pub max_price: u64,
+    /// The second source's Pyth account, or the default address.
+    pub second_oracle: Pubkey,
 }
 
 impl Asset {
     #[inline(always)]
     pub fn program(&self) -> TokenProgram {
         TokenProgram::from_stored(self.token_program)
+    }
+
+    /// What it mints and counts for at this price.
+    #[inline(always)]
+    pub fn capped(&self, price: Price) -> Price {
+        if self.max_price == 0 {
+            price
+        } else {
+            price.min(Price(self.max_price))
+        }
     }
 
     /// Accrued fees, written down to the vault's balance in case it was drained from outside.
@@ -122,6 +139,12 @@ impl Asset {
     #[inline(always)]
     pub(crate) fn keep_books(&mut self, exposure: Tokens) {
         (self.booked, self.is_booked) = (exposure.0, (self.config.cap != u64::MAX).into());
+    }
+
+    /// Moves this many of its fees into the holding, and keeps the `rest` as fees.
+    pub(crate) fn absorb_fees(&mut self, balance: Tokens, tokens: Tokens, rest: Tokens) {
+        self.keep_books(Tokens(self.exposure(balance).0.saturating_add(tokens.0)));
+        self.accrued_fees = rest.0;
     }
 
     /// Adds unbooked tokens to the holding, and accepts any loss, which frees its part of the cap.

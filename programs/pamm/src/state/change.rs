@@ -1,7 +1,7 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Decimal;
 
-use super::{AssetConfig, Listing, Market, Settings};
+use super::{AssetConfig, AssetTerms, Income, Listing, Market, Pricing, Settings};
 use crate::base::{ensure, Checked, PammError};
 
 /// One change to a market. Those that name a mint take that mint and its vault as accounts.
@@ -31,6 +31,19 @@ pub enum Change {
     MinMintRatio {
         ratio: u64,
     },
+    /// Like `Asset`, and also replaces how its price is put together, which `Asset` leaves alone.
+    AssetTerms {
+        mint: Pubkey,
+        terms: AssetTerms,
+    },
+    /// Lets `harvest` mint down to a ratio of `buffer`, and `max_yield` of the supply in a year.
+    /// Two zeroes turn it off.
+    Harvest {
+        buffer: u64,
+        max_yield: u64,
+    },
+    /// Ends minting for good.
+    Close,
 }
 
 /// A text in the coin's Token-2022 metadata, numbered as the token program numbers it.
@@ -45,10 +58,11 @@ impl Change {
     /// The asset that this change is about.
     pub fn mint(&self) -> Option<&Pubkey> {
         match self {
-            Self::Asset { mint, .. } | Self::WriteOff { mint } | Self::RemoveAsset { mint } => {
-                Some(mint)
-            }
-            Self::Settings { .. } | Self::Guardian { .. } | Self::MinMintRatio { .. } => None,
+            Self::Asset { mint, .. }
+            | Self::AssetTerms { mint, .. }
+            | Self::WriteOff { mint }
+            | Self::RemoveAsset { mint } => Some(mint),
+            _ => None,
         }
     }
 
@@ -70,6 +84,7 @@ impl Change {
             Self::Settings { settings } => settings.peg != market.settings.peg,
             Self::Asset { mint, config } => (market.listed().iter())
                 .any(|asset| asset.mint == *mint && asset.config.source != config.source),
+            Self::AssetTerms { mint, .. } => market.position(mint).is_ok(),
             _ => false,
         }
     }
@@ -83,14 +98,36 @@ impl Change {
                 ensure(*ratio <= Decimal::ONE.0, PammError::InvalidMintRatio)
             }
             Self::WriteOff { mint } | Self::RemoveAsset { mint } => market.position(mint).map(drop),
-            Self::Asset { mint, config } => {
-                config.check()?;
-                ensure(*mint != market.coin_mint, PammError::CoinAsAsset)?;
-                if market.position(mint).is_ok() {
-                    return Ok(());
-                }
-                listing.ok_or(PammError::WrongAccountCount)?.mint?.check_asset(config)
+            Self::Asset { mint, config } => check_asset(market, mint, config, None, listing),
+            Self::AssetTerms { mint, terms } => {
+                check_asset(market, mint, &terms.config(), Some(&terms.pricing), listing)
+            }
+            Self::Harvest { buffer, max_yield } => Income::check(*buffer, *max_yield),
+            Self::Close => {
+                ensure(market.is_open == 1, PammError::NotOpen)?;
+                ensure(market.is_closing == 0, PammError::MarketClosing)
             }
         }
     }
+
+    /// Whether it stores something in the annex.
+    pub fn needs_annex(&self) -> bool {
+        matches!(self, Self::AssetTerms { terms, .. } if terms.pricing.second.is_some())
+    }
+}
+
+fn check_asset(
+    market: &Market,
+    mint: &Pubkey,
+    config: &AssetConfig,
+    pricing: Option<&Pricing>,
+    listing: Option<&Listing>,
+) -> Checked<()> {
+    config.check()?;
+    ensure(*mint != market.coin_mint, PammError::CoinAsAsset)?;
+    if let Ok(index) = market.position(mint) {
+        return pricing.map_or(Ok(()), |pricing| pricing.check(market.assets[index].extensions));
+    }
+    let facts = listing.ok_or(PammError::WrongAccountCount)?.mint?;
+    facts.check_terms(config, pricing.unwrap_or(&Pricing::default()))
 }

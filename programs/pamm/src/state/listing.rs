@@ -3,7 +3,7 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::{self, *};
 
-use super::{Asset, AssetConfig};
+use super::{Asset, AssetConfig, Pricing};
 use crate::base::{ensure, Checked, PammError, TokenProgram, Tokens, TransferFee};
 
 pub(crate) const fn bit(extension: ExtensionType) -> u32 {
@@ -58,16 +58,20 @@ impl MintFacts {
         ensure(self.decimals <= 9, PammError::TooManyDecimals)
     }
 
-    /// Whether this mint can be listed as an asset.
+    /// Whether this mint can be listed as an asset with one plain price.
     pub fn check_asset(&self, config: &AssetConfig) -> Checked<()> {
+        self.check_terms(config, &Pricing::default())
+    }
+
+    /// Whether this mint can be listed on these terms.
+    pub fn check_terms(&self, config: &AssetConfig, pricing: &Pricing) -> Checked<()> {
         let lacks = |extension| self.extensions & bit(extension) == 0;
         let unknown = self.extensions & !(HARMLESS | OPT_IN | REFUSED);
         ensure(self.decimals <= 18, PammError::TooManyDecimals)?;
         ensure(!self.hooked, PammError::TransferHookRefused)?;
         ensure(!self.frozen_by_default, PammError::DefaultFrozenRefused)?;
         ensure(lacks(NonTransferable), PammError::NonTransferableRefused)?;
-        ensure(lacks(InterestBearingConfig), PammError::InterestBearingRefused)?;
-        ensure(lacks(ScaledUiAmount), PammError::ScaledAmountRefused)?;
+        pricing.check(self.extensions)?;
         ensure(unknown == 0, PammError::UnknownExtensionRefused)?;
         ensure(lacks(Pausable) || config.allow_pause == 1, PammError::PausableNotAllowed)?;
         ensure(

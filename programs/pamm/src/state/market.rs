@@ -1,9 +1,9 @@
 use core::num::NonZeroU32;
 
 use anchor_lang::prelude::*;
-use pamm_curve::{Curve, Level};
+use pamm_curve::{Coins, Curve, Level};
 
-use super::{Asset, Pending, Settings, MAX_PENDING};
+use super::{Asset, Income, Pending, Settings, MAX_PENDING};
 use crate::base::{ensure, Checked, PammError, TokenProgram};
 
 /// A market's address is derived from this and its coin's mint.
@@ -54,7 +54,13 @@ pub struct Market {
     pub last_change_id: u64,
     /// Minting is closed while the reserve ratio is under this count of 10⁻¹².
     pub min_mint_ratio: u64,
-    pub reserved: [u64; 31],
+    pub income: Income,
+    /// 1 once minting has ended for good.
+    pub is_closing: u8,
+    /// 1 if some asset's price is more than its first source's.
+    pub has_composites: u8,
+    pub more_padding: [u8; 6],
+    pub reserved: [u64; 24],
     pub assets: [Asset; MAX_ASSETS],
     pub pending: [Pending; MAX_PENDING],
 }
@@ -98,6 +104,11 @@ impl Market {
         let half_life = NonZeroU32::new(self.settings.half_life);
         let seconds = now.max(self.level_time).abs_diff(self.level_time);
         Ok(level.decayed(seconds, half_life.ok_or(PammError::InvalidHalfLife)?))
+    }
+
+    /// Whether no holder has a claim on it: it was never opened, or is closing with no coins left.
+    pub fn is_spent(&self, supply: Coins) -> bool {
+        self.is_open == 0 || self.is_closing == 1 && supply.0 == 0
     }
 
     #[inline(always)]

@@ -1,19 +1,24 @@
 //! The market account. Its structs have no padding, so their Borsh and in-memory forms are equal.
 
 mod amendment;
+mod annex;
 mod asset;
 mod change;
+mod income;
 mod listing;
 mod market;
 mod posted;
 mod scale;
 mod settings;
 mod source;
+mod terms;
 mod timelock;
 
 pub(crate) use amendment::Occasion;
+pub use annex::{Annex, SecondSource};
 pub use asset::{Asset, AssetConfig};
 pub use change::{Change, MetadataField};
+pub use income::{Income, MAX_YIELD};
 pub(crate) use listing::bit;
 pub use listing::{Listing, MintFacts};
 pub use market::{Market, MARKET_SEED, MAX_ASSETS, VERSION};
@@ -21,4 +26,5 @@ pub use posted::PostedPrice;
 pub use scale::Scale;
 pub use settings::{Settings, MAX_FEE};
 pub use source::{PriceSource, SourceKind};
+pub use terms::{AssetTerms, Basis, Feed, Pricing, Role, Second};
 pub use timelock::{Pending, EXPIRY, MAX_PENDING, MAX_STOP};

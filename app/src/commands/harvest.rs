@@ -1,0 +1,70 @@
+use std::io::IsTerminal;
+
+use anyhow::Result;
+use pamm_client::create_token_account;
+
+use crate::{
+    context::Context,
+    output::{self, ratio},
+    report::HarvestPlan,
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Show what it would mint and why, and send nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (view, options) = (context.market()?, &context.options);
+        let (market, plan) = (view.market(), HarvestPlan::of(&view)?);
+        let (mut result, text) = (serde_json::to_value(&plan)?, text(&plan, &view.symbol()));
+        // An empty harvest still lets the allowance follow a supply that has grown.
+        let restarts = market.income.lowest_supply < plan.supply.units / 100 * 99;
+        if self.dry_run || (plan.coins.units == 0 && plan.to_reserve.0.is_empty() && !restarts) {
+            return options.output.show(&result, || text);
+        }
+        eprintln!("{text}");
+        if options.asks() && std::io::stdin().is_terminal() {
+            output::confirm("Harvest?")?;
+        }
+        let (signer, treasury) = (context.signer(None)?, market.settings.treasury);
+        let account = create_token_account(&signer, &treasury, &market.coin_mint, market.program());
+        let sent = context.send(&[account, view.harvest(signer)], signer, Some(&view))?;
+        sent.add_to(&mut result);
+        options.output.show(&result, || sent.to_string())
+    }
+}
+
+fn text(plan: &HarvestPlan, symbol: &str) -> String {
+    let HarvestPlan {
+        to_reserve,
+        reserve,
+        supply,
+        buffer,
+        surplus,
+        allowance,
+        coins,
+        treasury,
+        ..
+    } = plan;
+    let reason = match plan.limited_by {
+        "surplus" if surplus.units == 0 => "there is no surplus",
+        "surplus" => "that is the whole surplus",
+        "allowance" => "the yearly limit allows no more yet",
+        "supply_cap" => "the supply cap allows no more",
+        "minting_stopped" => "minting is stopped",
+        _ => "a change of peg or price source is pending",
+    };
+    format!(
+        "Fees used  {to_reserve}\n\
+         Reserve    worth {reserve} for {supply} {symbol}\n\
+         Surplus    {surplus} above a ratio of {buffer}\n\
+         Allowance  {allowance}, from the lowest supply since the last harvest\n\
+         Mints      {coins} {symbol} to {treasury}: {reason}\n\
+         Ratio      {} after it",
+        ratio(plan.reserve_ratio)
+    )
+}

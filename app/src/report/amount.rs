@@ -1,0 +1,63 @@
+//! Amounts as wallets show them.
+
+use anyhow::{Context, Result};
+use pamm::state::Market;
+use pamm_client::MarketView;
+use pamm_curve::Decimal;
+use serde::{Serialize, Serializer};
+
+use crate::{input::number::Number, output};
+
+const ONE: u128 = Decimal::ONE.0 as u128;
+
+/// Raw base units, with what it takes to show them.
+#[derive(Clone, Copy)]
+pub struct Amount {
+    pub units: u64,
+    pub decimals: u8,
+    /// Displayed tokens for each raw one.
+    multiplier: Decimal,
+}
+
+impl Amount {
+    pub fn plain(units: u64, decimals: u8) -> Self {
+        Self { units, decimals, multiplier: Decimal::ONE }
+    }
+
+    pub fn coins(market: &Market, units: u64) -> Self {
+        Self::plain(units, market.coin_decimals)
+    }
+
+    /// Of the asset at `index`.
+    pub fn tokens(view: &MarketView, index: usize, units: u64) -> Self {
+        let multiplier = view.multiplier(index).map_or(Decimal::ONE, |it| Decimal(it.low.0));
+        Self { units, decimals: view.market().assets[index].decimals, multiplier }
+    }
+
+    /// The raw units that a person means. They never display as more than was typed.
+    pub fn typed(view: &MarketView, index: usize, text: &str) -> Result<u64> {
+        let shown = Number::parse(text)?.units(view.market().assets[index].decimals)?;
+        let multiplier = view.multiplier(index).map_or(ONE, |it| it.high.0.into());
+        (u128::from(shown) * ONE / multiplier)
+            .try_into()
+            .context("that is more tokens than can exist")
+    }
+
+    /// Another amount of the same token.
+    pub fn with(self, units: u64) -> Self {
+        Self { units, ..self }
+    }
+}
+
+impl Serialize for Amount {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.units)
+    }
+}
+
+impl std::fmt::Display for Amount {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let shown = u128::from(self.units) * u128::from(self.multiplier.0) / ONE;
+        f.pad(&output::amount(shown, self.decimals))
+    }
+}

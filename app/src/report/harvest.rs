@@ -1,0 +1,52 @@
+//! What a harvest would do, and why no more.
+
+use pamm_client::{MarketView, Result};
+use serde::Serialize;
+
+use super::{from_decimal, quotient, Amount, Amounts};
+
+#[derive(Serialize)]
+pub struct HarvestPlan {
+    /// The fees that move into the reserve.
+    pub to_reserve: Amounts,
+    pub reserve: Amount,
+    pub supply: Amount,
+    pub buffer: f64,
+    pub surplus: Amount,
+    pub allowance: Amount,
+    pub coins: Amount,
+    /// `surplus`, `allowance`, `supply_cap`, `minting_stopped` or `repricing`.
+    pub limited_by: &'static str,
+    pub treasury: String,
+    /// After it.
+    pub reserve_ratio: Option<f64>,
+}
+
+impl HarvestPlan {
+    pub fn of(view: &MarketView) -> Result<Self> {
+        let (market, supply, harvest) =
+            (view.market(), view.snapshot().supply.0, view.quote_harvest()?);
+        let coins = |units| Amount::coins(market, units);
+        let limits = [
+            (market.minting_stopped == 1, "minting_stopped"),
+            (market.repricing == 1, "repricing"),
+            (harvest.coins == harvest.surplus, "surplus"),
+            (harvest.coins == harvest.allowance, "allowance"),
+        ];
+        Ok(Self {
+            to_reserve: Amounts::of_assets(view, harvest.to_reserve.map(|tokens| tokens.0)),
+            reserve: coins(harvest.reserve.0),
+            supply: coins(supply),
+            buffer: from_decimal(market.income.buffer),
+            surplus: coins(harvest.surplus.0),
+            allowance: coins(harvest.allowance.0),
+            coins: coins(harvest.coins.0),
+            limited_by: limits
+                .into_iter()
+                .find(|limit| limit.0)
+                .map_or("supply_cap", |limit| limit.1),
+            treasury: market.settings.treasury.to_string(),
+            reserve_ratio: quotient(harvest.reserve.0, supply + harvest.coins.0),
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! Prices that are put together from a first source, a second one and a mint's multiplier.
+
+use anchor_lang::prelude::*;
+use pamm_curve::{wide, Decimal};
+
+use super::{multiplier, pyth};
+use crate::{
+    base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price, Prices},
+    state::{PostedPrice, Role, SecondSource, SourceKind},
+};
+
+/// What one or more sources say.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub prices: Checked<Prices>,
+    /// What stands in, should this or the whole price be unusable.
+    pub known: Option<KnownPrice>,
+}
+
+impl Reading {
+    /// `middle` is that of an unusable Pyth reading.
+    pub fn new(
+        prices: Checked<Prices>,
+        middle: Option<KnownPrice>,
+        posted: &PostedPrice,
+        now: i64,
+    ) -> Self {
+        let live = prices.ok().map(|prices| KnownPrice { price: prices.high, time: now });
+        let posted = (posted.price > 0)
+            .then_some(KnownPrice { price: Price(posted.price), time: posted.time });
+        Self { prices, known: live.or(middle).or(posted) }
+    }
+
+    /// Takes the source's Pyth account, if it has one, off the front of `accounts`.
+    pub fn with_second(
+        self,
+        second: &SecondSource,
+        accounts: &mut &[AccountInfo],
+        now: i64,
+    ) -> Checked<Self> {
+        let (source, Some(role)) = (&second.source, second.role()) else { return Ok(self) };
+        let (prices, middle) = match source.kind() {
+            SourceKind::Fixed => (Ok(Prices::exactly(source.price)), None),
+            SourceKind::Posted => (second.posted.read(source, now), None),
+            SourceKind::Pyth => {
+                let oracle = accounts.split_off_first().ok_or(PammError::WrongAccountCount)?;
+                ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
+                let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
+                let prices = pyth::read(source, oracle.owner, &data, now);
+                (prices, prices.err().and_then(|_| pyth::middle(source, oracle.owner, &data, now)))
+            }
+        };
+        let other = Self::new(prices, middle, &second.posted, now);
+        Ok(match role {
+            Role::Rate => self.times(&other),
+            Role::Check { max_gap } => self.checked_by(&other, max_gap),
+        })
+    }
+
+    /// From a price for each displayed token to one for each raw token.
+    pub fn per_raw_token(self, mint: Option<&AccountInfo>, now: i64) -> Self {
+        let data = mint.and_then(|mint| mint.data.try_borrow().ok());
+        let factor = data.and_then(|data| multiplier(&data, now)).ok_or(PammError::PriceOutOfRange);
+        self.times(&Self::new(factor, None, &bytemuck::Zeroable::zeroed(), now))
+    }
+
+    #[inline(never)]
+    fn times(&self, other: &Self) -> Self {
+        let prices =
+            self.prices.and_then(|it| it.times(other.prices?).ok_or(PammError::PriceOutOfRange));
+        let known = self.known.zip(other.known).filter(|_| prices.is_err()).and_then(|(a, b)| {
+            let product = Prices::exactly(a.price.0).times(Prices::exactly(b.price.0))?;
+            Some(KnownPrice { price: product.high, time: a.time.min(b.time) })
+        });
+        let live =
+            prices.ok().zip(self.known).map(|(it, old)| KnownPrice { price: it.high, ..old });
+        Self { prices, known: live.or(known) }
+    }
+
+    /// Of two stand-ins the higher counts, since that protects those who stay.
+    fn checked_by(&self, other: &Self, max_gap: u64) -> Self {
+        let prices = self.prices.and_then(|first| {
+            let second = other.prices?;
+            let [a, b] = [first, second].map(|it| it.low.0.midpoint(it.high.0));
+            let is_close = wide::mul(a.abs_diff(b), Decimal::ONE.0) <= wide::mul(a.min(b), max_gap);
+            ensure(max_gap == 0 || is_close, PammError::PricesDisagree)?;
+            Ok(Prices { low: first.low.min(second.low), high: first.high.max(second.high) })
+        });
+        let price = |it: &Self| it.known.map(|known| known.price);
+        Self { prices, known: if price(self) >= price(other) { self.known } else { other.known } }
+    }
+}

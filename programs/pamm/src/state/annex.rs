@@ -1,0 +1,85 @@
+//! What follows the market in its account, once `extend` has made room.
+
+use anchor_lang::prelude::*;
+use bytemuck::Zeroable;
+
+use super::{
+    Asset, Basis, PostedPrice, PriceSource, Pricing, Role, Second, SourceKind, MAX_ASSETS,
+};
+
+/// All zero at first.
+#[zero_copy]
+#[derive(Debug, PartialEq, Eq)]
+pub struct Annex {
+    /// In the order of the listed assets.
+    pub seconds: [SecondSource; MAX_ASSETS],
+    pub reserved: [u64; 32],
+}
+
+/// An asset's second price source.
+#[zero_copy]
+#[derive(Debug, PartialEq, Eq)]
+pub struct SecondSource {
+    pub source: PriceSource,
+    pub posted: PostedPrice,
+    /// For a check.
+    pub max_gap: u64,
+    /// 0 for none, 1 for a rate, 2 for a check.
+    pub role: u8,
+    pub padding: [u8; 7],
+    pub reserved: [u64; 4],
+}
+
+impl SecondSource {
+    pub fn role(&self) -> Option<Role> {
+        match self.role {
+            0 => None,
+            1 => Some(Role::Rate),
+            _ => Some(Role::Check { max_gap: self.max_gap }),
+        }
+    }
+
+    /// A posted price stays only while its publisher and its meaning do.
+    pub(super) fn set(&mut self, second: Option<Second>) {
+        let Some(Second { source, role }) = second else { return *self = Self::zeroed() };
+        let (source, (role, max_gap)) = (
+            PriceSource::from(source),
+            match role {
+                Role::Rate => (1, 0),
+                Role::Check { max_gap } => (2, max_gap),
+            },
+        );
+        if source.kind() != SourceKind::Posted || source.key != self.source.key || role != self.role
+        {
+            self.posted = PostedPrice::zeroed();
+        }
+        (self.source, self.role, self.max_gap) = (source, role, max_gap);
+    }
+}
+
+impl Asset {
+    /// How its price is put together, given its place in the annex.
+    pub fn pricing(&self, second: Option<&SecondSource>) -> Pricing {
+        let second =
+            second.and_then(|it| Some(Second { source: it.source.into(), role: it.role()? }));
+        Pricing { second, max_price: self.max_price, basis: self.basis() }
+    }
+
+    pub fn basis(&self) -> Basis {
+        match self.basis {
+            0 => Basis::Plain,
+            1 => Basis::Raw,
+            _ => Basis::Displayed,
+        }
+    }
+
+    /// Whether its price is more than its first source's.
+    pub fn is_composite(&self) -> bool {
+        self.has_second == 1 || self.basis() == Basis::Displayed
+    }
+
+    /// The Pyth account of its second source.
+    pub fn second_oracle(&self) -> Option<&Pubkey> {
+        (self.second_oracle != Pubkey::default()).then_some(&self.second_oracle)
+    }
+}
