@@ -2,7 +2,7 @@
 
 use std::env;
 
-use pamm_client::Keypair;
+use pamm_client::{Keypair, Signature};
 
 /// Whether it has the shape of a key in base58, hex or base64, a list of bytes, or a seed phrase.
 pub fn could_be_one(text: &str) -> bool {
@@ -12,6 +12,15 @@ pub fn could_be_one(text: &str) -> bool {
     (text.len() >= 60 && text.chars().all(is_encoded) && (is_base64 || !text.contains('/')))
         || is_byte_list(text)
         || (text.split_whitespace().count() >= 11 && !text.contains(['/', '.']))
+}
+
+/// A secret key is as long as a signature, and must not be sent to a node as one.
+pub fn signature(text: &str) -> anyhow::Result<Signature> {
+    anyhow::ensure!(
+        Keypair::try_from_base58_string(text).is_err(),
+        "that is a secret key, and not a signature"
+    );
+    Ok(text.parse()?)
 }
 
 fn is_byte_list(text: &str) -> bool {

@@ -54,8 +54,9 @@ impl std::fmt::Display for Sent {
 
 pub fn narrate(progress: Progress) {
     match progress {
-        Progress::Sending(signature) => eprintln!("Sending. If this is cut short, do not send again before you run:\n  pamm confirm {signature}"),
+        Progress::Sending(signature) => eprintln!("Sending. If this fails or is cut short, do not send again before you run:\n  pamm confirm {signature}"),
         Progress::Stalled(error) => eprintln!("warning: {error}. The transaction may be out, so the wait goes on"),
+        Progress::Expired => eprintln!("It expired without landing."),
         _ => {}
     }
 }

@@ -2,6 +2,7 @@
 
 use std::{
     env,
+    io::{self, IsTerminal},
     path::{Path, PathBuf},
 };
 
@@ -59,6 +60,10 @@ impl Source {
     pub fn open(self) -> Result<Box<dyn Signer>> {
         let derived = match self {
             Self::File(path) => return Ok(Box::new(read_keypair(&path)?)),
+            Self::Stdin if io::stdin().is_terminal() => {
+                let text = rpassword::prompt_password("Keypair, as a list of bytes: ")?;
+                return Ok(Box::new(parse_keypair(&text, "the input")?));
+            }
             Self::Stdin => return Ok(Box::new(read_keypair(Path::new("-"))?)),
             Self::Usb(locator) => return usb(&locator),
             Self::Prompt(path) => keypair_from_seed_and_derivation_path(&ask_for_seed()?, path),
@@ -79,8 +84,12 @@ pub fn read_keypair(path: &Path) -> Result<Keypair> {
     let text = input::read(path, input::SMALL).map_err(|error| {
         anyhow!("{error:#}. Pass --keypair, or make one with `solana-keygen new`")
     })?;
-    let bytes: Vec<u8> = serde_json::from_str(&text).unwrap_or_default();
     let name = if path == Path::new("-") { "the input".into() } else { path.display().to_string() };
+    parse_keypair(&text, &name)
+}
+
+fn parse_keypair(text: &str, name: &str) -> Result<Keypair> {
+    let bytes: Vec<u8> = serde_json::from_str(text).unwrap_or_default();
     Keypair::try_from(&bytes[..])
         .map_err(|_| anyhow!("{name} is not a keypair: expected a JSON list of 64 bytes"))
 }

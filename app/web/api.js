@@ -10,6 +10,9 @@
  * @property {boolean} available
  * @property {string} balance
  * @property {number?} share
+ * @property {string?} second_source
+ * @property {number} multiplier
+ * @property {number?} max_price
  * @property {number?} low_price
  * @property {number?} price_age
  * @property {string?} price_error
@@ -32,6 +35,8 @@
  * @property {number} time
  * @property {boolean} open
  * @property {boolean} minting_stopped
+ * @property {boolean} closing
+ * @property {{buffer: number, max_yield: number}?} income
  * @property {number?} redemptions_stopped_until
  * @property {string?} price_error
  * @property {boolean} exit_open
@@ -72,7 +77,8 @@
  * @property {Amounts} tokens
  * @property {number?} price
  *
- * @typedef {{trades: Trade[], gaps: {missing: number}[]}} Past
+ * @typedef {{action: string, time: number, description: string}} Happening
+ * @typedef {{trades: Trade[], events: Happening[], gaps: {missing: number}[]}} Past
  */
 
 export class Failure extends Error {

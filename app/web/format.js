@@ -28,10 +28,17 @@ export function decimalsOf(status, symbol) {
   return asset?.decimals ?? (symbol === status.symbol ? status.decimals : 0);
 }
 
+/** Raw base units as those that a wallet shows. @type {(status: Status, symbol: string, units: string | bigint) => string} */
+export function displayed(status, symbol, units) {
+  const multiplier = status.assets.find((asset) => asset.symbol === symbol)?.multiplier ?? 1;
+  return `${(BigInt(units) * BigInt(Math.round(multiplier * 1e12))) / 10n ** 12n}`;
+}
+
 /** @type {(status: Status, all: Amounts, places?: number) => string[]} */
 export const amounts = (status, all, places) =>
   Object.entries(all).map(
-    ([symbol, units]) => `${amount(units, decimalsOf(status, symbol), places)} ${symbol}`,
+    ([symbol, units]) =>
+      `${amount(displayed(status, symbol, units), decimalsOf(status, symbol), places)} ${symbol}`,
   );
 
 /**

@@ -3,7 +3,7 @@
 /** @import { Asset, Balances, Market, Past, Status } from "./api.js" */
 /** @import { Child } from "./dom.js" */
 import { explorer, fill, html, notice } from "./dom.js";
-import { amount, amounts, date, duration, ratio, sentence, short } from "./format.js";
+import { amount, amounts, date, displayed, duration, ratio, sentence, short } from "./format.js";
 
 /** @type {(child: Child, kind?: string) => HTMLElement} */
 const cell = (child, kind = "") => html("td", { class: kind }, child);
@@ -26,6 +26,7 @@ export function drawNotices(status, trouble) {
   const until = status?.redemptions_stopped_until;
   const troubles = [
     status && !status.open && "The market is not open yet.",
+    status?.closing && "The market is closing. It mints no more, and you can still redeem.",
     status?.minting_stopped && "The guardian or the authority has stopped minting.",
     status &&
       (status.reserve_ratio ?? 1) < status.min_mint_ratio &&
@@ -60,7 +61,9 @@ export function drawMarket({ cluster, status }, balances) {
       ? `You hold ${amount(everywhere(balances, symbol, balances.coins), decimals, 2)} ${symbol}`
       : symbol,
   );
-  fill("reserve", ...status.assets.map((asset) => assetRow(asset, balances)));
+  fill("reserve", ...status.assets.map((asset) => assetRow(status, asset, balances)));
+
+  fill("terms", ...terms(status).map((text) => html("p", { class: "muted" }, text)));
 
   const changes = status.pending.map(({ ready_at, expired, description }) => {
     const ready = `${ready_at > status.time ? "From" : "Ready since"} ${date(ready_at)}`;
@@ -85,32 +88,44 @@ export function drawMarket({ cluster, status }, balances) {
   fill("addresses", "Market ", link(status.market), " · Coin ", link(status.mint));
 }
 
-/** @type {(asset: Asset, balances: Balances?) => HTMLElement} */
-function assetRow(
-  { symbol, decimals, balance, share, low_price, price_age, price_error },
-  balances,
-) {
+/** How the assets are priced, and where a surplus goes. @type {(status: Status) => string[]} */
+function terms({ assets, income, symbol }) {
+  const notes = assets.flatMap(({ symbol, second_source, max_price, multiplier }) => [
+    second_source && `${symbol} has a second price source: ${second_source.split(",")[0]}.`,
+    max_price && `${symbol} counts for at most ${(max_price / multiplier).toPrecision(5)}.`,
+  ]);
+  const harvest =
+    income &&
+    `Any surplus above a ratio of ${income.buffer} goes to the issuer, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
+  return [...notes, harvest].flatMap((text) => (text ? [text] : []));
+}
+
+/** @type {(status: Status, asset: Asset, balances: Balances?) => HTMLElement} */
+function assetRow(status, asset, balances) {
+  const { symbol, decimals, balance, share, low_price, multiplier, price_age, price_error } = asset;
+  const shown = (/** @type {string} */ units) =>
+    amount(displayed(status, symbol, units), decimals, 2);
   const age = price_age === null ? (price_error ? "None" : "Fixed") : duration(price_age);
   const held = balances && everywhere(balances, symbol, balances.tokens[symbol] ?? "0");
   return html(
     "tr",
     {},
     cell(html("strong", {}, symbol)),
-    cell(amount(balance, decimals, 2)),
+    cell(shown(balance)),
     cell(share === null ? "–" : `${(share * 100).toFixed(1)}%`),
     cell(
-      low_price?.toLocaleString("en-US", {
+      (low_price && low_price / multiplier)?.toLocaleString("en-US", {
         minimumSignificantDigits: 5,
         maximumSignificantDigits: 5,
       }) ?? "–",
     ),
     cell(age, price_error ? "bad" : ""),
-    cell(held ? amount(held, decimals, 2) : "–", "extra"),
+    cell(held ? shown(held) : "–", "extra"),
   );
 }
 
 /** @type {(market: Market, past: Past) => void} */
-export function drawTrades({ cluster, status }, { trades, gaps }) {
+export function drawTrades({ cluster, status }, { trades, events, gaps }) {
   const rows = trades.map(({ signature, action, coins, tokens, price, time }) =>
     html(
       "tr",
@@ -123,6 +138,11 @@ export function drawTrades({ cluster, status }, { trades, gaps }) {
     ),
   );
   fill("trades", ...(rows.length ? rows : [html("tr", {}, cell("None lately", "muted"))]));
+  const harvest = events.find(({ action }) => action === "harvest");
+  fill(
+    "harvest",
+    harvest ? `${duration(status.time - harvest.time)} ago, a harvest ${harvest.description}.` : "",
+  );
   const missing = gaps.reduce((sum, gap) => sum + gap.missing, 0);
   fill(
     "gaps",

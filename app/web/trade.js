@@ -4,7 +4,7 @@
 /** @import { Connection } from "./wallets.js" */
 import { call, Failure } from "./api.js";
 import { byId, explorer, fill, html, notice } from "./dom.js";
-import { amount, amounts, decimalsOf, exact, ratio, sentence } from "./format.js";
+import { amount, amounts, decimalsOf, displayed, exact, ratio, sentence } from "./format.js";
 import { settle, submit } from "./send.js";
 import { describePrice, drawWaivers, waived } from "./waivers.js";
 import { isRejection } from "./wallets.js";
@@ -52,7 +52,10 @@ export class TradeForm {
 
     const { symbol, held } = this.#paying(scene);
     fill("unit", symbol);
-    fill("all", `Balance ${amount(held ?? "0", decimalsOf(status, symbol), 4)}`);
+    fill(
+      "all",
+      `Balance ${amount(displayed(status, symbol, held ?? "0"), decimalsOf(status, symbol), 4)}`,
+    );
     byId("all").hidden = !held;
 
     const lines = (/** @type {Record<string, string>} */ all) =>
@@ -133,7 +136,8 @@ export class TradeForm {
     if (!this.#scene) return;
     const { symbol, held = "0", kept } = this.#paying(this.#scene);
     const units = BigInt(held) > kept ? BigInt(held) - kept : 0n;
-    input("amount").value = exact(units, decimalsOf(this.#scene.market.status, symbol));
+    const { status } = this.#scene.market;
+    input("amount").value = exact(displayed(status, symbol, units), decimalsOf(status, symbol));
     this.#edited();
   }
 

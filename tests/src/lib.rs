@@ -3,6 +3,7 @@
 pub mod cases;
 mod chain;
 pub mod compute;
+mod income;
 mod market;
 pub mod pyth;
 pub mod reference;

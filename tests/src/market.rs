@@ -268,7 +268,7 @@ impl TestMarket {
     /// Overwrites the market account.
     pub fn store(&mut self, market: &Market) {
         self.chain.edit(self.id.address, |account| {
-            account.data[8..].copy_from_slice(bytemuck::bytes_of(market))
+            account.data[8..][..size_of::<Market>()].copy_from_slice(bytemuck::bytes_of(market))
         });
     }
 

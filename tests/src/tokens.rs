@@ -26,7 +26,9 @@ pub enum Extension {
     DefaultFrozen,
     /// New accounts are not frozen, but the admin can change that.
     DefaultOpen,
+    /// At 4% a year.
     InterestBearing,
+    /// By 2.
     Scaled,
 }
 
@@ -88,11 +90,11 @@ impl Extension {
             ),
             Self::InterestBearing => (
                 Type::InterestBearingConfig,
-                interest_bearing_mint::instruction::initialize(program, mint, None, 500),
+                interest_bearing_mint::instruction::initialize(program, mint, Some(*admin), 400),
             ),
             Self::Scaled => (
                 Type::ScaledUiAmount,
-                scaled_ui_amount::instruction::initialize(program, mint, None, 2.0),
+                scaled_ui_amount::instruction::initialize(program, mint, Some(*admin), 2.0),
             ),
         };
         (kind, instruction.unwrap())
@@ -208,6 +210,28 @@ impl Token {
             .unwrap();
         chain.clock.epoch += 2;
         chain.set_time(chain.now());
+    }
+
+    pub fn set_multiplier(&self, chain: &mut Chain, multiplier: f64, from: i64) {
+        let update = scaled_ui_amount::instruction::update_multiplier;
+        chain
+            .send(&[
+                update(self.program.id(), &self.mint, &self.admin, &[], multiplier, from).unwrap()
+            ])
+            .unwrap();
+    }
+
+    pub fn set_interest(&self, chain: &mut Chain, basis_points: i16) {
+        let update = interest_bearing_mint::instruction::update_rate;
+        chain
+            .send(&[update(self.program.id(), &self.mint, &self.admin, &[], basis_points).unwrap()])
+            .unwrap();
+    }
+
+    /// What the token program itself displays for `amount`, in whole tokens.
+    pub fn displayed(&self, chain: &mut Chain, amount: u64) -> f64 {
+        let ask = instruction::amount_to_ui_amount(self.program.id(), &self.mint, amount);
+        String::from_utf8(chain.send(&[ask.unwrap()]).unwrap().returned).unwrap().parse().unwrap()
     }
 
     pub fn set_hook(&self, chain: &mut Chain, hook: Option<Pubkey>) {

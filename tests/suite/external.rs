@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm::{
     oracle::{pyth, PriceSource},
+    state::{Basis, Pricing},
     token::{MintFacts, TokenProgram},
 };
 use pamm_client::Pubkey;
@@ -118,4 +119,38 @@ fn real_mints_are_listed_and_traded() {
     assert!((coins(99)..coins(100)).contains(&minted[3]));
     assert_eq!(market.redeem(2, coins(10)), Ok(coins(10)));
     assert!(market.redeem_basket(coins(100)).unwrap().iter().all(|tokens| *tokens > 0));
+}
+
+#[test]
+#[ignore = "needs PAMM_EXTERNAL_DATA"]
+fn real_earning_mints_are_priced_as_the_token_program_displays_them() {
+    for name in ["scaled_aaplx", "interest_susd"] {
+        let mut market = Setup::plain(0).draft();
+        let (mint, owner, data) = install(&mut market.chain, &format!("mint_{name}"));
+        let decimals = MintFacts::parse(&owner, &data, 0).unwrap().decimals;
+        let token =
+            Token { mint, program: TokenProgram::Token2022, decimals, admin: market.authority };
+        market.adopt_asset(token, &AssetSpec::default());
+        let pricing = Pricing { second: None, max_price: decimal("9"), basis: Basis::Displayed };
+        market.configure(market.new_pricing(0, pricing)).unwrap();
+        market.send(token.open_account(market.holder)).unwrap();
+        market.chain.edit(token.account(market.holder), |it| {
+            it.data[64..72].copy_from_slice(&(1u64 << 60).to_le_bytes())
+        });
+        market.open().unwrap();
+
+        // Before and after the scaled mint's last change.
+        for time in (1_770_000_000..1_900_000_000).step_by(5_000_000) {
+            market.wait(time - market.chain.now());
+            let raw = 1_000 * 10u64.pow(decimals.into());
+            let (shown, minted) = (
+                token.displayed(&mut market.chain, raw) * 1e6,
+                market.mint(0, raw).unwrap() as f64,
+            );
+            assert!(
+                shown > 1e9 && (shown - 2.0..=shown + 0.5).contains(&minted),
+                "{name}: {minted} for {shown}"
+            );
+        }
+    }
 }

@@ -2,14 +2,18 @@
 
 mod accounts;
 mod books;
+mod closing;
+mod composite;
 mod compute;
 mod creation;
 mod curve;
+mod earning;
 mod exit;
 mod external;
 mod fees;
 mod format;
 mod guardian;
+mod harvesting;
 mod integrators;
 mod layers;
 mod listing;

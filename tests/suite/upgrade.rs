@@ -3,6 +3,7 @@
 use pamm::{
     oracle::SourceKind,
     pricing::{Receipt, Request},
+    state::{Change, Market, Role},
     token::TokenProgram,
 };
 use pamm_tests::{cases::Dice, *};
@@ -119,4 +120,30 @@ fn an_outage_that_began_under_the_release_pays_the_same_exit() {
     });
 
     assert_eq!((now, &now.tokens[..2]), (before, &[69_300_000, 29_700_000][..]));
+}
+
+#[test]
+fn a_market_of_the_release_gains_a_second_source_and_harvests_with_nothing_lost() {
+    let setup = setup(TokenProgram::Token2022);
+    let (mut old, mut new) = (setup.open_on(Chain::released()), setup.open());
+    for asset in 0..2 {
+        send(&mut old, Request::Mint { asset, tokens: coins(20_000) }).unwrap();
+    }
+    old.propose(Change::Guardian { guardian: old.stranger }).unwrap();
+    upgrade(&old, &mut new);
+    let (stored, state) = (new.account(), new.state());
+
+    new.extend().unwrap();
+
+    assert!(
+        *new.account() == Market { sequence: stored.sequence + 1, ..*stored }
+            && new.state() == state
+    );
+    let (_, pricing) = new.second_feed(Role::Rate, "1.01", "0");
+    new.enact(new.new_pricing(1, pricing)).unwrap();
+    new.enact(TestMarket::harvesting("1", "0.0365")).unwrap();
+    new.apply(1).unwrap();
+    new.wait(DAY);
+    assert_eq!(new.harvest(), Ok(state[2] / 10_000));
+    assert_eq!(new.trade(Request::RedeemBasket { coins: state[2] }).unwrap().value, state[2]);
 }

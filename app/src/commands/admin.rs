@@ -72,13 +72,25 @@ impl Admin {
         let view = &context.market()?;
         let (id, market) = (view.id(), view.market());
         let keeper = view.metadata().and_then(|it| it.authority).filter(|it| *it != id.address);
-        let signer = context.signer(Some(match self {
-            Self::StopMinting if market.guardian == Pubkey::default() => market.authority,
-            Self::StopMinting | Self::StopRedemptions { .. } => market.guardian,
-            Self::Accept => market.nominee,
-            Self::HandOverMetadata => keeper.unwrap_or(market.authority),
-            _ => market.authority,
-        }))?;
+        let (authority, guardian) = (market.authority, market.guardian);
+        // The first is the one that signs by default. None at all means anyone.
+        let mut roles = match self {
+            Self::Apply { .. } | Self::MakeTable => vec![],
+            Self::StopMinting => vec![guardian, authority],
+            Self::StopRedemptions { .. } => vec![guardian],
+            Self::Cancel { .. } | Self::Resume { .. } => vec![authority, guardian],
+            Self::Accept => vec![market.nominee],
+            Self::HandOverMetadata => vec![keeper.unwrap_or(authority)],
+            _ => vec![authority],
+        };
+        let is_open_to_all = roles.is_empty();
+        roles.retain(|key| *key != Pubkey::default());
+        let signer = context.signer(Some(roles.first().copied().unwrap_or(authority)))?;
+        if context.options.unsigned.is_some() && !is_open_to_all && !roles.contains(&signer) {
+            eprintln!(
+                "warning: {signer} does not hold the role for this, so it would be refused now"
+            );
+        }
         let instructions = match self {
             Self::Apply { id: change_id } => {
                 let change = market
@@ -183,6 +195,9 @@ fn send(
     signer: Pubkey,
 ) -> Result<()> {
     let (sent, mut result) = (context.send(instructions, signer, Some(view))?, json!({}));
+    if context.options.unsigned.is_some() {
+        eprintln!("{signer} must sign this. --signer names another.");
+    }
     sent.add_to(&mut result);
     context.options.output.show(&result, || sent.to_string())
 }

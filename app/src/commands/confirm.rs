@@ -11,6 +11,7 @@ const MOST_SECONDS: u32 = 600;
 
 #[derive(clap::Args)]
 pub struct Args {
+    #[arg(value_parser = crate::secrets::signature)]
     signature: Signature,
 }
 

@@ -1,4 +1,4 @@
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use pamm_client::{Archive, Signature};
 use serde_json::json;
 
@@ -14,7 +14,7 @@ pub struct Args {
     #[arg(long, short = 'n', default_value_t = 20)]
     limit: usize,
     /// Start below this transaction, to page back
-    #[arg(long, value_name = "SIGNATURE")]
+    #[arg(long, value_name = "SIGNATURE", value_parser = crate::secrets::signature)]
     before: Option<Signature>,
 }
 
@@ -24,6 +24,12 @@ impl Args {
         let page =
             Archive::default().page(&context.rpc, &view, self.before, [self.limit, usize::MAX])?;
         drop(bar);
+        if let Some(before) = self.before.filter(|_| page.records.is_empty()) {
+            ensure!(
+                context.rpc.has_seen(&before)?,
+                "the node does not know the transaction in --before"
+            );
+        }
         let (past, next) = (Past::of(&view, &page), page.next_before.map(|it| it.to_string()));
 
         let mut result = serde_json::to_value(&past)?;

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 
 use anyhow::Result;
-use pamm_client::Pubkey;
+use pamm_client::{Blocked, Pubkey};
 use pamm_curve::Decimal;
 
 use crate::{
@@ -153,6 +153,9 @@ fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
     let (mut wallet, asks) = (route.wallet(&context.rpc, &view, holder)?, options.asks());
     // A person reads the quote before they agree to it. A script that pipes in a "y" does not.
     asking.fallback |= asks && std::io::stdin().is_terminal();
+    if wallet.receivers.iter().any(|it| matches!(it.blocked, Some(Blocked::Reassigned(_)))) {
+        eprintln!("warning: an associated account has passed to another owner. --to and --from name others");
+    }
     let mut quote = asking.quote(&view, Some(&wallet))?;
     let others = || context.rpc.other_pockets(&view, holder).unwrap_or_default();
     route.settle(&view, &mut wallet, &mut quote, others)?;

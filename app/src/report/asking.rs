@@ -88,7 +88,7 @@ impl Asking {
         let assets = receivers.iter().take(view.market().listed().len()).enumerate();
         for (index, cause) in assets.filter_map(|(at, it)| Some((at, it.blocked?))) {
             let name = asset_name(view, index);
-            ensure!(order.trade.legs[index].sent.0 == 0, "Your {name} account {cause}");
+            ensure!(order.trade.legs[index].sent.0 == 0, "The receiving {name} account {cause}");
             // A stranger could make that leg pay a unit before the trade lands.
             waived = if pays_every_asset(request) { waived.with(index) } else { waived };
         }

@@ -125,16 +125,21 @@ impl Quote {
         })
     }
 
-    /// Puts minimums that the holder saw earlier in place of its own: the coins of a mint, or else
-    /// the tokens of each listed asset.
+    /// Raises its minimums to those that the holder saw earlier: the coins of a mint, or else the
+    /// tokens of each listed asset.
     pub fn bind(&mut self, view: &MarketView, seen: &[u64]) -> Result<()> {
         let (least, count) = (&mut self.order.least, view.market().listed().len());
         match (self.action, seen) {
             (Side::Mint, [coins]) => {
-                (least.coins, self.minimums_out.0[0].1.units) = (*coins, *coins)
+                least.coins = least.coins.max(*coins);
+                self.minimums_out.0[0].1.units = least.coins;
             }
             (Side::Redeem | Side::Exit, _) if seen.len() == count => {
-                least.tokens[..count].copy_from_slice(seen);
+                least
+                    .tokens
+                    .iter_mut()
+                    .zip(seen)
+                    .for_each(|(least, seen)| *least = *seen.max(least));
                 self.minimums_out = Amounts::of_assets(view, least.tokens);
             }
             _ => bail!("The market's assets have changed. Ask for a new quote"),

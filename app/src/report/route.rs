@@ -35,6 +35,11 @@ impl Route {
         let lamports = if wallet.is_own_wrapped_sol(&source) { wallet.lamports } else { 0 };
         if let Some(from) = self.from {
             ensure!(source.address == from, "{from} holds no {name}, which this trade pays in");
+            let is_delegated = source.owner != wallet.owner;
+            ensure!(
+                !is_delegated || source.balance >= Some(amount),
+                "{from} lets you spend less than that. Use a smaller amount"
+            );
         } else if source.balance.unwrap_or(0).saturating_add(lamports) < amount {
             quote.elsewhere = others().into_iter().filter(|it| it.mint == mint).collect();
             let is_enough =
@@ -53,13 +58,13 @@ impl Route {
         let is_used = |to: &&Pubkey| receivers.iter().any(|it| [it.address, it.owner].contains(to));
         if let Some(unused) = self.to.iter().find(|to| !is_used(to)) {
             bail!(
-                "this trade pays nothing into {unused}. Name an account for a token that it pays"
+                "this trade pays nothing into {unused}. Name one wallet, or accounts for tokens that it pays"
             );
         }
         for pocket in receivers {
             let name = token_name(view, &pocket.mint);
             if let Some(cause) = pocket.blocked.filter(|_| pocket.mint == view.market().coin_mint) {
-                bail!("Your {name} account {cause}");
+                bail!("The receiving {name} account {cause}");
             }
             if pocket.owner != wallet.owner {
                 quote

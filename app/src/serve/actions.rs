@@ -8,6 +8,7 @@ use axum::{
     routing::{get, post},
     Json, Router,
 };
+use pamm_curve::Decimal;
 use serde::Deserialize;
 use serde_json::{json, Value};
 
@@ -18,7 +19,10 @@ use super::{
     offer::{self, BASKET, FALLBACK, ROOT},
     Site,
 };
-use crate::report::{Route, Side, Status};
+use crate::report::{Asking, Route, Side, Status};
+
+/// 1%. Whoever writes a link must not take a visitor's minimum away.
+const MOST_SLIPPAGE: Decimal = Decimal(Decimal::ONE.0 / 100);
 
 pub fn routes() -> Router<Arc<Site>> {
     let rule = |pattern: &str, path: &str| json!({ "pathPattern": pattern, "apiPath": path });
@@ -89,11 +93,13 @@ struct Filled {
 }
 
 impl Filled {
-    fn wanted(self, action: Side) -> Wanted {
+    fn asking(self, action: Side) -> Answer<Asking> {
         let Self { amount, asset, slippage, waive, .. } = self;
         let fallback = asset.as_deref() == Some(FALLBACK);
         let asset = asset.filter(|asset| !fallback && asset != BASKET);
-        Wanted { action, amount, asset, slippage, waive, fallback }
+        let mut asking = Wanted { action, amount, asset, slippage, waive, fallback }.asking()?;
+        asking.slippage = asking.slippage.min(MOST_SLIPPAGE);
+        Ok(asking)
     }
 }
 
@@ -119,7 +125,7 @@ async fn terms(
         _ => filled.asset = Some(asset.into()),
     }
     site.answer(move |site| {
-        let deal = site.deal(holder, &filled.wanted(side).asking()?, &Route::default())?;
+        let deal = site.deal(holder, &filled.asking(side)?, &Route::default())?;
         deal.quote.instructions(&deal.view, &deal.wallet)?;
         let (status, origin) = (Status::of(&deal.view)?, site.origin(&headers).unwrap_or_default());
         let action = offer::terms(&status, &origin, &deal.view, &deal.quote, site.fee);
@@ -142,7 +148,7 @@ async fn build(
     let seen =
         seen.transpose().map_err(|_| Failure::bad_request("A minimum is a count of base units"))?;
     site.answer(move |site| {
-        let mut deal = site.deal(holder, &filled.wanted(side).asking()?, &Route::default())?;
+        let mut deal = site.deal(holder, &filled.asking(side)?, &Route::default())?;
         if let Some(seen) = seen {
             deal.quote.bind(&deal.view, &seen)?;
         }

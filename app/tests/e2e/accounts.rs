@@ -48,6 +48,10 @@ fn no_front_end_pays_into_an_account_that_was_reassigned() {
     net.refuses("redeem 10 -a usdc -y", &cause);
     net.refuses("redeem 10 -y", &cause);
     net.refuses("redeem 10 -a usdc --unsigned", &cause);
+    net.refuses(
+        &format!("redeem 10 -a usdc -y --to {}", token_account(&owner, &usdc, Token)),
+        &cause,
+    );
     net.refuses("admin settle-fees usdc", "another owner");
     says(client.post("/api/actions/redeem?amount=10", json!({ "account": account })).text, &cause);
     let order = json!({ "account": account, "action": "redeem", "amount": "10", "asset": "USDC", "minimums_out": { "USDC": "1" } });

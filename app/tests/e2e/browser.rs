@@ -198,3 +198,20 @@ fn a_phone_gets_links_into_its_wallet_and_a_holder_can_name_the_receiver() {
     assert_eq!(net.holdings(friend).coins, Some(99_990_000));
     page.had_no_errors();
 }
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn an_earning_asset_reads_as_in_a_wallet_and_the_harvest_is_disclosed() {
+    let (net, page) = (crate::income::earning(), Browser::start());
+    net.run("localnet warp 7d");
+    net.run("harvest -m eusd");
+    let (_server, url) = net.start_server("-m eusd");
+
+    page.open(&url);
+
+    page.sees("#reserve", "8,005.33");
+    page.sees("#terms", "up to 5% of all eUSD a year");
+    page.sees("#harvest", "a harvest minted 1.13");
+    page.look("earning");
+    page.had_no_errors();
+}

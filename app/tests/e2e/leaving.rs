@@ -82,10 +82,7 @@ fn a_basket_under_a_suspiciously_high_price_names_the_exit_that_avoids_it() {
 fn a_holder_whose_account_is_frozen_waives_that_leg() {
     let net = Localnet::start();
     freeze(&net, net.owner.pubkey(), net.view().market().assets[0].mint);
-    net.refuses(
-        "redeem 100 -y",
-        "Your USDC account is frozen. `pamm redeem 100 --waive USDC` works",
-    );
+    net.refuses("redeem 100 -y", "USDC account is frozen. `pamm redeem 100 --waive USDC` works");
 
     let redeemed = net.json("redeem 100 --waive usdc -y");
 

@@ -6,6 +6,7 @@ mod browser;
 mod clients;
 mod harness;
 mod history;
+mod income;
 mod issuing;
 mod leaving;
 mod multisig;

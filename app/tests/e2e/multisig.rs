@@ -63,6 +63,8 @@ fn the_right_to_rename_the_coin_follows_the_handover() {
 
     says(net.run("apply m.toml").stderr, "Only the authority");
     assert_eq!(metadata(&net).name, old);
+    net.refuses("apply m.toml -k vault.json", "already runs a market of that symbol");
+    says(net.run("admin accept --unsigned").stderr, "would be refused now");
     execute(&net, &net.json("apply m.toml -m pusd --unsigned"), &vault);
 
     let Metadata { name, uri, authority, .. } = metadata(&net);

@@ -73,6 +73,44 @@ fn a_refusal_after_a_lost_answer_is_not_taken_for_proof() {
 }
 
 #[test]
+fn a_trade_that_a_provider_passes_on_and_then_denies_is_reported_as_landed() {
+    let net = Localnet::start();
+    let (before, node) = (net.supply(), net.rpc.clone());
+    let proxy = Proxy::new(&net.url, move |requests| match &requests[requests.len() - 1] {
+        last if last["method"] == "sendTransaction" => {
+            node.submit(&decode(&last["params"][0])).unwrap();
+            Fault::Answer("200 OK", r#"{"error":{"code":-32000,"message":"no"}}"#)
+        }
+        _ => Fault::None,
+    });
+
+    net.run(&format!("redeem 1 -y -u {}", proxy.url));
+
+    assert_eq!(net.supply(), before - COIN);
+}
+
+#[test]
+fn a_broken_index_of_statuses_gets_no_second_signature() {
+    let net = Localnet::start();
+    let before = net.supply();
+    let proxy =
+        Proxy::on(&net.url, "getSignatureStatuses", Fault::Edit(|it| it["value"] = json!([null])));
+
+    net.run(&format!("redeem 1 -y -u {}", proxy.url));
+
+    assert_eq!((net.supply(), proxy.transactions().len()), (before - COIN, 1));
+}
+
+#[test]
+fn a_key_that_the_provider_repeats_in_any_form_is_hidden() {
+    let echo = Fault::Answer("401 Unauthorized", "not SEKRET+KEY== or abc12 or dXNlcjpwYXNz");
+    let proxy = Proxy::new("", move |_| echo);
+    let url = proxy.url.replace("://", "://user:pass@") + "/?a=SEKRET%2BKEY%3D%3D&b=abc12";
+
+    Desk::new().refuses(&format!("status -u {url}"), "not … or … or …");
+}
+
+#[test]
 fn only_a_refused_search_advises_an_address() {
     let net = Localnet::start();
     let no_key = Proxy::new(&net.url, |_| {

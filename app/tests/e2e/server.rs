@@ -117,7 +117,10 @@ fn the_minimum_that_the_visitor_saw_binds() {
     order["minimums_out"] = quote["minimums_out"].clone();
 
     assert_eq!(client.post("/api/transaction", order).json["code"], "SlippageExceeded");
-    assert_eq!(client.post(button, account).json["code"], "SlippageExceeded");
+    assert_eq!(client.post(button, account.clone()).json["code"], "SlippageExceeded");
+    let loose =
+        client.post("/api/actions/redeem?amount=100&asset=usdc&slippage=100&least=0,0", account);
+    says(loose.text, "at least 98.9505 USDC");
 }
 
 #[test]

@@ -32,6 +32,8 @@ fn a_secret_typed_in_the_wrong_place_is_never_printed() {
             "status -m",
             "status -C",
             "admin nominate",
+            "confirm",
+            "history --before",
             "apply",
         ] {
             outputs.push(net.command(line).arg(secret).output());
@@ -41,6 +43,7 @@ fn a_secret_typed_in_the_wrong_place_is_never_printed() {
         assert!(!String::from_utf8_lossy(&help.stdout).contains(secret));
     }
 
+    net.refuses(&format!("confirm {base58}"), "that is a secret key");
     for output in outputs.into_iter().map(Result::unwrap) {
         let said = String::from_utf8_lossy(&output.stderr);
         assert!(!output.status.success());

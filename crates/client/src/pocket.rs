@@ -32,7 +32,7 @@ pub enum Blocked {
     #[error("takes only confidential transfers")]
     OnlyConfidential,
     /// It was handed to this key, or that key may close it and take the SOL in it.
-    #[error("is now controlled by {0}, who would get the payout. Name another account")]
+    #[error("is now controlled by {0}, who would get what is paid into it")]
     Reassigned(Pubkey),
 }
 

@@ -2,6 +2,7 @@
 
 use std::{io::ErrorKind, sync::Arc, thread::sleep, time::Duration};
 
+use base64::prelude::{Engine, BASE64_STANDARD};
 use serde::de::DeserializeOwned;
 use serde_json::{json, Value};
 use ureq::Agent;
@@ -121,22 +122,49 @@ impl Rpc {
         let cause = self.quoted(&reason_in(&body.to_string()).unwrap_or("no reason".into()));
         Err(match body["error"]["code"].as_i64() {
             Some(code) if TRY_AGAIN.contains(&code) => Miss::Busy(cause, None),
-            Some(INTERNAL_ERROR) if is_send(request) => Miss::Lost(cause),
+            code if is_send(request)
+                && (code == Some(INTERNAL_ERROR) || is_about_a_relay(&cause)) =>
+            {
+                Miss::Lost(cause)
+            }
             _ => Miss::Refused(cause),
         })
     }
 
     /// A node's words, short and printable, without any part of the URL that could be a key.
     fn quoted(&self, words: &str) -> String {
-        let parts = self.url.split(['/', '?', '&', '=', '@', ':', '#']).skip(1);
-        let secrets = parts.filter(|part| part.len() >= 6);
-        let words = secrets.fold(words.to_owned(), |words, secret| words.replace(secret, "…"));
+        let rest = self.url.split_once("://").map_or("", |(_, rest)| rest);
+        let long = rest.split(['/', '?', '&', '=', '@', ':', '#']).filter(|part| part.len() >= 6);
+        let values = rest.split(['?', '&']).filter_map(|pair| Some(pair.split_once('=')?.1));
+        let login = rest.split_once('@').map(|(login, _)| BASE64_STANDARD.encode(login));
+        let parts = values.filter(|value| value.len() >= 3).chain(long);
+        let secrets = parts.flat_map(|part| [part.into(), unescaped(part)]).chain(login);
+        let words = secrets.fold(words.to_owned(), |words, secret| words.replace(&secret, "…"));
         printable(words.trim().trim_end_matches('.')).chars().take(300).collect()
     }
 }
 
 fn is_send(request: &Value) -> bool {
     request["method"] == "sendTransaction"
+}
+
+/// Whether the provider passed the request on, and then lost track of it.
+fn is_about_a_relay(cause: &str) -> bool {
+    ["timeout", "timed out", "upstream", "gateway"]
+        .iter()
+        .any(|word| cause.to_lowercase().contains(word))
+}
+
+/// With each `%XX` turned into its byte.
+fn unescaped(part: &str) -> String {
+    let mut pieces = part.split('%');
+    let head = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(head, |text, piece| {
+        match piece.get(..2).and_then(|it| u8::from_str_radix(it, 16).ok()) {
+            Some(byte) => format!("{text}{}{}", char::from(byte), &piece[2..]),
+            None => format!("{text}%{piece}"),
+        }
+    })
 }
 
 /// Providers give it as a JSON-RPC error, as other JSON, or as plain text. A web page gives none.

@@ -35,6 +35,8 @@ pub enum Progress {
     Sending(Signature),
     /// The node did not take it this time. It may be out already, so the wait goes on.
     Stalled(Error),
+    /// The last transaction can no longer land, so another may be signed.
+    Expired,
 }
 
 /// Sends transactions as mainnet needs: simulated first, with tight limits on compute and data.
@@ -188,7 +190,7 @@ impl<'a> Sender<'a> {
             match self.land(&transaction, last_height) {
                 Ok(Status::Confirmed) => return Ok(signature),
                 Ok(Status::Failed(error)) => return Err(error),
-                Ok(Status::Expired) => {}
+                Ok(Status::Expired) => (self.listener)(Progress::Expired),
                 Ok(Status::Pending) | Err(_) => return Err(Error::Unconfirmed(signature)),
             }
         }
@@ -205,7 +207,12 @@ impl<'a> Sender<'a> {
                 // Once it may be out, an error proves nothing either way. Only the status does.
                 match self.rpc.submit(transaction) {
                     Err(refusal @ Error::Rpc { .. }) if sent.is_none() => {
-                        return Ok(Status::Failed(refusal))
+                        // A provider may refuse what it has passed on.
+                        sleep(RESEND);
+                        if !self.rpc.has_seen(&transaction.signatures[0]).unwrap_or(false) {
+                            return Ok(Status::Failed(refusal));
+                        }
+                        sent = Some(Instant::now());
                     }
                     answer => (trouble, sent) = (answer.err(), Some(Instant::now())),
                 }

@@ -7,7 +7,11 @@ use solana_signature::Signature;
 use solana_transaction::versioned::VersionedTransaction;
 use solana_transaction_error::TransactionError;
 
-use crate::{reads::AtSlot, Commitment, Error, Result, Rpc};
+use crate::{
+    landed::Meta,
+    reads::{garbled, AtSlot},
+    Commitment, Error, Result, Rpc,
+};
 
 const PACKET: usize = 1232;
 
@@ -69,7 +73,7 @@ impl Rpc {
             // Ask again now that it is too late, and believe only a node that has come as far.
             seen = self.seen(signature, true)?;
             if seen.value.is_none() && seen.context.slot >= tip.absolute_slot {
-                return Ok(Status::Expired);
+                return self.last_look(signature);
             }
         }
         let wanted = self.commitment.max(Commitment::Confirmed);
@@ -86,9 +90,25 @@ impl Rpc {
         })
     }
 
+    /// A provider's index of statuses can be broken while it still serves the transaction.
+    fn last_look(&self, signature: &Signature) -> Result<Status> {
+        let landed = match self.landed(signature) {
+            Err(Error::Rpc { .. }) => None,
+            answer => answer?,
+        };
+        let Some(Meta { err, logs, .. }) = landed.map(|landed| landed.meta) else {
+            return Ok(Status::Expired);
+        };
+        Ok(match serde_json::from_value(err).map_err(|_| garbled("getTransaction"))? {
+            Some(error) => Status::Failed(Error::explain(&error, &logs.unwrap_or_default())),
+            None => Status::Confirmed,
+        })
+    }
+
     /// Whether the node knows of the signature, however old it is.
     pub fn has_seen(&self, signature: &Signature) -> Result<bool> {
-        Ok(self.seen(signature, true)?.value.is_some())
+        Ok(self.seen(signature, true)?.value.is_some()
+            || matches!(self.landed(signature), Ok(Some(_))))
     }
 
     pub(crate) fn seen(

@@ -180,7 +180,10 @@ impl Rpc {
         let place =
             pocket.and_then(|it| wallet.receivers.iter().position(|old| old.mint == it.mint));
         let (pocket, place) = pocket.zip(place).ok_or_else(|| not_of_this_market(address))?;
-        wallet.receivers[place] = pocket;
+        // Naming an account that was reassigned does not make it the holder's again.
+        if wallet.receivers[place].address != address {
+            wallet.receivers[place] = pocket;
+        }
         Ok(())
     }
 }

@@ -31,6 +31,10 @@ pub enum Promise {
     // Accounts.
     TokensAreConserved,
     TheReceiptIsTrue,
+    // Income.
+    AHarvestKeepsItsLimits,
+    AHarvestPaysWhatIsDue,
+    OnlyASpentMarketEnds,
     // Governing.
     AListingChangesNothingElse,
     DustDoesNotBlockARemoval,

@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     actors::{self, Dice},
-    judge::liveness,
+    judge::{income, liveness},
     model::Market,
     outside::chain::Chain,
     report::Report,
@@ -45,6 +45,8 @@ impl Plan<'_> {
         let (chain, market, report) =
             (Chain::new(self.program), Market::default(), Report::default());
         let mut world = World { chain, market, report, seed: 0, step: 0 };
+        // An older program lacks this error, and is judged on the rest.
+        let may_earn = self.program.windows(b"HarvestOff".len()).any(|name| name == b"HarvestOff");
         loop {
             let number = next.fetch_add(1, Relaxed);
             let steps = self.steps.saturating_sub(number * STEPS_PER_MARKET).min(STEPS_PER_MARKET);
@@ -52,12 +54,17 @@ impl Plan<'_> {
                 return world.report;
             }
             (world.seed, world.step) = (self.seed.wrapping_add(number), 1);
-            let mut dice = Dice::new(world.seed);
+            let mut dice = Dice::new(world.seed, may_earn);
             // In a calm market faults come one at a time, and in a stormy one they pile up.
             let hazard = dice.pick(&[0.02, 0.05, 0.05, 0.2]);
             actors::found(&mut world, &mut dice);
             for step in 1..=steps {
                 world.step = step;
+                if step == STEPS_PER_MARKET && world.market.is_closing {
+                    let is_gone = income::wind_up(&mut world);
+                    world.report.count("`sweep` and `close`, once no coins are left", is_gone);
+                    break;
+                }
                 actors::act(&mut world, &mut dice, hazard);
                 if dice.chance(LIVENESS_SAMPLE) {
                     liveness::check(&mut world);

@@ -59,6 +59,10 @@ impl World {
     pub fn observe(&mut self) {
         let Self { chain, market, .. } = self;
         market.supply = accounts::supply(chain.data(&COIN));
+        market
+            .income
+            .iter_mut()
+            .for_each(|it| it.lowest_supply = it.lowest_supply.min(market.supply));
         let stored = chain.data(&MARKET);
         for (place, token) in market.listed.iter().enumerate() {
             let asset = &mut market.assets[*token];
@@ -111,7 +115,24 @@ impl World {
                 call = call.reads(keys::feed(asset.token));
             }
         }
-        call
+        let seconds = self.market.reserve().filter(|asset| asset.pricing.second.is_some());
+        seconds.fold(call, |call, asset| call.reads(keys::second_feed(asset.token)))
+    }
+
+    /// `settle_fees` or `sweep`.
+    pub fn to_treasury(&self, name: &str, signer: Pubkey, place: usize) -> Call {
+        let (asset, call) = (self.market.at(place), self.operation(name, signer));
+        let call = call
+            .bytes(&[place as u8])
+            .reads(COIN)
+            .writes(keys::tokens(asset.token, keys::TREASURY));
+        self.with_reserve(call.reads(asset.program()), |other| other == place)
+    }
+
+    pub fn close(&self, signer: Pubkey) -> Call {
+        self.operation("close", signer)
+            .writes(COIN)
+            .reads(keys::token_program(self.market.coin.is_2022))
     }
 
     /// An instruction that takes only a signer and the market.

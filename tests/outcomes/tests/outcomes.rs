@@ -13,7 +13,8 @@ fn the_program_keeps_every_promise() {
     assert!(report.violations.is_empty(), "{report}");
     assert!(report.ways_out > 1_000, "{report}");
     for (step, [succeeded, _]) in &report.counts {
-        let is_forbidden = step.starts_with("Stranger: claims") || step.contains("others'");
+        let is_forbidden =
+            ["claims a role", "others'", "in use"].iter().any(|it| step.contains(it));
         assert_eq!(*succeeded == 0, is_forbidden, "{step}: {report}");
     }
 }

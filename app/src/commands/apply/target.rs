@@ -136,7 +136,10 @@ impl Target {
             None if coin.mint.is_some() => {
                 return Err(anyhow!("there is no mint at {mint} on this cluster"))
             }
-            None => Token::fresh(context, &new_coin(signer))?,
+            None => {
+                check_no_twin(context, &file.settings, signer)?;
+                Token::fresh(context, &new_coin(signer))?
+            }
         };
         ensure!(
             coin.decimals.is_none_or(|decimals| decimals == token.decimals),
@@ -178,6 +181,25 @@ impl Target {
             assets,
         })
     }
+}
+
+/// After a handover the file would find no coin under the new key, and make a second one.
+fn check_no_twin(context: &Context, settings: &Settings, signer: Pubkey) -> Result<()> {
+    let ids = context.rpc.markets(context.options.program_id).unwrap_or_default();
+    let addresses: Vec<_> = ids.iter().take(100).map(|id| id.address).collect();
+    let accounts = if ids.is_empty() { vec![] } else { context.rpc.accounts(&addresses)? };
+    let markets = ids
+        .iter()
+        .zip(&accounts)
+        .filter_map(|(id, it)| MarketView::parse_market(*id, it.as_ref()).ok());
+    for market in markets {
+        ensure!(
+            market.authority != signer || market.settings.symbol != settings.symbol,
+            "{signer} already runs a market of that symbol. Put `mint = \"{}\"` under [coin], or choose another symbol",
+            market.coin_mint
+        );
+    }
+    Ok(())
 }
 
 impl TargetAsset {

@@ -50,12 +50,13 @@ pub(crate) fn withdraw<'info>(
 
     let waived = (0..count).filter(|index| same(receivers[*index].key, ctx.program_id)).collect();
     let trade = &price_waiving(market, inputs, request, waived)?;
-    let enough = trade.legs.iter().zip(min_tokens).all(|(leg, min)| leg.delivered.0 >= *min);
+    let enough = (0..count).all(|index| trade.legs[index].delivered.0 >= min_tokens[index]);
     ensure(enough, PammError::SlippageExceeded)?;
 
     let (holder, account): (_, &AccountInfo) = (&basket.holder, basket.market.as_ref());
     cpi::burn(market.program(), &basket.coin_mint, &basket.holder_coins, holder, trade.coins)?;
-    for ((asset, leg), receiver) in market.listed().iter().zip(&trade.legs).zip(receivers) {
+    for (index, receiver) in receivers.iter().enumerate() {
+        let (asset, leg) = (&market.assets[index], &trade.legs[index]);
         let accounts = AssetAccounts::take(asset, &mut reserve)?;
         ensure(!same(receiver.key, &asset.vault), PammError::VaultAsHolder)?;
         if leg.sent.0 > 0 {

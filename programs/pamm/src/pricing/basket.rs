@@ -132,8 +132,8 @@ impl Pool<'_> {
     /// Their worth times the peg, rounded up.
     #[inline(never)]
     fn fine_value(&self, is_coarse: bool) -> Option<u128> {
-        let mut assets = self.market.listed().iter().zip(&self.snapshot.vaults).enumerate();
-        assets.try_fold(0u128, |total, (index, (asset, vault))| {
+        (0..self.market.listed().len()).try_fold(0u128, |total, index| {
+            let (asset, vault) = (&self.market.assets[index], &self.snapshot.vaults[index]);
             let tokens = vault.transfer_fee.counted(vault.payable(asset));
             let exact = wide::mul(tokens.0, self.prices[index].0);
             let product = if is_coarse { (exact >> COARSE_BITS) + 1 } else { exact };

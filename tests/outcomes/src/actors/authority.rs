@@ -4,7 +4,7 @@ use anchor_lang::prelude::Pubkey;
 
 use super::{feeds, founding, Dice, Step};
 use crate::{
-    judge::governing,
+    judge::{governing, income},
     model::{Market, Pending},
     outside::{
         accounts,
@@ -19,6 +19,10 @@ fn change(market: &Market, dice: &mut Dice) -> Option<Change> {
     let listed = dice.pick(&market.listed);
     let has_bands = market.reserve().any(|asset| asset.config.max_share < count(1.0));
     let band = has_bands.then(|| founding::band(dice, market.listed.len()));
+    if dice.earns && dice.chance(0.08) {
+        let on = founding::harvesting(dice);
+        return Some(dice.weighted(&[(6, on), (1, Change::Harvest(0, 0)), (2, Change::Close)]));
+    }
     Some(match dice.below(12) {
         0 => Change::Guardian(1 - market.guardian),
         1 => Change::MinMintRatio(count(dice.pick(&[0.0, 0.0, 0.5, 0.99, 1.0]))),
@@ -29,13 +33,16 @@ fn change(market: &Market, dice: &mut Dice) -> Option<Change> {
         }
         3..=5 => {
             let asset = &market.assets[listed];
-            let config = founding::config(dice, asset, band);
+            let pricing = founding::pricing(dice, asset);
+            let config = founding::config(dice, asset, pricing, band);
             let source = dice.pick(&[config.source, asset.config.source]);
-            Change::Asset(listed, Config { source, ..config })
+            Change::Asset(listed, Config { source, ..config }, pricing)
         }
         6 | 7 => {
             let token = Some(dice.below(TOKENS)).filter(|token| !market.listed.contains(token))?;
-            Change::Asset(token, founding::config(dice, &market.assets[token], band))
+            let (asset, pricing) =
+                (&market.assets[token], founding::pricing(dice, &market.assets[token]));
+            Change::Asset(token, founding::config(dice, asset, pricing, band), pricing)
         }
         8 | 9 => {
             let lost = dice.listed(market, |asset| !asset.is_available());
@@ -89,7 +96,10 @@ pub fn apply(world: &mut World, dice: &mut Dice) -> Step {
         Change::Settings(_) => "`apply_change`: settings",
         Change::Guardian(_) => "`apply_change`: guardian",
         Change::MinMintRatio(_) => "`apply_change`: least mint ratio",
-        Change::Asset(token, _) if world.market.listed.contains(&token) => {
+        Change::Harvest(..) => "`apply_change`: harvest",
+        Change::Close => "`apply_change`: closing",
+        Change::Asset(.., Some(_)) => "`apply_change`: an asset with its pricing",
+        Change::Asset(token, ..) if world.market.listed.contains(&token) => {
             "`apply_change`: an asset's terms"
         }
         Change::Asset(..) => "`apply_change`: listing",
@@ -98,7 +108,7 @@ pub fn apply(world: &mut World, dice: &mut Dice) -> Step {
     };
     let applied = governing::apply(world, place);
     match change {
-        Change::Asset(token, _) if applied => feeds::publish(world, dice, token),
+        Change::Asset(token, ..) if applied => feeds::publish(world, dice, token),
         // A change that cannot be applied would otherwise fill the queue.
         _ if !applied && world.market.now >= ready_at && dice.chance(0.5) => {
             drop_change(world, place, AUTHORITY);
@@ -134,6 +144,11 @@ pub fn cancel(world: &mut World, dice: &mut Dice) -> Step {
 pub fn settle(world: &mut World, dice: &mut Dice) -> Step {
     let place = dice.below(world.market.listed.len());
     Some(("`settle_fees`", governing::settle(world, place)))
+}
+
+pub fn end_early(world: &mut World, dice: &mut Dice) -> Step {
+    let place = dice.below(world.market.listed.len());
+    Some(("Authority: ends a market in use", income::end_early(world, place)?))
 }
 
 pub fn book(world: &mut World, dice: &mut Dice) -> Step {

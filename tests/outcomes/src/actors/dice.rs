@@ -9,12 +9,15 @@ pub struct Dice {
     source: ChaCha8Rng,
     /// The size of a large trade in this market, in whole coins.
     pub size: f64,
+    /// Whether this market uses second sources, scaled mints, harvests and closing.
+    pub earns: bool,
 }
 
 impl Dice {
-    pub fn new(seed: u64) -> Self {
-        let mut dice = Self { source: ChaCha8Rng::seed_from_u64(seed), size: 0.0 };
+    pub fn new(seed: u64, may_earn: bool) -> Self {
+        let mut dice = Self { source: ChaCha8Rng::seed_from_u64(seed), size: 0.0, earns: false };
         dice.size = dice.pick(&[50.0, 1e3, 1e5, 1e6]);
+        dice.earns = may_earn && dice.chance(0.5);
         dice
     }
 

@@ -1,5 +1,7 @@
 //! Time, true prices, and the feeds and the publisher that report them.
 
+use anchor_lang::prelude::Pubkey;
+
 use super::{Dice, Step};
 use crate::{
     judge::governing,
@@ -7,7 +9,7 @@ use crate::{
     outside::{
         accounts::Reading,
         keys::{self, PYTH},
-        terms::{count, real, Source, DAY, HOUR},
+        terms::{count, real, Second, Source, DAY, HOUR},
     },
     world::World,
 };
@@ -16,41 +18,58 @@ fn on_tick(price: f64) -> u64 {
     count(price) / Reading::PYTH_TICK * Reading::PYTH_TICK
 }
 
-/// The asset's source says what it has to say now.
+/// The asset's sources say what they have to say now.
 pub fn publish(world: &mut World, dice: &mut Dice, token: usize) {
-    let (asset, now) = (&mut world.market.assets[token], world.market.now);
-    match (asset.config.source, asset.feed) {
-        (Source::Fixed { .. }, _) | (_, Feed::Silent) => {}
+    let (asset, now) = (&world.market.assets[token], world.market.now);
+    let (quoted, feed, spread) = (asset.quoted(&asset.pricing), asset.feed, asset.spread);
+    if let Some(role) = asset.pricing.second.filter(|_| asset.second_feed != Feed::Silent) {
+        let price = if role == Second::Rate { asset.true_rate } else { quoted };
+        let said = (asset.second_feed, price, spread / 2.0);
+        world.market.assets[token].second_pyth =
+            write_pyth(world, dice, keys::second_feed(token), said);
+    }
+    let asset = &world.market.assets[token];
+    match (asset.config.source, feed) {
         (Source::Posted { max_age, .. }, Feed::Honest) => {
-            let price = count(asset.true_price);
-            let is_current = |it: Reading| it.price == price && now - it.time < max_age / 2;
+            let is_current = |it: Reading| it.price == count(quoted) && now - it.time < max_age / 2;
             if !asset.post.is_some_and(is_current) {
-                let price = toward(asset, price);
+                let price = toward(asset, count(quoted));
                 governing::post(world, token, price);
             }
         }
-        (Source::Posted { .. }, _) => {}
-        (Source::Pyth { .. }, Feed::Closed) => {
-            asset.pyth = None;
-            world.chain.close(keys::feed(token));
-        }
-        (Source::Pyth { .. }, feed) => {
-            let (factor, spread, ahead) = match feed {
-                Feed::Wide => (1.0, 0.3, 0),
-                Feed::Wild(factor) => (factor, asset.spread, 0),
-                Feed::WildAndWide(factor) => (factor, 0.9, 0),
-                Feed::Ahead(seconds) => (1.0, asset.spread, seconds),
-                // The true price lies anywhere within the confidence.
-                _ => (1.0 + asset.spread * dice.between(-0.9, 0.9), asset.spread, 0),
-            };
-            let price = (asset.true_price * factor).clamp(1e-7, 9e6);
-            let (price, confidence) = (on_tick(price), on_tick(price * spread));
-            let (reading, verified) =
-                (Reading { price, confidence, time: now + ahead }, feed != Feed::Unverified);
-            asset.pyth = verified.then_some(reading);
-            world.chain.write(keys::feed(token), PYTH, reading.encode(keys::feed(token), verified));
+        (Source::Fixed { .. } | Source::Posted { .. }, _) | (_, Feed::Silent) => {}
+        (Source::Pyth { .. }, _) => {
+            world.market.assets[token].pyth =
+                write_pyth(world, dice, keys::feed(token), (feed, quoted, spread));
         }
     }
+}
+
+/// Returns the reading, if it is there and verified.
+fn write_pyth(
+    world: &mut World,
+    dice: &mut Dice,
+    account: Pubkey,
+    (feed, price, spread): (Feed, f64, f64),
+) -> Option<Reading> {
+    let (factor, spread, ahead) = match feed {
+        Feed::Closed => {
+            world.chain.close(account);
+            return None;
+        }
+        Feed::Wide => (1.0, 0.3, 0),
+        Feed::Wild(factor) => (factor, spread, 0),
+        Feed::WildAndWide(factor) => (factor, 0.9, 0),
+        Feed::Ahead(seconds) => (1.0, spread, seconds),
+        // The true price lies anywhere within the confidence.
+        _ => (1.0 + spread * dice.between(-0.9, 0.9), spread, 0),
+    };
+    let price = (price * factor).clamp(1e-7, 9e6);
+    let (price, confidence, time) =
+        (on_tick(price), on_tick(price * spread), world.market.now + ahead);
+    let (reading, verified) = (Reading { price, confidence, time }, feed != Feed::Unverified);
+    world.chain.write(account, PYTH, reading.encode(account, verified));
+    verified.then_some(reading)
 }
 
 /// As near to `price` as a publisher that has rested can post.
@@ -123,9 +142,19 @@ pub fn fail(world: &mut World, dice: &mut Dice) -> Step {
     Some((name, true))
 }
 
+pub fn fail_second(world: &mut World, dice: &mut Dice) -> Step {
+    let token = dice.listed(&world.market, |asset| asset.pricing.second.is_some())?;
+    let wild = Feed::Wild(dice.pick(&[0.01, 0.97, 1.05, 100.0]));
+    world.market.assets[token].second_feed =
+        dice.pick(&[Feed::Silent, Feed::Wide, Feed::Closed, wild, wild]);
+    publish(world, dice, token);
+    Some(("Feed: a second source fails", true))
+}
+
 pub fn recover(world: &mut World, dice: &mut Dice) -> Step {
-    let token = dice.listed(&world.market, |asset| asset.feed != Feed::Honest)?;
-    world.market.assets[token].feed = Feed::Honest;
+    let token = dice.listed(&world.market, |it| [it.feed, it.second_feed] != [Feed::Honest; 2])?;
+    let asset = &mut world.market.assets[token];
+    [asset.feed, asset.second_feed] = [Feed::Honest; 2];
     publish(world, dice, token);
     Some(("Feed: recovers", true))
 }

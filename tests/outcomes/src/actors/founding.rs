@@ -11,7 +11,7 @@ use crate::{
         keys::{
             self, AUTHORITY, COIN, GUARDIANS, INCINERATOR, MARKET, PUBLISHER, TOKENS, TREASURY,
         },
-        terms::{count, Change, Config, Settings, Source, DAY, HOUR, NO_CAP, ONE},
+        terms::{count, Change, Config, Pricing, Second, Settings, Source, DAY, HOUR, NO_CAP, ONE},
     },
     world::World,
 };
@@ -51,16 +51,49 @@ pub fn source(dice: &mut Dice, price: f64) -> Source {
 }
 
 /// `band` is the least and the most share, if the market uses bands.
-pub fn config(dice: &mut Dice, asset: &Asset, band: Option<[f64; 2]>) -> Config {
+pub fn config(
+    dice: &mut Dice,
+    asset: &Asset,
+    pricing: Option<Pricing>,
+    band: Option<[f64; 2]>,
+) -> Config {
     let trades = dice.pick(&[0.2, 1.0, 5.0]);
     let [min_share, max_share] = band.map_or([0, ONE], |band| band.map(count));
     Config {
-        source: source(dice, asset.true_price),
+        source: source(dice, asset.quoted(&pricing.unwrap_or(asset.pricing))),
         cap: if dice.chance(0.4) { dice.tokens(asset, trades) } else { NO_CAP },
         mint_floor: count(asset.true_price * dice.pick(&[0.0, 0.0, 0.0, 0.9])),
         min_share,
         max_share,
     }
+}
+
+/// `None` for a plain change.
+pub fn pricing(dice: &mut Dice, asset: &Asset) -> Option<Pricing> {
+    if asset.mint.scale.is_none() && !(dice.earns && dice.chance(0.6)) {
+        return None;
+    }
+    let is_displayed = asset.mint.scale.map(|_| dice.chance(0.7));
+    let has_ceiling = is_displayed == Some(true) || dice.chance(0.4);
+    Some(Pricing {
+        second: dice.pick(&[
+            None,
+            Some(Second::Rate),
+            Some(Second::Check(0)),
+            Some(Second::Check(ONE / 25)),
+        ]),
+        max_price: if has_ceiling {
+            count(asset.true_price * dice.pick(&[0.95, 1.0, 1.02, 2.0]))
+        } else {
+            0
+        },
+        is_displayed,
+    })
+}
+
+pub fn harvesting(dice: &mut Dice) -> Change {
+    let buffer = dice.pick(&[1.0, 1.0, 1.001, 1.05]);
+    Change::Harvest(count(buffer), count(dice.pick(&[0.01, 0.05, 0.25])))
 }
 
 pub fn band(dice: &mut Dice, assets: usize) -> [f64; 2] {
@@ -69,7 +102,7 @@ pub fn band(dice: &mut Dice, assets: usize) -> [f64; 2] {
 }
 
 fn asset(dice: &mut Dice, token: usize) -> Asset {
-    let is_2022 = dice.chance(0.4);
+    let (is_2022, earns) = (dice.chance(0.4), dice.earns);
     let decimals = dice.pick(&[0, 2, 6, 6, 6, 8, 9]);
     let mut has = || is_2022 && dice.chance(0.5);
     let mint = Mint {
@@ -80,6 +113,7 @@ fn asset(dice: &mut Dice, token: usize) -> Asset {
         hooked: has().then_some(false),
         paused: has().then_some(false),
         permanent_delegate: has(),
+        scale: (earns && has()).then_some(1.0),
     };
     let source = Source::Fixed { price: ONE };
     Asset {
@@ -87,6 +121,10 @@ fn asset(dice: &mut Dice, token: usize) -> Asset {
         mint,
         config: Config { source, cap: NO_CAP, mint_floor: 0, min_share: 0, max_share: ONE },
         true_price: dice.pick(&[1.0, 1.0, 1.0, 1.0, 0.02, 130.0, 60_000.0]),
+        pricing: Pricing::default(),
+        true_rate: [1.0, 0.9998, 1.08, 150.0][token % 4],
+        second_feed: Feed::Honest,
+        second_pyth: None,
         feed: Feed::Honest,
         spread: dice.pick(&[0.0, 0.0, 0.0005, 0.01]),
         pyth: None,
@@ -120,13 +158,18 @@ pub fn found(world: &mut World, dice: &mut Dice) {
     let create = world.market.settings.encode(create).bytes(GUARDIANS[0].as_ref());
     world.chain.send(create).expect("create_market");
 
+    if dice.earns {
+        world.chain.enrich(*MARKET);
+        world.chain.send(world.operation("extend", AUTHORITY)).expect("extend");
+        configure(world, harvesting(dice));
+    }
+
     let (assets, has_bands) = (dice.pick(&[1, 2, 2, 2, 3, 3, 3, 4, 5, 6, 7, 8]), dice.chance(0.3));
     for token in 0..assets {
         let band = has_bands.then(|| band(dice, assets));
-        let change = Change::Asset(token, config(dice, &world.market.assets[token], band));
-        let configure = change.encode(world.amendment("configure", AUTHORITY, &change));
-        world.chain.send(configure).expect("configure");
-        world.market.apply(change);
+        let (asset, pricing) =
+            (&world.market.assets[token], pricing(dice, &world.market.assets[token]));
+        configure(world, Change::Asset(token, config(dice, asset, pricing, band), pricing));
         feeds::publish(world, dice, token);
     }
     // Some of the assets that may be listed later have no price yet.
@@ -138,6 +181,14 @@ pub fn found(world: &mut World, dice: &mut Dice) {
     world.market.note_valuation(true);
 }
 
+fn configure(world: &mut World, change: Change) {
+    world
+        .chain
+        .send(change.encode(world.amendment("configure", AUTHORITY, &change)))
+        .expect("configure");
+    world.market.apply(change);
+}
+
 fn write_accounts(world: &mut World) {
     let coin = world.market.coin;
     world.chain.close(*MARKET);
@@ -145,10 +196,17 @@ fn write_accounts(world: &mut World) {
     let signers = (0..TREASURY).map(keys::owner).chain(GUARDIANS).chain([AUTHORITY, PUBLISHER]);
     signers.for_each(|signer| world.chain.fund(signer));
     (0..=INCINERATOR).for_each(|owner| world.write_coins(owner, 0));
+    let harvested = coin.account(COIN, keys::owner(TREASURY), 0, Standing::Open);
+    world.chain.write(
+        keys::treasury_coins(coin.is_2022),
+        keys::token_program(coin.is_2022),
+        harvested,
+    );
     for token in 0..TOKENS {
         world.write_mint(token);
         world.write_vault(token);
         (0..=TREASURY).for_each(|owner| world.write_tokens(token, owner, Standing::Open));
         world.chain.close(keys::feed(token));
+        world.chain.close(keys::second_feed(token));
     }
 }

@@ -42,6 +42,14 @@ const ORDINARY: &[(u32, Actor)] = &[
     (3, authority::resume),
 ];
 
+/// In a market that earns, one ordinary step in ten is one of these.
+const EARNING: &[(u32, Actor)] = &[
+    (10, stranger::harvest),
+    (4, issuer::rescale),
+    (2, feeds::fail_second),
+    (1, authority::end_early),
+];
+
 const FAULTS: &[(u32, Actor)] = &[
     (8, feeds::fail),
     (2, feeds::collapse),
@@ -56,8 +64,9 @@ const FAULTS: &[(u32, Actor)] = &[
 
 /// Takes one step, which is a fault with the chance `hazard`.
 pub fn act(world: &mut World, dice: &mut Dice, hazard: f64) {
-    let actors = if dice.chance(hazard) { FAULTS } else { ORDINARY };
+    let usual = if dice.chance(hazard) { FAULTS } else { ORDINARY };
     loop {
+        let actors = if dice.earns && dice.chance(0.1) { EARNING } else { usual };
         if let Some((name, succeeded)) = dice.weighted(actors)(world, dice) {
             return world.report.count(name, succeeded);
         }

@@ -3,10 +3,10 @@
 
 use super::{Dice, Step};
 use crate::{
-    judge::liveness,
+    judge::{income, liveness},
     model::owed::{Order, Way},
     outside::{
-        keys::{self, COIN, HOLDERS, INCINERATOR, STRANGER, TOKENS, TREASURY},
+        keys::{self, HOLDERS, INCINERATOR, STRANGER, TOKENS},
         terms::{count, seconds, Change, HOUR},
     },
     report::Promise,
@@ -37,6 +37,13 @@ pub fn donate(world: &mut World, dice: &mut Dice) -> Step {
         give(world);
     }
     Some(("Stranger: donates", true))
+}
+
+pub fn harvest(world: &mut World, _: &mut Dice) -> Step {
+    Some(match income::harvest(world) {
+        Some(1..) => ("`harvest`, minting", true),
+        outcome => ("`harvest`, with nothing to mint", outcome.is_some()),
+    })
 }
 
 /// Passes other people's accounts.
@@ -83,6 +90,7 @@ pub fn govern(world: &mut World, dice: &mut Dice) -> Step {
         "settle_fees",
         "nominate_authority",
         "accept_authority",
+        "extend",
     ]);
     let call = world.operation(name, stranger);
     let call = match name {
@@ -96,11 +104,7 @@ pub fn govern(world: &mut World, dice: &mut Dice) -> Step {
             call.bytes(keys::mint(asset.token).as_ref()).number(count(asset.true_price))
         }
         "book" => call.bytes(&[place as u8]).number(1).reads(asset.vault()),
-        "settle_fees" => {
-            let call = call.bytes(&[place as u8]).reads(COIN);
-            let call = call.writes(keys::tokens(asset.token, TREASURY)).reads(asset.program());
-            world.with_reserve(call, |_| true)
-        }
+        "settle_fees" => world.to_treasury(name, stranger, place),
         "nominate_authority" => call.bytes(stranger.as_ref()),
         _ => call,
     };

@@ -8,7 +8,7 @@ use crate::{
     },
     outside::{
         accounts::Reading,
-        keys::{self, AUTHORITY, COIN, PUBLISHER, STRANGER, TREASURY},
+        keys::{self, AUTHORITY, PUBLISHER, STRANGER},
         terms::{real, Change, Source, HOUR},
     },
     report::Promise,
@@ -19,7 +19,7 @@ use crate::{
 /// signs, unless it is a removal.
 pub fn apply(world: &mut World, place: usize) -> bool {
     let market = &world.market;
-    let is_empty_listing = matches!(market.pending[place].change, Change::Asset(token, _)
+    let is_empty_listing = matches!(market.pending[place].change, Change::Asset(token, ..)
         if !market.listed.contains(&token) && market.assets[token].balance == 0);
     if !is_empty_listing {
         return send_change(world, place);
@@ -77,9 +77,7 @@ fn is_removable(market: &Market, token: usize) -> Option<bool> {
 /// Returns whether the fees of the asset at `place` were settled.
 pub fn settle(world: &mut World, place: usize) -> bool {
     let before = world.market.at(place).clone();
-    let call = world.operation("settle_fees", AUTHORITY).bytes(&[place as u8]).reads(COIN);
-    let call = call.writes(keys::tokens(before.token, TREASURY)).reads(before.program());
-    if world.chain.send(world.with_reserve(call, |other| other == place)).is_err() {
+    if world.chain.send(world.to_treasury("settle_fees", AUTHORITY, place)).is_err() {
         return false;
     }
     world.market.note_valuation(false);

@@ -62,7 +62,8 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
 
     // A transfer fee is rounded to a token, and a large holding is not exact in floating point.
     let rounding = f64::from(line.mint.transfer_fee.is_some()) + line.holding * 1e-15;
-    let is_backed = coins as f64 <= (gained + rounding) * line.worth() * (1.0 + SLACK);
+    let is_backed =
+        coins as f64 <= (gained + rounding) * line.worth().min(line.ceiling) * (1.0 + SLACK);
     world.expect(Promise::AMintIsBacked, is_backed, story);
     let least = deposit.least_coins(&world.market, &view);
     world.expect(Promise::AMintPaysItsValue, coins as f64 >= least, story);
@@ -71,7 +72,8 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
         || asset.exposure() > asset.config.cap
         || after.supply > after.settings.supply_cap;
     world.expect(Promise::ClosedMeansClosed, !is_closed, story);
-    let is_worse = Shift::new(&view, place, gained * line.low(), line.low()).is_surely_worse();
+    let is_worse =
+        Shift::new(&view, place, gained * line.backing(), line.backing()).is_surely_worse();
     world.expect(Promise::BandsHold, !is_worse, story);
     world.market = after;
     true
@@ -85,9 +87,10 @@ fn is_under_floor(market: &Market, place: usize, margin: f64) -> bool {
 fn is_surely_closed(market: &Market, view: &View, place: usize) -> bool {
     let needed = view.supply * real(market.min_mint_ratio);
     market.minting_stopped
+        || market.is_closing
         || !view.is_priced()
         || is_under_floor(market, place, 1.0 - SLACK)
-        || view.value(Line::low) < needed * (1.0 - SLACK)
+        || view.value(Line::backing) < needed * (1.0 - SLACK)
         || market.pending.iter().any(|it| it.reprices && market.now < it.expires_at())
         || (market.reserve())
             .any(|it| !it.is_available() && it.holding() > 0 && it.written_off == Some(false))
@@ -96,11 +99,12 @@ fn is_surely_closed(market: &Market, view: &View, place: usize) -> bool {
 fn is_surely_open(market: &Market, view: &View, place: usize) -> bool {
     let needed = view.supply * real(market.min_mint_ratio);
     !market.minting_stopped
+        && !market.is_closing
         && view.is_priced()
         && view.is_countable()
         && view.lines[place].is_available
         && !is_under_floor(market, place, 1.0 + SLACK)
-        && (needed == 0.0 || view.value(Line::low) - view.rounding() > needed * (1.0 + SLACK))
+        && (needed == 0.0 || view.value(Line::backing) - view.rounding() > needed * (1.0 + SLACK))
         && !market.pending.iter().any(|pending| pending.reprices)
         && market.reserve().all(|asset| asset.is_available() || asset.written_off == Some(true))
 }
@@ -113,7 +117,7 @@ impl Deposit {
     /// What the deposit is worth after the mint fee, before any fee for sending it out again.
     fn value(&self, view: &View) -> f64 {
         let fee = real(ONE + view.settings.mint_fee);
-        self.arrives(view) as f64 * view.lines[self.place].low() / fee
+        self.arrives(view) as f64 * view.lines[self.place].backing() / fee
     }
 
     fn least_coins(&self, market: &Market, view: &View) -> f64 {
@@ -123,7 +127,7 @@ impl Deposit {
             true => 1 + line.mint.withheld(self.arrives(view)),
             false => 1,
         };
-        self.value(view) * (1.0 - SLACK) - lost as f64 * line.low() - 1.0
+        self.value(view) * (1.0 - SLACK) - lost as f64 * line.backing() - 1.0
     }
 
     fn is_promised(&self, market: &Market, view: &View) -> bool {
@@ -131,7 +135,7 @@ impl Deposit {
             (market.at(self.place), self.value(view), self.least_coins(market, view));
         let room = (market.settings.supply_cap as f64).min(TOO_LARGE) - view.supply;
         let doubt = value - least
-            + (1.0 - asset.net()) * asset.holding() as f64 * view.lines[self.place].low();
+            + (1.0 - asset.net()) * asset.holding() as f64 * view.lines[self.place].backing();
         is_surely_open(market, view, self.place)
             && matches!(asset.standings[self.holder], Standing::Open | Standing::WantsMemo)
             && asset.exposure().saturating_add(self.arrives(view)) <= asset.config.cap

@@ -1,6 +1,7 @@
 //! Makes calls, and holds their outcomes against the promises.
 
 pub mod governing;
+pub mod income;
 pub mod liveness;
 pub mod minting;
 pub mod redeeming;

@@ -85,7 +85,7 @@ pub fn redeem(world: &mut World, order: &Order) -> bool {
     }
     if let (Way::One(place), true) = (order.way, view.is_priced() && view.is_countable()) {
         let (line, left) = (&view.lines[place], after.at(place));
-        let value = (left.holding() as f64 * left.net() - line.counted()) * line.low();
+        let value = (left.holding() as f64 * left.net() - line.counted()) * line.backing();
         let is_worse = Shift::new(&view, place, value, line.low()).is_surely_worse();
         world.expect(Promise::BandsHold, !is_worse, story);
     }
@@ -100,7 +100,7 @@ fn sum(view: &View, legs: &[Leg], value: impl Fn(&Line, &Leg) -> f64) -> f64 {
 /// The holder gets no more than the curve allows at true prices, and the others lose no more than
 /// that and the spread.
 fn is_on_curve(order: &Order, view: &View, legs: &[Leg]) -> bool {
-    let most = view.most(view.value(Line::worth), order.coins as f64);
+    let most = view.most(view.value(|line| line.worth().min(line.ceiling)), order.coins as f64);
     sum(view, legs, |line, leg| leg.sent as f64 * line.worth()) <= most * view.after_fee()
         && sum(view, legs, |line, leg| (leg.taken - 1.0).max(0.0) * line.low()) <= most
 }
@@ -108,7 +108,8 @@ fn is_on_curve(order: &Order, view: &View, legs: &[Leg]) -> bool {
 /// No leg grows because another is waived.
 fn is_in_proportion(order: &Order, view: &View, legs: &[Leg]) -> bool {
     let reserve = view.value(Line::low);
-    let share = view.most(reserve, order.coins as f64) / (reserve - view.rounding()).max(SLACK);
+    let share = view.most(view.value(Line::backing), order.coins as f64)
+        / (reserve - view.rounding()).max(SLACK);
     view.lines.iter().zip(legs).all(|(line, leg)| leg.sent as f64 <= share * line.holding)
 }
 

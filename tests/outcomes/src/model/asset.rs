@@ -2,10 +2,11 @@
 
 use anchor_lang::prelude::Pubkey;
 
+use super::prices;
 use crate::outside::{
     accounts::{Mint, Reading, Standing, TransferFee},
     keys::{self, HOLDERS},
-    terms::{real, Config, Source, HOUR, NO_CAP, ONE},
+    terms::{real, Config, Pricing, Second, Source, NO_CAP},
 };
 
 /// The least and the most that a quantity can be.
@@ -50,7 +51,13 @@ pub struct Asset {
     pub token: usize,
     pub mint: Mint,
     pub config: Config,
+    pub pricing: Pricing,
+    /// Of a raw token.
     pub true_price: f64,
+    /// What a rate says when it is honest.
+    pub true_rate: f64,
+    pub second_feed: Feed,
+    pub second_pyth: Option<Reading>,
     pub feed: Feed,
     /// An honest Pyth reading's confidence, as a share of its price.
     pub spread: f64,
@@ -118,6 +125,15 @@ impl Asset {
         }
     }
 
+    /// What an honest first source says on these terms. A check says the same.
+    pub fn quoted(&self, pricing: &Pricing) -> f64 {
+        let rate = if pricing.second == Some(Second::Rate) { self.true_rate } else { 1.0 };
+        self.true_price
+            / rate
+            / self.mint.scale.filter(|_| pricing.is_displayed == Some(true)).unwrap_or(1.0)
+    }
+
+    /// Of the first source.
     pub fn reading(&self, now: i64) -> Option<Reading> {
         match self.config.source {
             Source::Fixed { price } => Some(Reading { price, confidence: 0, time: now }),
@@ -127,35 +143,16 @@ impl Asset {
     }
 
     pub fn is_too_wide(&self) -> bool {
-        let (Source::Pyth { max_confidence, .. }, Some(it)) = (self.config.source, self.pyth)
-        else {
-            return false;
-        };
-        u128::from(it.confidence) * u128::from(ONE)
-            > u128::from(it.price) * u128::from(max_confidence)
+        self.pyth.is_some_and(|reading| prices::is_too_wide(self.config.source, reading))
     }
 
     /// The low and high price, if they are usable.
     pub fn price(&self, now: i64) -> Option<Span> {
-        let Reading { price, confidence, time } = self.reading(now)?;
-        let usable = match self.config.source {
-            Source::Fixed { .. } => true,
-            Source::Pyth { max_age, .. } => {
-                (-HOUR..=max_age).contains(&(now - time)) && !self.is_too_wide()
-            }
-            Source::Posted { min, max, max_age, .. } => {
-                now - time <= max_age && (min..=max).contains(&price)
-            }
-        };
-        usable.then(|| Span { low: real(price - confidence), high: real(price + confidence) })
+        let [low, high] = prices::usable(self, now)?.map(real);
+        Some(Span { low, high })
     }
 
     pub fn last_known_price(&self, now: i64) -> Span {
-        match self.reading(now) {
-            None => self.recorded,
-            Some(it) if it.time <= now + HOUR => Span::at(real(it.price)),
-            // The promises do not say whether a reading from the future is known.
-            Some(it) => self.recorded.with(real(it.price)),
-        }
+        prices::last_known(self, now).map_or(self.recorded, |price| Span::at(real(price)))
     }
 }

@@ -14,7 +14,8 @@ pub struct Shift<'a> {
 impl<'a> Shift<'a> {
     /// The asset at `place` gains `value`, give or take `doubt`.
     pub fn new(view: &'a View, place: usize, value: f64, doubt: f64) -> Self {
-        let before: Vec<f64> = view.lines.iter().map(|line| line.counted() * line.low()).collect();
+        let before: Vec<f64> =
+            view.lines.iter().map(|line| line.counted() * line.backing()).collect();
         let mut after = before.clone();
         after[place] += value;
         let smaller = total(&before).min(total(&after));

@@ -3,7 +3,7 @@
 use super::{Asset, Span};
 use crate::outside::{
     accounts::Mint,
-    terms::{real, Change, Settings, Source, DAY},
+    terms::{real, Change, Pricing, Second, Settings, Source, DAY},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +23,27 @@ impl Pending {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Income {
+    pub buffer: f64,
+    pub max_yield: f64,
+    /// These three are since the last harvest.
+    pub lowest_supply: u64,
+    pub since: i64,
+    pub carried: f64,
+}
+
+impl Income {
+    pub fn allowance(&self, supply: u64, now: i64) -> f64 {
+        let daily = self.lowest_supply.min(supply) as f64 * self.max_yield / 365.0;
+        (self.carried + daily * (now - self.since) as f64 / DAY as f64).min(daily * 7.0)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Market {
+    pub income: Option<Income>,
+    pub is_closing: bool,
     pub now: i64,
     pub coin: Mint,
     pub supply: u64,
@@ -97,8 +116,9 @@ impl Market {
     pub fn reprices(&self, change: &Change) -> bool {
         match change {
             Change::Settings(settings) => settings.peg != self.settings.peg,
-            Change::Asset(token, config) => {
-                self.listed.contains(token) && config.source != self.assets[*token].config.source
+            Change::Asset(token, config, pricing) => {
+                self.listed.contains(token)
+                    && (pricing.is_some() || config.source != self.assets[*token].config.source)
             }
             _ => false,
         }
@@ -112,22 +132,39 @@ impl Market {
             }
             Change::Guardian(guardian) => self.guardian = guardian,
             Change::MinMintRatio(ratio) => self.min_mint_ratio = ratio,
+            Change::Close => self.is_closing = true,
+            Change::Harvest(buffer, max_yield) => {
+                let (buffer, since) = (real(buffer), self.now);
+                let income = Income {
+                    buffer,
+                    max_yield: real(max_yield),
+                    lowest_supply: self.supply,
+                    since,
+                    carried: 0.0,
+                };
+                self.income = (max_yield > 0).then_some(income);
+            }
             Change::WriteOff(token) => self.assets[token].written_off = Some(true),
             Change::RemoveAsset(token) => {
                 self.listed.retain(|listed| *listed != token);
                 let asset = &mut self.assets[token];
                 (asset.fees, asset.post, asset.written_off) = (0, None, Some(false));
-                asset.recorded = Span::default();
+                (asset.recorded, asset.pricing) = Default::default();
             }
-            Change::Asset(token, config) => {
+            Change::Asset(token, config, pricing) => {
                 let asset = &mut self.assets[token];
+                let unit = |it: Pricing| (it.second == Some(Second::Rate), it.is_displayed);
+                let old = asset.pricing;
+                asset.pricing = pricing.unwrap_or(old);
                 if !self.listed.contains(&token) {
                     self.listed.push(token);
                     asset.booked = asset.balance.min(config.cap);
                 } else {
                     asset.booked = asset.exposure();
                 }
-                if !matches!(config.source, Source::Posted { .. }) {
+                if !matches!(config.source, Source::Posted { .. })
+                    || unit(old) != unit(asset.pricing)
+                {
                     asset.post = None;
                 }
                 // New limits start from the stored price.

@@ -5,8 +5,9 @@ pub mod bands;
 mod curve;
 mod market;
 pub mod owed;
+mod prices;
 mod view;
 
 pub use asset::{Asset, Feed, Span};
-pub use market::{Market, Pending};
+pub use market::{Income, Market, Pending};
 pub use view::{Line, Trouble, View};

@@ -51,12 +51,14 @@ impl Order {
 
     /// The least that each vault sends if the order goes through.
     pub fn owed(&self, view: &View) -> [f64; MAX_ASSETS] {
-        let (coins, reserve) = (self.coins as f64, view.value(Line::low));
+        let (coins, reserve, pool) =
+            (self.coins as f64, view.value(Line::backing), view.value(Line::low));
         let value = match self.way {
             Way::Exit => coins,
             _ if view.is_priced() => view.least(reserve, coins),
             _ => {
-                let known = view.value(|line| line.price.unwrap_or(line.last_known).low);
+                let known =
+                    view.value(|line| line.price.unwrap_or(line.last_known).low.min(line.ceiling));
                 view.least(reserve, coins).max(view.least(known, coins) * (1.0 - SKIPPING) - 1.0)
             }
         };
@@ -66,8 +68,8 @@ impl Order {
             let tokens = match (self.way, line.price) {
                 (Way::Exit, _) => value * line.holding / view.supply.max(taken + view.rounding()),
                 (Way::One(_), Some(price)) => value / price.high,
-                (Way::Basket, Some(price)) if reserve > 0.0 => {
-                    value / reserve * line.counted() * price.low / price.high
+                (Way::Basket, Some(price)) if pool > 0.0 => {
+                    value / pool * line.counted() * price.low / price.high
                 }
                 _ => 0.0,
             };
@@ -95,9 +97,14 @@ impl Order {
             Way::Basket => view.is_priced() || self.may_skip(view),
             Way::One(place) => {
                 let (line, coins) = (&view.lines[place], self.coins as f64);
-                let reserve = view.value(Line::low);
+                let reserve = view.value(Line::backing);
                 let (least, most) = (view.least(reserve, coins), view.most(reserve, coins));
-                let shift = Shift::new(view, place, -most, most - least + line.low());
+                let shift = Shift::new(
+                    view,
+                    place,
+                    -most * line.backing() / line.low().max(SLACK * SLACK),
+                    most - least + line.low(),
+                );
                 most < line.counted() * line.low()
                     && match view.is_priced() && line.mint.withheld(u64::MAX) == 0 {
                         true => shift.is_surely_allowed(),
@@ -110,8 +117,9 @@ impl Order {
 
     fn may_skip(&self, view: &View) -> bool {
         let at_stake = |line: &Line| line.high().high.max(line.recorded);
-        let known = view.value(|line| line.price.map_or(at_stake(line), |price| price.low));
-        let least = view.least(view.value(Line::low), self.coins as f64);
+        let known = view
+            .value(|line| line.price.map_or(at_stake(line), |price| price.low).min(line.ceiling));
+        let least = view.least(view.value(Line::backing), self.coins as f64);
         bands::are_off(view, view.lines.iter().map(|line| line.holding * at_stake(line)).sum())
             && least >= view.most(known, self.coins as f64) * (1.0 - SKIPPING)
     }

@@ -22,6 +22,8 @@ pub struct Line {
     pub last_known: Span,
     /// The most that was recorded at a trade.
     pub recorded: f64,
+    /// The most that a token mints and counts for.
+    pub ceiling: f64,
     pub true_price: f64,
     pub band: Span,
 }
@@ -47,6 +49,11 @@ impl Line {
 
     pub fn low(&self) -> f64 {
         self.price.map_or(0.0, |price| price.low)
+    }
+
+    /// What a token counts for in the reserve.
+    pub fn backing(&self) -> f64 {
+        self.low().min(self.ceiling)
     }
 
     /// The high price, or else the last known one.
@@ -75,6 +82,9 @@ impl View {
                 price: asset.price(market.now).map(|price| price.times(scale)),
                 last_known: asset.last_known_price(market.now).times(scale),
                 recorded: asset.recorded.high * scale,
+                ceiling: Some(real(asset.pricing.max_price) * scale)
+                    .filter(|it| *it > 0.0)
+                    .unwrap_or(f64::MAX),
                 true_price: asset.true_price * scale,
                 band: Span {
                     low: real(asset.config.min_share),

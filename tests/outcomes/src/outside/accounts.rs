@@ -25,6 +25,8 @@ pub struct Mint {
     pub hooked: Option<bool>,
     pub paused: Option<bool>,
     pub permanent_delegate: bool,
+    /// Displayed tokens for each raw one.
+    pub scale: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,6 +63,9 @@ impl Mint {
         }
         if let Some(hooked) = self.hooked {
             extend(14, &[issuer, &[u8::from(hooked); 32]].concat());
+        }
+        if let Some(scale) = self.scale.map(f64::to_le_bytes) {
+            extend(25, &[issuer, &scale, &[0; 8], &scale].concat());
         }
         if let Some(paused) = self.paused {
             extend(26, &[issuer, &[paused.into()]].concat());

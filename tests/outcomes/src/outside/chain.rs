@@ -147,6 +147,11 @@ impl Chain {
         self.0.accounts_db().get_account_ref(key).map_or(&[], |account| account.data())
     }
 
+    /// Adds rent for any growth.
+    pub fn enrich(&mut self, key: Pubkey) {
+        self.write(key, *PROGRAM, self.data(&key).to_vec());
+    }
+
     pub fn write(&mut self, key: Pubkey, owner: Pubkey, data: Vec<u8>) {
         let account = Account { lamports: 1 << 50, data, owner, ..Account::default() };
         self.0.set_account(key, account).unwrap();

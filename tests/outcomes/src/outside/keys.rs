@@ -54,6 +54,21 @@ pub fn feed(token: usize) -> Pubkey {
     key(9, token, 0)
 }
 
+pub fn second_feed(token: usize) -> Pubkey {
+    key(9, token, 1)
+}
+
+/// Where harvests go.
+pub fn treasury_coins(is_2022: bool) -> Pubkey {
+    static ACCOUNTS: LazyLock<[Pubkey; 2]> = LazyLock::new(|| {
+        let account = |program| {
+            get_associated_token_address_with_program_id(&owner(TREASURY), &COIN, &program)
+        };
+        [false, true].map(token_program).map(account)
+    });
+    ACCOUNTS[usize::from(is_2022)]
+}
+
 pub fn tokens(token: usize, owner: usize) -> Pubkey {
     key(10, token, owner)
 }

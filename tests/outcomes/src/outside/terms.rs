@@ -1,5 +1,7 @@
 //! What an authority can set, and its encoding. Prices and shares are counts of 10⁻¹².
 
+use anchor_lang::prelude::Pubkey;
+
 use super::{chain::Call, keys};
 
 pub const ONE: u64 = 1_000_000_000_000;
@@ -47,14 +49,38 @@ pub struct Config {
     pub max_share: u64,
 }
 
+/// The role of a second source, which is always a Pyth feed here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Second {
+    Rate,
+    /// With the largest gap, or 0.
+    Check(u64),
+}
+
+/// The limits of every second source.
+pub const SECOND_SOURCE: Source = Source::Pyth { max_confidence: ONE / 50, max_age: 600 };
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pricing {
+    pub second: Option<Second>,
+    /// 0 for none.
+    pub max_price: u64,
+    /// `None` for a mint that is not scaled.
+    pub is_displayed: Option<bool>,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Change {
     Settings(Settings),
     Guardian(usize),
-    Asset(usize, Config),
+    /// Without a pricing, the asset keeps the one that it has.
+    Asset(usize, Config, Option<Pricing>),
     WriteOff(usize),
     RemoveAsset(usize),
     MinMintRatio(u64),
+    /// The buffer and the yearly limit.
+    Harvest(u64, u64),
+    Close,
 }
 
 const SYMBOL: &[u8; 16] = b"ANY\0\0\0\0\0\0\0\0\0\0\0\0\0";
@@ -95,11 +121,44 @@ impl Config {
     }
 }
 
+impl Source {
+    fn encode(&self, feed: Pubkey, call: Call) -> Call {
+        match *self {
+            Self::Fixed { price } => call.bytes(&[0]).number(price),
+            Self::Pyth { max_confidence, max_age } => seconds(
+                call.bytes(&[1]).bytes(feed.as_ref()).bytes(feed.as_ref()).number(max_confidence),
+                max_age,
+            ),
+            Self::Posted { min, max, max_move, max_age } => {
+                let call = call.bytes(&[2]).bytes(keys::PUBLISHER.as_ref());
+                seconds([min, max, max_move].into_iter().fold(call, Call::number), max_age)
+            }
+        }
+    }
+}
+
+impl Pricing {
+    fn encode(&self, token: usize, config: &Config, call: Call) -> Call {
+        let call = config.source.encode(keys::feed(token), call.bytes(SYMBOL));
+        let limits = [config.cap, config.mint_floor, config.min_share, config.max_share];
+        let call = limits.into_iter().fold(call, Call::number).bytes(&[1, 1]);
+        let second = |call: Call| SECOND_SOURCE.encode(keys::second_feed(token), call.bytes(&[1]));
+        let call = match self.second {
+            None => call.bytes(&[0]),
+            Some(Second::Rate) => second(call).bytes(&[0]),
+            Some(Second::Check(gap)) => second(call).bytes(&[1]).number(gap),
+        };
+        call.number(self.max_price).bytes(&[self.is_displayed.map_or(0, |it| 1 + u8::from(it))])
+    }
+}
+
 impl Change {
     pub fn token(&self) -> Option<usize> {
         match *self {
-            Self::Asset(token, _) | Self::WriteOff(token) | Self::RemoveAsset(token) => Some(token),
-            Self::Settings(_) | Self::Guardian(_) | Self::MinMintRatio(_) => None,
+            Self::Asset(token, ..) | Self::WriteOff(token) | Self::RemoveAsset(token) => {
+                Some(token)
+            }
+            _ => None,
         }
     }
 
@@ -108,10 +167,15 @@ impl Change {
         match *self {
             Self::Settings(settings) => settings.encode(call.bytes(&[0])),
             Self::Guardian(guardian) => call.bytes(&[1]).bytes(keys::GUARDIANS[guardian].as_ref()),
-            Self::Asset(token, config) => config.encode(token, about(call, 2, token)),
+            Self::Asset(token, config, None) => config.encode(token, about(call, 2, token)),
+            Self::Asset(token, config, Some(pricing)) => {
+                pricing.encode(token, &config, about(call, 6, token))
+            }
             Self::WriteOff(token) => about(call, 3, token),
             Self::RemoveAsset(token) => about(call, 4, token),
             Self::MinMintRatio(ratio) => call.bytes(&[5]).number(ratio),
+            Self::Harvest(buffer, max_yield) => call.bytes(&[7]).number(buffer).number(max_yield),
+            Self::Close => call.bytes(&[8]),
         }
     }
 }
