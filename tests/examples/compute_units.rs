@@ -1,7 +1,10 @@
 //! `cargo xtask bench`: prints the program's compute units. The argument is `text` or `json`.
 
 use pamm::token::TokenProgram;
-use pamm_tests::compute::{self, worst, Worst, TRADES};
+use pamm_tests::{
+    compute::{self, worst, Worst, TRADES},
+    kinds,
+};
 use serde_json::{json, Map, Value};
 
 /// `swap_base_input` of Raydium CPMM's published binary on this runtime. Stated, not measured here.
@@ -47,6 +50,9 @@ fn main() {
         "curve_bisection": worst(&methods)[2],
         "raydium_swap": RAYDIUM_SWAP,
         "program_bytes": program.expect("the built program").len(),
+        "harvest": kinds::harvest(1),
+        "harvest_8": kinds::harvest(8),
+        "added_by_kind": kinds::added().into_iter().collect::<Value>(),
         "redeem_split": compute::split().into_iter().collect::<Value>(),
         "curve_by_region": by_region(METHODS, &methods),
         "markets": markets,
@@ -77,6 +83,8 @@ fn print(report: &Map<String, Value>) {
     numbers(report);
     println!("\nThe dearest redemption, in parts");
     numbers(report["redeem_split"].as_object().expect("an object"));
+    println!("\nWhat a kind of asset adds to a trade");
+    numbers(report["added_by_kind"].as_object().expect("an object"));
     table("The curve alone", METHODS, &report["curve_by_region"]);
     for market in report["markets"].as_array().into_iter().flatten() {
         let title =

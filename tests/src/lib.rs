@@ -4,6 +4,7 @@ pub mod cases;
 mod chain;
 pub mod compute;
 mod income;
+pub mod kinds;
 mod market;
 pub mod pyth;
 pub mod reference;

@@ -1,0 +1,60 @@
+//! What each way of pricing an asset adds to a trade's compute units, and what a harvest costs.
+
+use pamm::{
+    pricing::Request,
+    state::{Basis, Pricing, Role},
+};
+
+use crate::{coins, decimal, AssetSpec, Extension, Setup, TestMarket, DAY};
+
+/// One Pyth-priced Token-2022 asset, long enough after its creation that interest needs the most terms.
+fn market(extensions: &[Extension], pricing: impl Fn(&mut TestMarket) -> Pricing) -> TestMarket {
+    let mut market = Setup::plain(0).fees("0.0001", "0.0005").draft();
+    market.make_asset(&AssetSpec::token_2022(extensions));
+    market.wait(17 * 365 * DAY);
+    market.extend().unwrap();
+    let pricing = pricing(&mut market);
+    market.configure(market.new_pricing(0, pricing)).unwrap();
+    market.open().unwrap();
+    market.mint(0, coins(1_000)).unwrap();
+    market
+}
+
+/// The most that it adds to `mint` or `redeem`, over the same mint with one plain price.
+pub fn added() -> Vec<(&'static str, u64)> {
+    let units = |mut market: TestMarket| {
+        let trades = [
+            Request::Mint { asset: 0, tokens: coins(10) },
+            Request::Redeem { asset: 0, coins: coins(10) },
+        ];
+        trades.map(|request| market.trade_landed(request).unwrap().units())
+    };
+    let per =
+        |basis| move |_: &mut TestMarket| Pricing { second: None, max_price: decimal("9"), basis };
+    let second = |role| move |market: &mut TestMarket| market.second_feed(role, "1", "0.0001").1;
+    let plain = units(market(&[], |_| Pricing::default()));
+    let kinds = [
+        ("max_price", market(&[], per(Basis::Plain))),
+        ("pyth_rate", market(&[], second(Role::Rate))),
+        ("pyth_check", market(&[], second(Role::Check { max_gap: decimal("0.01") }))),
+        ("scaled", market(&[Extension::Scaled], per(Basis::Displayed))),
+        ("interest_bearing", market(&[Extension::InterestBearing], per(Basis::Displayed))),
+    ];
+    let more = |[mint, redeem]: [u64; 2]| {
+        mint.saturating_sub(plain[0]).max(redeem.saturating_sub(plain[1]))
+    };
+    kinds.into_iter().map(|(name, market)| (name, more(units(market)))).collect()
+}
+
+/// The dearer of a harvest that mints and one that moves every asset's fees, with SPL Token assets.
+pub fn harvest(assets: usize) -> u64 {
+    let mut market = Setup::plain(assets).fees("0.01", "0").funded();
+    market.enact(TestMarket::harvesting("1", "0.05")).unwrap();
+    market.send(market.coin.open_account(market.treasury)).unwrap();
+    let units = ["1.1", "0.9"].map(|price| {
+        market.wait(DAY);
+        (0..assets).for_each(|asset| market.set_price(asset, price));
+        market.chain.send(&[market.view().harvest(market.stranger)]).unwrap().units()
+    });
+    units[0].max(units[1])
+}
