@@ -11,6 +11,7 @@ impl TestMarket {
     pub fn earning(extension: Extension, max_price: &str) -> Self {
         let mut market = Setup::default().draft();
         market.make_asset(&AssetSpec::token_2022(&[extension]));
+        market.extend().unwrap();
         let pricing =
             Pricing { second: None, max_price: decimal(max_price), basis: Basis::Displayed };
         market.configure(market.new_pricing(1, pricing)).unwrap();

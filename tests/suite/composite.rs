@@ -146,3 +146,26 @@ fn legs_are_paid_at_the_uncapped_price_and_none_of_it_becomes_fees() {
     assert_eq!(market.redeem(1, coins(300)), Ok(coins(100)));
     assert_eq!(market.fees(1), 0);
 }
+
+#[test]
+fn a_low_check_never_turns_the_holding_into_fees() {
+    let (mut market, mut feed) = with_second(Role::Check { max_gap: 0 }, "1", "0");
+    feed.price = 500;
+    feed.write(&mut market.chain);
+
+    market.redeem(1, 8_000).unwrap();
+    market.redeem_basket(coins(1_000)).unwrap();
+
+    assert_eq!(market.fees(1), 0);
+}
+
+#[test]
+fn a_basket_that_waives_an_asset_over_its_maximum_price_reports_what_it_pays() {
+    let mut market = Setup::plain(2).funded();
+    market.enact(market.new_pricing(1, at_most("1"))).unwrap();
+    market.set_price(1, "3");
+
+    let receipt = market.waive(&[1]).trade(Request::RedeemBasket { coins: coins(400) }).unwrap();
+
+    assert_eq!([receipt.value, receipt.tokens[0]], [coins(100); 2]);
+}

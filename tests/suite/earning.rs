@@ -103,7 +103,27 @@ fn a_multiplier_out_of_all_range_traps_nobody() {
 
         market.token(1).set_multiplier(&mut market.chain, scale, 0);
 
-        refused(market.mint(1, coins(1)), PriceOutOfRange);
+        assert!(matches!(
+            market.mint(1, coins(1)),
+            Err(Fault::Refused(PriceOutOfRange | MultiplierFell))
+        ));
         assert_eq!(market.waive(&[1]).exit(coins(200)), Ok(vec![coins(100), 0]));
     }
+}
+
+#[test]
+fn a_mints_authority_cannot_buy_its_tokens_back_cheaply_and_mint_again() {
+    let mut market = TestMarket::earning(Extension::Scaled, "2.18");
+    market.open().unwrap();
+    market.mint(0, coins(100_000)).unwrap();
+    let token = market.token(1);
+    token.set_multiplier(&mut market.chain, 2.18, 0);
+    market.mint(1, coins(5_000)).unwrap();
+
+    token.set_multiplier(&mut market.chain, 2.0, 0);
+
+    refused(market.redeem(1, coins(10)), MultiplierFell);
+    market.redeem(0, coins(10)).unwrap();
+    market.enact(market.new_pricing(1, market.view().pricing(1))).unwrap();
+    assert_eq!(market.redeem(1, coins(10)), Ok(coins(5)));
 }

@@ -132,6 +132,7 @@ fn real_earning_mints_are_priced_as_the_token_program_displays_them() {
             Token { mint, program: TokenProgram::Token2022, decimals, admin: market.authority };
         market.adopt_asset(token, &AssetSpec::default());
         let pricing = Pricing { second: None, max_price: decimal("9"), basis: Basis::Displayed };
+        market.extend().unwrap();
         market.configure(market.new_pricing(0, pricing)).unwrap();
         market.send(token.open_account(market.holder)).unwrap();
         market.chain.edit(token.account(market.holder), |it| {

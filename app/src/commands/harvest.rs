@@ -22,7 +22,7 @@ impl Args {
         let (market, plan) = (view.market(), HarvestPlan::of(&view)?);
         let (mut result, text) = (serde_json::to_value(&plan)?, text(&plan, &view.symbol()));
         // An empty harvest still lets the allowance follow a supply that has grown.
-        let restarts = market.income.lowest_supply < plan.supply.units / 100 * 99;
+        let restarts = plan.lowest_supply.units < plan.supply.units / 100 * 99;
         if self.dry_run || (plan.coins.units == 0 && plan.to_reserve.0.is_empty() && !restarts) {
             return options.output.show(&result, || text);
         }
@@ -50,7 +50,11 @@ fn text(plan: &HarvestPlan, symbol: &str) -> String {
         treasury,
         ..
     } = plan;
+    let lowest = plan.lowest_supply;
     let reason = match plan.limited_by {
+        "allowance" if lowest.units == 0 => {
+            "the first harvest after a deposit only starts the allowance"
+        }
         "surplus" if surplus.units == 0 => "there is no surplus",
         "surplus" => "that is the whole surplus",
         "allowance" => "the yearly limit allows no more yet",
@@ -62,7 +66,7 @@ fn text(plan: &HarvestPlan, symbol: &str) -> String {
         "Fees used  {to_reserve}\n\
          Reserve    worth {reserve} for {supply} {symbol}\n\
          Surplus    {surplus} above a ratio of {buffer}\n\
-         Allowance  {allowance}, from the lowest supply since the last harvest\n\
+         Allowance  {allowance}, from the lowest supply since the last harvest, {lowest}\n\
          Mints      {coins} {symbol} to {treasury}: {reason}\n\
          Ratio      {} after it",
         ratio(plan.reserve_ratio)

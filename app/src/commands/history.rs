@@ -60,6 +60,9 @@ impl Args {
                 _ => format!("{trades}\n\n{}", output::table(["Time", "Event", ""], events)),
             }
         })?;
+        if (0..view.market().listed().len()).any(|index| view.multiplier(index).is_some()) {
+            eprintln!("Earning tokens are shown as a wallet would show those amounts today.");
+        }
         past.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         next.inspect(|next| eprintln!("For earlier trades, add --before {next}"));
         Ok(())

@@ -144,6 +144,9 @@ pub fn describe(change: &Change, view: Option<&MarketView>, decimals: Option<u8>
         let (asset, before) = (&view.market().assets[index], view.pricing(index));
         let old = asset_fields(&asset.config, &before, Some(asset.decimals));
         let new = asset_fields(config, &pricing.unwrap_or(before), Some(asset.decimals));
+        if old == new && pricing.is_some() {
+            return format!("accept {}'s present multiplier", name(mint));
+        }
         format!("set {}'s {}", name(mint), differences(Some(old), new))
     };
     match change {

@@ -29,7 +29,7 @@ impl Happening {
             let decimals = asset.map(|index| view.market().assets[index].decimals);
             let decimals =
                 if change.mint().is_some() { decimals } else { Some(view.market().coin_decimals) };
-            describe(change, None, decimals)
+            describe(change, None, decimals).replacen("list ", "list or change ", 1)
         };
         let (action, coins, description) = match event.action {
             Action::Harvested { coins, repaired, reserve, supply } => {

@@ -14,6 +14,8 @@ pub struct HarvestPlan {
     pub buffer: f64,
     pub surplus: Amount,
     pub allowance: Amount,
+    /// Since the last harvest. The allowance follows it.
+    pub lowest_supply: Amount,
     pub coins: Amount,
     /// `surplus`, `allowance`, `supply_cap`, `minting_stopped` or `repricing`.
     pub limited_by: &'static str,
@@ -40,6 +42,7 @@ impl HarvestPlan {
             buffer: from_decimal(market.income.buffer),
             surplus: coins(harvest.surplus.0),
             allowance: coins(harvest.allowance.0),
+            lowest_supply: coins(market.income.lowest_supply.min(supply)),
             coins: coins(harvest.coins.0),
             limited_by: limits
                 .into_iter()

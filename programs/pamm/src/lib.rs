@@ -198,7 +198,7 @@ pub mod pamm {
         govern_coin::set_metadata(ctx, field, &value)
     }
 
-    /// The authority makes room for second price sources. Send the account its rent first.
+    /// The authority makes room for composite prices. Send the account its rent first.
     pub fn extend(ctx: Context<Operate>) -> Result<()> {
         operate::extend(ctx)
     }

@@ -1,6 +1,7 @@
 //! The changes that would make a market match its file.
 
 use pamm::{
+    errors::PammError,
     state::{AssetTerms, Change, Market},
     token::TokenProgram,
 };
@@ -43,8 +44,14 @@ pub fn differences(target: &Target) -> Vec<Wanted> {
         let (mint, config) = (asset.token.mint, asset.config);
         let index = listed.iter().position(|listed| listed.mint == mint);
         let pricing = target.view.as_ref().zip(index).map(|(view, index)| view.pricing(index));
+        let prices = target
+            .view
+            .as_ref()
+            .zip(index)
+            .map(|(view, index)| view.snapshot().vaults[index].prices);
+        let has_fallen = prices == Some(Err(PammError::MultiplierFell));
         // The plain change leaves the pricing alone, and so need not close minting.
-        let change = if pricing.unwrap_or_default() != asset.pricing {
+        let change = if pricing.unwrap_or_default() != asset.pricing || has_fallen {
             Change::AssetTerms { mint, terms: AssetTerms::new(&config, asset.pricing) }
         } else if index.is_none_or(|index| listed[index].config != config) {
             Change::Asset { mint, config }

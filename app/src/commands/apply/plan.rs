@@ -49,7 +49,7 @@ impl Plan {
                 return Ok(Self { steps: ending::steps(view, *signer)?, ..plan });
             }
             Some(view) if view.market().is_closing == 1 => plan.steps.notes.push(format!(
-                "The market is closing, which cannot be undone. Once the last {} coins are redeemed, apply the file with `close = true`.",
+                "The market is closing, which cannot be undone. Once the last {} coins are redeemed or burned, apply the file with `close = true`.",
                 Amount::coins(view.market(), view.snapshot().supply.0)
             )),
             _ => {}
@@ -83,7 +83,7 @@ impl Plan {
             );
         }
         let has_room = target.view.as_ref().is_some_and(|view| view.annex().is_some());
-        if !has_room && target.assets.iter().any(|asset| asset.pricing.second.is_some()) {
+        if !has_room && target.assets.iter().any(|asset| asset.pricing.needs_annex()) {
             let held = match context.rpc.account(&id.address)? {
                 Some(account) if market.is_some() => account.lamports,
                 _ => context.rpc.rent(8 + size_of::<Market>())?,
@@ -91,7 +91,7 @@ impl Plan {
             let rent = context.rpc.rent(MarketId::EXTENDED_LENGTH)?.saturating_sub(held);
             plan.steps.send(
                 format!(
-                    "make room for second price sources, for {} SOL of rent",
+                    "make room in the market for composite prices, for {} SOL of rent",
                     output::amount(rent, 9)
                 ),
                 vec![transfer(signer, &id.address, rent), id.extend(*signer)],

@@ -209,7 +209,7 @@ pub enum PammError {
     MetadataTooLong,
 
     // Income
-    #[msg("The market has no room for a second price source. Its authority must extend it")]
+    #[msg("The market has no room for a second price source or a multiplier. Its authority must extend it")]
     NotExtended,
     #[msg("The asset's two price sources differ by more than its limit. Wait until they agree")]
     PricesDisagree,
@@ -227,4 +227,6 @@ pub enum PammError {
     MarketInUse,
     #[msg("A vault is still listed. Sweep it, or write it off")]
     VaultsRemain,
+    #[msg("An asset's multiplier is lower than when it last minted. The authority must propose its terms again")]
+    MultiplierFell,
 }

@@ -25,7 +25,8 @@ impl Fraction {
             return (amount, 0);
         }
         // Dividing by the divisor's top 64 bits gives a guess that is at most 3 too high.
-        let (exact, dropped) = (times(self.part, amount), 64 - self.whole.leading_zeros().min(64));
+        let (exact, dropped) =
+            (times(self.part, amount), 64 - ((self.whole >> 64) as u64).leading_zeros());
         let top = exact.0 << (64 - dropped) | u128::from(exact.1) >> dropped;
         let mut guess = wide::checked_div(top, (self.whole >> dropped) as u64).unwrap_or(u64::MAX);
         loop {

@@ -9,8 +9,8 @@ use super::{
 use crate::{
     base::{bytes::same, ensure, Checked, PammError},
     pricing::{price_waiving, Receipt, Request, Waived},
-    readers::{AssetAccounts, Inputs, TokenAccount},
-    state::Market,
+    readers::{multiplier_of, AssetAccounts, Inputs, TokenAccount},
+    state::{Basis, Market},
 };
 
 #[derive(Accounts)]
@@ -76,6 +76,11 @@ pub(crate) fn mint<'info>(
     let account: &AccountInfo = swap.market.as_ref();
     cpi::mint_to((account, market), &swap.coin_mint, &swap.holder_coins, trade.coins)?;
 
+    if let (Basis::Displayed, Some(annex)) = (asset.basis(), annex) {
+        let multiplier =
+            multiplier_of(accounts.mint, inputs.snapshot.now).ok_or(PammError::PriceOutOfRange)?;
+        annex.least_multipliers[usize::from(index)] = multiplier.low.0;
+    }
     report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
     Ok(trade.receipt())
 }

@@ -26,7 +26,7 @@ impl Trade {
         waived: Waived,
     ) -> Checked<()> {
         let (before, skipped) = self.redeem_on_curve(market, inputs, coins)?;
-        let (snapshot, whole_value) = (&inputs.snapshot, self.value);
+        let snapshot = &inputs.snapshot;
         let pool = Pool { market, snapshot, prices: lows(snapshot) };
         let portion = pool.portion(self.value, Coins(0))?;
 
@@ -34,14 +34,12 @@ impl Trade {
         for (index, asset) in market.listed().iter().enumerate() {
             let vault = &snapshot.vaults[index];
             let Ok(prices) = vault.prices else { continue };
+            let tokens = vault.transfer_fee.counted(vault.payable(asset));
             if waived.contains(index) {
-                let part = Fraction {
-                    part: before.values[index].0.into(),
-                    whole: (before.total.0 - skipped.0).into(),
-                };
-                self.value.0 = self.value.0.saturating_sub(part.of(whole_value.0).0);
+                let worth = Scale::of(market, asset).value_rounded_down(tokens, prices.low);
+                let left = worth.map_or(u64::MAX, |worth| portion.of(worth.0).0);
+                self.value.0 = self.value.0.saturating_sub(left);
             } else {
-                let tokens = vault.transfer_fee.counted(vault.payable(asset));
                 self.legs[index] = pool.leg(index, tokens, &portion, prices, &mut after);
             }
         }
@@ -157,7 +155,12 @@ impl Pool<'_> {
             part: wide::mul(kept, spread.low.0),
             whole: wide::mul(Decimal::ONE.0, spread.high.0),
         };
-        let (taken, sent) = portion.nested(&paid, tokens.0);
+        let (mut taken, sent) = portion.nested(&paid, tokens.0);
+        // As in `redeem`, the spread of two sources stays in the holding.
+        if asset.has_second == 1 {
+            let narrowed = Fraction { part: spread.low.0.into(), whole: spread.high.0.into() };
+            taken = narrowed.of(taken).0.max(sent);
+        }
         let left = vault.transfer_fee.counted(Tokens(vault.payable(asset).0 - taken));
         reserve.set(self.market, index, left, self.prices[index]);
         Leg::out_of(vault, Tokens(taken), Tokens(sent))

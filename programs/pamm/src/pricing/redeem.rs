@@ -31,7 +31,8 @@ impl Trade {
         let tokens = |price, fee| {
             scale.tokens_rounded_down(self.value, price, Decimal(fee)).ok_or(TOO_SMALL)
         };
-        let taken = tokens(prices.low, 0)?;
+        // Two sources can be any distance apart, and that must not turn the holding into fees.
+        let taken = tokens(if asset.has_second == 1 { prices.high } else { prices.low }, 0)?;
         let left = asset.holding(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
         let leg = Leg::out_of(vault, taken, tokens(prices.high, market.settings.redeem_fee)?);
         ensure(leg.delivered.0 > 0, PammError::ZeroResult)?;

@@ -3,7 +3,7 @@
 use anchor_lang::prelude::*;
 use pamm_curve::{wide, Decimal};
 
-use super::{multiplier, pyth};
+use super::{multiplier_of, pyth};
 use crate::{
     base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price, Prices},
     state::{PostedPrice, Role, SecondSource, SourceKind},
@@ -58,10 +58,13 @@ impl Reading {
     }
 
     /// From a price for each displayed token to one for each raw token.
-    pub fn per_raw_token(self, mint: Option<&AccountInfo>, now: i64) -> Self {
-        let data = mint.and_then(|mint| mint.data.try_borrow().ok());
-        let factor = data.and_then(|data| multiplier(&data, now)).ok_or(PammError::PriceOutOfRange);
-        self.times(&Self::new(factor, None, &bytemuck::Zeroable::zeroed(), now))
+    pub fn per_raw_token(self, mint: Option<&AccountInfo>, least: u64, now: i64) -> Self {
+        let factor = multiplier_of(mint, now).ok_or(PammError::PriceOutOfRange);
+        let mut factor = Self::new(factor, None, &bytemuck::Zeroable::zeroed(), now);
+        if factor.prices.is_ok_and(|it| it.high.0 < least) {
+            factor.prices = Err(PammError::MultiplierFell);
+        }
+        self.times(&factor)
     }
 
     #[inline(never)]

@@ -10,4 +10,6 @@ mod snapshot;
 pub use account::TokenAccount;
 pub use multiplier::multiplier;
 pub use snapshot::{Inputs, Snapshot, Vault};
-pub(crate) use {account::may_spend, mint::extension, snapshot::AssetAccounts};
+pub(crate) use {
+    account::may_spend, mint::extension, multiplier::multiplier_of, snapshot::AssetAccounts,
+};

@@ -1,5 +1,6 @@
 //! How many tokens a Token-2022 mint displays for each one that it stores, without floats.
 
+use anchor_lang::prelude::AccountInfo;
 use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::{
     InterestBearingConfig, ScaledUiAmount,
 };
@@ -26,6 +27,11 @@ pub fn multiplier(mint: &[u8], now: i64) -> Option<Prices> {
         None => accrued(extension(mint, InterestBearingConfig)?, now)?,
     };
     (low > 0).then_some(Prices { low: Price(low), high: Price(high) })
+}
+
+#[inline(never)]
+pub(crate) fn multiplier_of(mint: Option<&AccountInfo>, now: i64) -> Option<Prices> {
+    multiplier(&mint?.data.try_borrow().ok()?, now)
 }
 
 /// After its authority come a multiplier, the time at which the next one starts, and that one.

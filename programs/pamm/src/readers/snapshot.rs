@@ -77,7 +77,7 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
 }
 
 impl Snapshot {
-    /// The snapshot of [`Inputs::read`], for a market with no second price source.
+    /// The snapshot of [`Inputs::read`], for a market with no composite price.
     pub fn read(
         market: &Market,
         coin_mint: &AccountInfo,
@@ -139,14 +139,12 @@ impl Inputs {
             if !asset.is_composite() {
                 continue;
             }
+            let annex = annex.ok_or(PammError::NotExtended)?;
             let prices = &mut self.snapshot.vaults[index].prices;
             let mut reading = Reading::new(*prices, self.readings[index], &asset.posted, now);
-            if asset.has_second == 1 {
-                let second = &annex.ok_or(PammError::NotExtended)?.seconds[index];
-                reading = reading.with_second(second, &mut seconds, now)?;
-            }
+            reading = reading.with_second(&annex.seconds[index], &mut seconds, now)?;
             if asset.basis() == Basis::Displayed {
-                reading = reading.per_raw_token(mint, now);
+                reading = reading.per_raw_token(mint, annex.least_multipliers[index], now);
             }
             (*prices, self.readings[index]) =
                 (reading.prices, reading.known.filter(|_| reading.prices.is_err()));

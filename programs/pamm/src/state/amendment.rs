@@ -93,8 +93,11 @@ impl Market {
             asset.posted = PostedPrice::zeroed();
         }
         match annex {
-            Some(annex) => annex.seconds[index].set(pricing.second),
-            None => ensure(pricing.second.is_none(), PammError::NotExtended)?,
+            Some(annex) => {
+                annex.seconds[index].set(pricing.second);
+                annex.least_multipliers[index] = 0;
+            }
+            None => ensure(!pricing.needs_annex(), PammError::NotExtended)?,
         }
         (asset.max_price, asset.basis) = (pricing.max_price, pricing.basis as u8);
         asset.has_second = pricing.second.is_some().into();
@@ -166,7 +169,9 @@ impl Market {
         let count = self.listed().len();
         self.assets.copy_within(index + 1..count, index);
         self.assets[count - 1] = Asset::zeroed();
-        if let Some(Annex { seconds, .. }) = annex {
+        if let Some(Annex { seconds, least_multipliers, .. }) = annex {
+            least_multipliers.copy_within(index + 1..count, index);
+            least_multipliers[count - 1] = 0;
             seconds.copy_within(index + 1..count, index);
             seconds[count - 1] = Zeroable::zeroed();
         }

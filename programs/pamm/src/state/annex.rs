@@ -13,7 +13,10 @@ use super::{
 pub struct Annex {
     /// In the order of the listed assets.
     pub seconds: [SecondSource; MAX_ASSETS],
-    pub reserved: [u64; 32],
+    /// For each asset that is priced per displayed token, its multiplier at its last mint. A lower
+    /// one would let the mint's authority buy the tokens back for less, and so free the cap again.
+    pub least_multipliers: [u64; MAX_ASSETS],
+    pub reserved: [u64; 24],
 }
 
 /// An asset's second price source.

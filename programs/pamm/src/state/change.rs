@@ -112,7 +112,7 @@ impl Change {
 
     /// Whether it stores something in the annex.
     pub fn needs_annex(&self) -> bool {
-        matches!(self, Self::AssetTerms { terms, .. } if terms.pricing.second.is_some())
+        matches!(self, Self::AssetTerms { terms, .. } if terms.pricing.needs_annex())
     }
 }
 

@@ -117,6 +117,11 @@ impl AssetTerms {
 }
 
 impl Pricing {
+    /// Whether the market must have been extended.
+    pub fn needs_annex(&self) -> bool {
+        self.second.is_some() || self.basis == Basis::Displayed
+    }
+
     /// For a mint with these `extensions`.
     pub fn check(&self, extensions: u32) -> Checked<()> {
         if let Some(Second { source, .. }) = self.second {

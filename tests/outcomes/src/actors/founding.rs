@@ -123,6 +123,7 @@ fn asset(dice: &mut Dice, token: usize) -> Asset {
         true_price: dice.pick(&[1.0, 1.0, 1.0, 1.0, 0.02, 130.0, 60_000.0]),
         pricing: Pricing::default(),
         true_rate: [1.0, 0.9998, 1.08, 150.0][token % 4],
+        least_scale: 0.0,
         second_feed: Feed::Honest,
         second_pyth: None,
         feed: Feed::Honest,

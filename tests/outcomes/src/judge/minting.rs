@@ -43,6 +43,9 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
     world.market.note_valuation(true);
     world.market.raise_level(-(coins as f64));
     world.observe();
+    let minted = &mut world.market.assets[before.listed[place]];
+    minted.least_scale =
+        minted.mint.scale.filter(|_| minted.pricing.is_displayed == Some(true)).unwrap_or(0.0);
     // A violation is described by the market that the holder found.
     let after = std::mem::replace(&mut world.market, before);
 

@@ -62,6 +62,9 @@ pub fn redeem(world: &mut World, order: &Order) -> bool {
         is_conserved &= received == leg.sent - line.mint.withheld(leg.sent)
             && leg.sent as f64 <= leg.taken
             && leg.taken <= if order.takes(place) { line.holding } else { 0.0 };
+        // The spread between two sources never becomes fees.
+        is_conserved &= !line.has_second
+            || (leg.taken - 2.0) * view.after_fee() * (1.0 - SLACK) <= leg.sent as f64 + 1.0;
         is_true &= number_at(&receipt, 16 + 8 * place) == received;
     }
     world.expect(Promise::TokensAreConserved, is_conserved, story);

@@ -56,6 +56,8 @@ pub struct Asset {
     pub true_price: f64,
     /// What a rate says when it is honest.
     pub true_rate: f64,
+    /// Its scale when it last minted by a displayed price, or 0.
+    pub least_scale: f64,
     pub second_feed: Feed,
     pub second_pyth: Option<Reading>,
     pub feed: Feed,

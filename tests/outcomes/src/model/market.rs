@@ -149,13 +149,14 @@ impl Market {
                 self.listed.retain(|listed| *listed != token);
                 let asset = &mut self.assets[token];
                 (asset.fees, asset.post, asset.written_off) = (0, None, Some(false));
-                (asset.recorded, asset.pricing) = Default::default();
+                (asset.recorded, asset.pricing, asset.least_scale) = Default::default();
             }
             Change::Asset(token, config, pricing) => {
                 let asset = &mut self.assets[token];
                 let unit = |it: Pricing| (it.second == Some(Second::Rate), it.is_displayed);
                 let old = asset.pricing;
                 asset.pricing = pricing.unwrap_or(old);
+                asset.least_scale *= f64::from(pricing.is_none());
                 if !self.listed.contains(&token) {
                     self.listed.push(token);
                     asset.booked = asset.balance.min(config.cap);

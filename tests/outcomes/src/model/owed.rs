@@ -99,12 +99,9 @@ impl Order {
                 let (line, coins) = (&view.lines[place], self.coins as f64);
                 let reserve = view.value(Line::backing);
                 let (least, most) = (view.least(reserve, coins), view.most(reserve, coins));
-                let shift = Shift::new(
-                    view,
-                    place,
-                    -most * line.backing() / line.low().max(SLACK * SLACK),
-                    most - least + line.low(),
-                );
+                let taken_at = if line.has_second { line.high().high } else { line.low() };
+                let value = most * line.backing() / taken_at.max(SLACK * SLACK);
+                let shift = Shift::new(view, place, -value, most - least + line.low());
                 most < line.counted() * line.low()
                     && match view.is_priced() && line.mint.withheld(u64::MAX) == 0 {
                         true => shift.is_surely_allowed(),

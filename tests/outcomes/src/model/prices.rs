@@ -60,7 +60,8 @@ fn both_sources(asset: &Asset, now: i64) -> Option<Range> {
 }
 
 pub fn usable(asset: &Asset, now: i64) -> Option<Range> {
-    per_raw_token(asset, both_sources(asset, now)?)
+    let has_fallen = asset.mint.scale.is_some_and(|scale| scale < asset.least_scale);
+    per_raw_token(asset, both_sources(asset, now).filter(|_| !has_fallen)?)
 }
 
 /// A part that works counts at its high price, and one that does not at its middle.

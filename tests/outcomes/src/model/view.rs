@@ -24,6 +24,7 @@ pub struct Line {
     pub recorded: f64,
     /// The most that a token mints and counts for.
     pub ceiling: f64,
+    pub has_second: bool,
     pub true_price: f64,
     pub band: Span,
 }
@@ -85,6 +86,7 @@ impl View {
                 ceiling: Some(real(asset.pricing.max_price) * scale)
                     .filter(|it| *it > 0.0)
                     .unwrap_or(f64::MAX),
+                has_second: asset.pricing.second.is_some(),
                 true_price: asset.true_price * scale,
                 band: Span {
                     low: real(asset.config.min_share),
