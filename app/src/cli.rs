@@ -5,7 +5,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
     commands::{
-        admin, apply, calibrate, confirm, curve, harvest, history, simulate, status, trade,
+        admin, apply, backstop, calibrate, confirm, curve, harvest, history, simulate, status,
+        trade,
     },
     context::Context,
     options::Options,
@@ -47,6 +48,8 @@ enum Command {
     Exit(trade::Routed<trade::Exit>),
     /// Repair the ratio from fees, and mint the surplus to the treasury (anyone)
     Harvest(harvest::Args),
+    /// Stake in the pool that earns the market's income and takes its first loss
+    Backstop(backstop::Args),
     /// Find out whether a transaction landed, and wait while it still can
     Confirm(confirm::Args),
     /// Act as the authority or the guardian, or apply a change that is ready
@@ -92,6 +95,7 @@ impl Cli {
             Command::Redeem(redeem) => redeem.send(context),
             Command::Exit(exit) => exit.send(context),
             Command::Harvest(args) => args.run(context),
+            Command::Backstop(args) => args.run(context),
             Command::Confirm(args) => args.run(context),
             Command::Admin(admin) => admin.run(context),
             Command::Price(price) => price.run(context),

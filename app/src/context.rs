@@ -3,8 +3,10 @@
 use std::{cell::OnceCell, env, path::PathBuf};
 
 use anyhow::{bail, ensure, Context as _, Result};
+use backstop::Pool;
 use pamm_client::{
-    Commitment, Error, Instruction, MarketId, MarketView, Progress, Pubkey, Rpc, Sender, Signer,
+    Commitment, Error, Instruction, MarketId, MarketView, PoolId, PoolView, Progress, Pubkey, Rpc,
+    Sender, Signer,
 };
 use serde::Deserialize;
 
@@ -68,6 +70,7 @@ impl Context {
     #[cfg(feature = "localnet")]
     pub fn embedded(mut options: Options, url: String, key: pamm_client::Keypair) -> Self {
         (options.program_id, options.market, options.unsigned) = (pamm::ID, None, None);
+        options.backstop_id = backstop::ID;
         let (rpc, key) = (Rpc::new(&url), OnceCell::from(Box::new(key) as Box<dyn Signer>));
         let (commitment, key_source) = Default::default();
         Self { options, url, commitment, rpc, key_source, key, listener: drop }
@@ -127,6 +130,43 @@ impl Context {
             }
             (sent, _) => sent?,
         }))
+    }
+
+    /// The first of a maker's pools that `fits`. Failing that, their next one, with its index.
+    pub fn find_pool(
+        &self,
+        market: MarketId,
+        maker: Pubkey,
+        fits: impl Fn(&Pool) -> bool,
+    ) -> Result<(PoolId, Option<u8>)> {
+        let program = self.options.backstop_id;
+        let is_deployed = self.rpc.account(&program)?.is_some_and(|account| account.executable);
+        ensure!(
+            is_deployed,
+            "no backstop is deployed at {program}. Deploy it, or check --backstop-id"
+        );
+        for index in 0..=u8::MAX {
+            let id = PoolId::of(program, market, maker, index);
+            match id.parse::<Pool>(self.rpc.account(&id.address)?.as_ref()) {
+                None => return Ok((id, Some(index))),
+                Some(pool) if fits(&pool) => return Ok((id, None)),
+                Some(_) => {}
+            }
+        }
+        bail!("this key has made 256 pools for the market. Use another")
+    }
+
+    /// The signer's address, if that takes no prompt or device.
+    pub fn key_on_file(&self) -> Option<Pubkey> {
+        matches!(Source::parse(&self.key_source), Ok(Source::File(_)))
+            .then(|| self.signer(None).ok())?
+    }
+
+    /// The backstop pool that is the market's treasury, if one is.
+    pub fn pool(&self, view: &MarketView) -> Result<Option<PoolView>> {
+        let id =
+            PoolId { program: self.options.backstop_id, address: view.market().settings.treasury };
+        Ok(self.rpc.pool(view, id)?)
     }
 
     /// The market that `--market` names, or the only one.

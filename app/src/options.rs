@@ -38,6 +38,9 @@ pub struct Options {
     /// The program's address
     #[arg(long, global = true, env = "PAMM_PROGRAM_ID", default_value_t = pamm::ID, value_name = "ADDRESS")]
     pub program_id: Pubkey,
+    /// The backstop program's address
+    #[arg(long, global = true, env = "PAMM_BACKSTOP_ID", default_value_t = backstop::ID, value_name = "ADDRESS")]
+    pub backstop_id: Pubkey,
     /// The form of the result on stdout
     #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
     pub output: Format,

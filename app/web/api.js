@@ -26,6 +26,17 @@
  * @property {number?} [par_returns_in]
  * @property {number?} [room_returns_in]
  *
+ * @typedef {object} Pool
+ * @property {string} cover
+ * @property {number?} ratio_with_cover
+ * @property {number} cooldown
+ * @property {{cover_from: number}?} flag
+ * @property {boolean} claims_open
+ * @property {boolean} wiped_out
+ *
+ * @typedef {{worth: string, ready_at: number, lapses_at: number}} Leaving
+ * @typedef {{shares: string, worth: string, request: Leaving?}} Stake
+ *
  * @typedef {object} Facts
  * @property {string} market
  * @property {string} mint
@@ -36,6 +47,7 @@
  * @property {boolean} open
  * @property {boolean} minting_stopped
  * @property {boolean} closing
+ * @property {Pool?} backstop
  * @property {{buffer: number, max_yield: number}?} income
  * @property {number?} redemptions_stopped_until
  * @property {string?} price_error

@@ -7,6 +7,7 @@ import { byId } from "./dom.js";
 import { sentence } from "./format.js";
 import { Header } from "./header.js";
 import { drawMarket, drawNotices, drawTrades } from "./panels.js";
+import { StakingCard } from "./staking.js";
 import { TradeForm } from "./trade.js";
 
 const REFRESH = 2000;
@@ -21,6 +22,7 @@ const header = new Header(() => {
   reload();
 });
 const form = new TradeForm({ redraw, reload, pickWallet: () => header.pick() });
+const staking = new StakingCard({ reload, pickWallet: () => header.pick() });
 
 function redraw() {
   drawNotices(market?.status ?? null, trouble);
@@ -33,6 +35,7 @@ function redraw() {
   drawMarket(market, balances);
   if (past) drawTrades(market, past);
   form.draw({ market, connection, balances, online: trouble === null });
+  staking.draw(market, connection);
   drawChart(market, form.quote);
 }
 
@@ -42,6 +45,7 @@ async function reload() {
     const [latest, balances] = await Promise.all([
       call("market"),
       address && call(`wallet/${address}`),
+      staking.load(address),
     ]);
     [market, wallet, trouble] = [latest, address ? { address, balances } : null, null];
   } catch (error) {

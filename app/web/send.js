@@ -10,18 +10,28 @@ const POLL = 700;
 const POLLS_PER_RESEND = 4;
 
 /**
- * Has the wallet sign, and hands the transaction to the cluster.
+ * Builds the trade, and has it signed.
  * @param {Connection} connection
  * @param {string} chain
  * @param {Wanted} wanted
  * @param {Quote} quote Its minimums bind.
  * @returns {Promise<{signature: string, resend: () => unknown}>}
  */
-export async function submit({ wallet, account }, chain, wanted, { minimums_out }) {
-  const built = await call("transaction", { account: account.address, ...wanted, minimums_out });
-  const transaction = Uint8Array.from(atob(built.transaction), (character) =>
-    character.charCodeAt(0),
-  );
+export async function submit(connection, chain, wanted, { minimums_out }) {
+  const account = connection.account.address;
+  const built = await call("transaction", { account, ...wanted, minimums_out });
+  return sign(connection, chain, built.transaction);
+}
+
+/**
+ * Has the wallet sign, and hands the transaction to the cluster.
+ * @param {Connection} connection
+ * @param {string} chain
+ * @param {string} base64
+ * @returns {Promise<{signature: string, resend: () => unknown}>}
+ */
+export async function sign({ wallet, account }, chain, base64) {
+  const transaction = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
 
   // Through our own node where the wallet allows it, since the wallet's may serve another cluster.
   if (!wallet.features[SIGN]) {

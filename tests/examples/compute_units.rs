@@ -53,6 +53,8 @@ fn main() {
         "harvest": kinds::harvest(1),
         "harvest_8": kinds::harvest(8),
         "added_by_kind": kinds::added().into_iter().collect::<Value>(),
+        "backstop": kinds::backstop(1).into_iter().collect::<Value>(),
+        "backstop_8": kinds::backstop(8).into_iter().collect::<Value>(),
         "redeem_split": compute::split().into_iter().collect::<Value>(),
         "curve_by_region": by_region(METHODS, &methods),
         "markets": markets,
@@ -85,6 +87,10 @@ fn print(report: &Map<String, Value>) {
     numbers(report["redeem_split"].as_object().expect("an object"));
     println!("\nWhat a kind of asset adds to a trade");
     numbers(report["added_by_kind"].as_object().expect("an object"));
+    for (key, assets) in [("backstop", "one asset"), ("backstop_8", "8 assets")] {
+        println!("\nThe backstop, with {assets}");
+        numbers(report[key].as_object().expect("an object"));
+    }
     table("The curve alone", METHODS, &report["curve_by_region"]);
     for market in report["markets"].as_array().into_iter().flatten() {
         let title =

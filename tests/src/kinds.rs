@@ -1,11 +1,12 @@
-//! What each way of pricing an asset adds to a trade's compute units, and what a harvest costs.
+//! What each way of pricing an asset adds to a trade's compute units, and what a harvest and the
+//! backstop cost.
 
 use pamm::{
     pricing::Request,
     state::{Basis, Pricing, Role},
 };
 
-use crate::{coins, decimal, AssetSpec, Extension, Setup, TestMarket, DAY};
+use crate::{coins, decimal, AssetSpec, Extension, Setup, TestMarket, TestPool, DAY};
 
 /// One Pyth-priced Token-2022 asset, long enough after its creation that interest needs the most terms.
 fn market(extensions: &[Extension], pricing: impl Fn(&mut TestMarket) -> Pricing) -> TestMarket {
@@ -57,4 +58,41 @@ pub fn harvest(assets: usize) -> u64 {
         market.chain.send(&[market.view().harvest(market.stranger)]).unwrap().units()
     });
     units[0].max(units[1])
+}
+
+/// Each call of the backstop, for a Token-2022 coin with Pyth-priced SPL Token assets.
+pub fn backstop(assets: usize) -> Vec<(&'static str, u64)> {
+    let setup =
+        Setup { coin_program: pamm::token::TokenProgram::Token2022, ..Setup::plain(assets) };
+    let terms = backstop::Terms { maker_share: decimal("0.1"), ..Default::default() };
+    let mut pool = TestPool::new(&setup, terms);
+    let (id, holder, maker, coin) =
+        (pool.pool, pool.holder, pool.maker, (pool.coin.mint, pool.coin.program));
+    // Each refresh then has income to take in and to pay out.
+    let earn = |pool: &mut TestPool, seconds| {
+        pool.pay(id.address, coins(10));
+        pool.wait(seconds);
+    };
+    pool.staker(coins(10_000));
+    earn(&mut pool, DAY);
+    let refresh = pool.refresh();
+    earn(&mut pool, DAY);
+    let mut units = vec![("stake", pool.stake(holder, coins(1_000)).unwrap())];
+    units.push(("request", pool.request(holder).unwrap()));
+    units.push(("cancel", pool.call(|_| id.cancel(holder)).unwrap()));
+    pool.request(holder).unwrap();
+    earn(&mut pool, 14 * DAY);
+    units.push(("claim", pool.call(|it| it.claim(holder, 0)).unwrap()));
+    pool.set_price(0, "0.9");
+    earn(&mut pool, DAY);
+    units.extend([("refresh", refresh), ("flag", pool.flag().unwrap())]);
+    earn(&mut pool, DAY);
+    units.push(("cover", pool.call(|it| vec![it.cover(holder)]).unwrap()));
+    units.push(("collect", pool.call(|_| id.collect(maker, coin)).unwrap()));
+    let (market, next) = (pool.id, pamm_client::PoolId::of(id.program, pool.id, maker, 1));
+    units.push((
+        "create_pool",
+        pool.call(|_| next.create((market, maker, 1), coin, terms)).unwrap(),
+    ));
+    units
 }

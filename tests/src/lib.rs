@@ -6,6 +6,7 @@ pub mod compute;
 mod income;
 pub mod kinds;
 mod market;
+mod pool;
 pub mod pyth;
 pub mod reference;
 mod setup;
@@ -15,6 +16,7 @@ mod trading;
 pub use chain::{refused, Chain, Fault, Landed, Outcome};
 pub use market::TestMarket;
 use pamm_curve::Decimal;
+pub use pool::{pool_refused, TestPool};
 pub use setup::{AssetSpec, Setup};
 pub use tokens::{Extension, Token};
 

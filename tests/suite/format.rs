@@ -114,7 +114,9 @@ fn every_error_is_named_in_a_test() {
         files.filter_map(|file| fs::read_to_string(file.unwrap().path()).ok()).collect();
     let words: Vec<&str> = sources.split(|c: char| !c.is_alphanumeric()).collect();
 
-    for error in idl()["errors"].as_array().unwrap() {
+    let backstop: Value = serde_json::from_slice(&read("../artifacts/backstop.json")).unwrap();
+
+    for error in [&idl(), &backstop].into_iter().flat_map(|idl| idl["errors"].as_array().unwrap()) {
         assert!(
             words.contains(&error["name"].as_str().unwrap()),
             "no test expects {}",

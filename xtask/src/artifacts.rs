@@ -19,19 +19,24 @@ pub struct Program {
     pub folder: &'static str,
 }
 
-/// The deployed program first.
-pub const PROGRAMS: [Program; 3] = [
+/// How many of the programs are deployed. They come first.
+pub const DEPLOYED: usize = 2;
+pub const PROGRAMS: [Program; 4] = [
     Program { package: "pamm", folder: "programs/pamm" },
+    Program { package: "backstop", folder: "programs/backstop" },
     Program { package: "pamm-probe", folder: "tests/probe" },
     Program { package: "redeem-by-cpi", folder: "examples/redeem-by-cpi" },
 ];
 
-const IDL: &str = "pamm.json";
 const MANIFEST: &str = "artifacts/manifest.json";
 
 impl Program {
     pub fn library(&self) -> String {
         self.package.replace('-', "_")
+    }
+
+    fn idl(&self) -> String {
+        format!("{}.json", self.library())
     }
 
     fn image(&self) -> String {
@@ -44,7 +49,7 @@ pub fn build(programs: &[Program]) -> Result<()> {
     for program in programs {
         let sources = sources(&shell::root(), program)?;
         let (image, built_by) = sbf::build(program, &mut compiler)?;
-        if program.package == PROGRAMS[0].package {
+        if program.folder.starts_with("programs/") {
             write(&shell::root().join("target/deploy").join(program.image()), &image)?;
         }
         store(&program.image(), &image, &sources, &built_by)?;
@@ -57,18 +62,20 @@ pub fn build_idl() -> Result<()> {
     // otherwise evict the workspace's build.
     env::remove_var("RUSTUP_TOOLCHAIN");
     env::set_var("CARGO_TARGET_DIR", shell::target_dir().join("idl-build"));
-    let sources = sources(&shell::root(), &PROGRAMS[0])?;
-    let idl = IdlBuilder::new().program_path(shell::root().join(PROGRAMS[0].folder)).build()?;
-    let text = serde_json::to_string_pretty(&idl)? + "\n";
-    write(&shell::root().join("target/idl").join(IDL), text.as_bytes())?;
-    store(IDL, text.as_bytes(), &sources, "anchor-lang-idl")
+    PROGRAMS[..DEPLOYED].iter().try_for_each(|program| {
+        let sources = sources(&shell::root(), program)?;
+        let idl = IdlBuilder::new().program_path(shell::root().join(program.folder)).build()?;
+        let text = serde_json::to_string_pretty(&idl)? + "\n";
+        write(&shell::root().join("target/idl").join(program.idl()), text.as_bytes())?;
+        store(&program.idl(), text.as_bytes(), &sources, "anchor-lang-idl")
+    })
 }
 
 /// Fails unless every artifact is the file that was built from the sources now under `root`.
 pub fn check(root: &Path) -> Result<()> {
     let manifest = manifest(root);
     let images = PROGRAMS.iter().map(|program| (program.image(), program));
-    for (name, program) in images.chain([(IDL.to_owned(), &PROGRAMS[0])]) {
+    for (name, program) in images.chain(PROGRAMS[..DEPLOYED].iter().map(|it| (it.idl(), it))) {
         let bytes = fs::read(root.join("artifacts").join(&name)).unwrap_or_default();
         let entry = &manifest[&name];
         let fresh = entry["sha256"] == hex(&bytes) && entry["sources"] == sources(root, program)?;

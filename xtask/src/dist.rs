@@ -20,7 +20,8 @@ pub fn pack(profile: &str) -> Result<()> {
     fs::create_dir_all(&folder)?;
     let built = target.join(if profile == "dev" { "debug" } else { profile });
     let binary = built.join(format!("pamm{}", consts::EXE_SUFFIX));
-    for file in [binary, root.join("artifacts/pamm.so"), root.join("artifacts/pamm.json")] {
+    let programs = ["pamm.so", "pamm.json", "backstop.so", "backstop.json"];
+    for file in programs.map(|name| root.join("artifacts").join(name)).into_iter().chain([binary]) {
         fs::copy(&file, folder.join(file.file_name().context("a file has a name")?))?;
     }
 

@@ -15,7 +15,7 @@ use clap::Parser;
 enum Task {
     /// Build the SBF programs and the IDL into artifacts/, and stage them for `anchor deploy`
     Build {
-        /// Build only the program that is deployed, without its IDL or the test programs
+        /// Build only the programs that are deployed, without their IDLs or the test programs
         #[arg(long)]
         program_only: bool,
     },
@@ -56,7 +56,9 @@ enum Task {
 /// Runs the task named on the command line.
 pub fn run() -> Result<()> {
     match Task::parse() {
-        Task::Build { program_only: true } => artifacts::build(&artifacts::PROGRAMS[..1]),
+        Task::Build { program_only: true } => {
+            artifacts::build(&artifacts::PROGRAMS[..artifacts::DEPLOYED])
+        }
         Task::Build { program_only: false } => {
             artifacts::build(&artifacts::PROGRAMS).and_then(|()| artifacts::build_idl())
         }

@@ -32,7 +32,11 @@ impl Args {
         }
         let (signer, treasury) = (context.signer(None)?, market.settings.treasury);
         let account = create_token_account(&signer, &treasury, &market.coin_mint, market.program());
-        let sent = context.send(&[account, view.harvest(signer)], signer, Some(&view))?;
+        // A pool's week of paying out starts when it sees the coins.
+        let refresh = context.pool(&view)?.map(|pool| pool.refresh(signer));
+        let instructions: Vec<_> =
+            [account, view.harvest(signer)].into_iter().chain(refresh).collect();
+        let sent = context.send(&instructions, signer, Some(&view))?;
         sent.add_to(&mut result);
         options.output.show(&result, || sent.to_string())
     }

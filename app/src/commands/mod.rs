@@ -1,5 +1,6 @@
 pub mod admin;
 pub mod apply;
+pub mod backstop;
 pub mod calibrate;
 pub mod confirm;
 pub mod curve;

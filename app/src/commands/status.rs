@@ -7,7 +7,8 @@ use crate::{
 };
 
 pub fn run(context: &Context) -> Result<()> {
-    let status = Status::of(&context.market()?)?;
+    let view = context.market()?;
+    let status = Status::with_pool(&view, context.pool(&view)?.as_ref())?;
     context.options.output.show(&status, || text(&status))
 }
 
@@ -50,6 +51,20 @@ fn text(status: &Status) -> String {
             .harvestable
             .map_or("it is closed now".into(), |coins| format!("{coins} {symbol} now"));
         ("Harvest", format!("above a ratio of {buffer}, up to {limit:.2}% a year; {now}"))
+    }));
+    facts.extend(status.backstop.as_ref().map(|pool| {
+        let flag = pool.flag.as_ref().map(|flag| {
+            format!("; a shortfall is flagged, for cover from {}", date(flag.cover_from))
+        });
+        let with = ratio(pool.ratio_with_cover);
+        (
+            "Backstop",
+            format!(
+                "{} {symbol} of cover, and a ratio of {with} with it{}",
+                pool.cover,
+                flag.unwrap_or_default()
+            ),
+        )
     }));
     facts.extend(status.nominee.clone().map(|nominee| ("Nominee", nominee)));
 

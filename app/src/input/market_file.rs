@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{anyhow, ensure, Context, Result};
+use backstop::Terms;
 use pamm::{
     state::{Income, Settings, MAX_ASSETS, MAX_FEE},
     token::TokenProgram,
@@ -31,6 +32,8 @@ pub struct MarketFile {
     pub treasury: Option<Pubkey>,
     /// The buffer and the yearly limit, or zeroes.
     pub income: (u64, u64),
+    /// The pool that is to be the treasury.
+    pub backstop: Option<Terms>,
     pub open: bool,
     pub close: bool,
     pub assets: Vec<AssetEntry>,
@@ -56,8 +59,9 @@ impl MarketFile {
     }
 
     fn parse(document: &Document) -> Result<Self> {
-        let root =
-            document.root(&["coin", "curve", "fees", "limits", "income", "control", "assets"])?;
+        let root = document.root(&[
+            "coin", "curve", "fees", "limits", "income", "backstop", "control", "assets",
+        ])?;
         let coin = root.section(
             "coin",
             &["symbol", "name", "uri", "decimals", "token_program", "mint", "peg"],
@@ -146,6 +150,7 @@ impl MarketFile {
             })?,
             treasury: control.get("treasury", address)?,
             income: income(&root)?,
+            backstop: backstop(&root, &control)?,
             open: control.or("open", "true", boolean)?,
             close: control.or("close", "false", boolean)?,
             assets,
@@ -166,6 +171,26 @@ fn income(root: &Section) -> Result<(u64, u64)> {
     let key = if buffer < Decimal::ONE.0 { "buffer" } else { "max_yield" };
     Income::check(buffer, max_yield).map_err(|error| anyhow!("{}: {error}", income.place(key)))?;
     Ok((buffer, max_yield))
+}
+
+fn backstop(root: &Section, control: &Section) -> Result<Option<Terms>> {
+    let table = root.section("backstop", &["maker_share", "trigger", "delay", "cooldown"])?;
+    if !root.has("backstop") {
+        return Ok(None);
+    }
+    ensure!(
+        !control.has("treasury"),
+        "{}: with a [backstop], its pool is the treasury",
+        control.place("treasury")
+    );
+    let terms = Terms {
+        maker_share: table.or("maker_share", "0", fraction)?.0,
+        trigger: table.or("trigger", "0.5%", fraction)?.0,
+        delay: table.or("delay", "1d", number::seconds)?,
+        cooldown: table.or("cooldown", "14d", number::seconds)?,
+    };
+    terms.check().map_err(|error| anyhow!("{}: {error}", root.place("backstop")))?;
+    Ok(Some(terms))
 }
 
 /// `[curve]` and `[fees]`, which scenario files share.

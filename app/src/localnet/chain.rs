@@ -22,7 +22,10 @@ use surfpool_types::{
 
 use crate::output::hex;
 
-const PROGRAM: &[u8] = include_bytes!("../../../artifacts/pamm.so");
+const PROGRAMS: [(Pubkey, &[u8]); 2] = [
+    (pamm::ID, include_bytes!("../../../artifacts/pamm.so")),
+    (backstop::ID, include_bytes!("../../../artifacts/backstop.so")),
+];
 const LAMPORTS: u64 = 10_000 * 1_000_000_000;
 
 /// Stops when dropped.
@@ -108,11 +111,12 @@ impl Chain {
 
     fn furnish(&self, owner: Pubkey) -> Result<()> {
         let (rpc, owner) = (Rpc::new(&self.url()), owner.to_string());
-        let program = hex(PROGRAM);
-        rpc.call::<Value>(
-            "surfnet_writeProgram",
-            json!([pamm::ID.to_string(), program, 0, owner]),
-        )?;
+        for (id, image) in PROGRAMS {
+            rpc.call::<Value>(
+                "surfnet_writeProgram",
+                json!([id.to_string(), hex(image), 0, owner]),
+            )?;
+        }
         rpc.call::<Value>("surfnet_setAccount", json!([owner, { "lamports": LAMPORTS }]))?;
         Ok(())
     }

@@ -9,7 +9,7 @@ use pamm_curve::{Coins, Decimal};
 use serde::Serialize;
 use serde_json::{json, Value};
 
-use super::{chain::Chain, create_market, refresh_prices, signature, trade, warp};
+use super::{chain::Chain, create_market, refresh_prices, rescue, signature, trade, warp};
 use crate::{
     context::Context,
     output::{self, ratio},
@@ -73,7 +73,7 @@ impl Demo {
         let charted = story.steps.len();
         story.lose_usdc()?;
         story.leave()?;
-        story.tell(&self.chart, charted)
+        story.tell(&self.chart, charted, &rescue::play(&story.context)?)
     }
 }
 
@@ -153,7 +153,12 @@ impl Story {
         self.note("leave", description, signature, Some(quote))
     }
 
-    fn tell(&self, chart: &std::path::Path, charted: usize) -> Result<()> {
+    fn tell(
+        &self,
+        chart: &std::path::Path,
+        charted: usize,
+        rescue: &[rescue::Scene],
+    ) -> Result<()> {
         let floor = from_decimal(self.context.rpc.market(self.id)?.market().settings.floor);
         let points: Vec<_> = self.steps[..charted]
             .iter()
@@ -166,7 +171,7 @@ impl Story {
             &pamm_sim::plot::story("A depeg, a run and a recovery", subtitle, &points, floor),
         )?;
 
-        self.context.options.output.show(&json!({ "steps": self.steps, "chart": chart }), || {
+        self.context.options.output.show(&json!({ "steps": self.steps, "backstop": rescue, "chart": chart }), || {
             let rows = self.steps.iter().zip(1..).map(|(step, number): (_, u32)| {
                 let (paid, backing) = (
                     step.quote.as_ref().map(|quote| quote.price),
@@ -188,7 +193,8 @@ impl Story {
                 "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is \
                  what backs each coin;\nredemptions never take it below {floor}, but a frozen vault \
                  counts as zero. Compute units\nare for the whole transaction, which for a mint also \
-                 opens token accounts."
+                 opens token accounts.\n\n{}",
+                rescue::table(rescue)
             )
         })
     }

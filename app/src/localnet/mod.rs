@@ -2,6 +2,7 @@
 
 mod chain;
 mod demo;
+mod rescue;
 
 use std::{
     env, fs,

@@ -1,10 +1,12 @@
 use anyhow::Result;
 use pamm::{oracle::SourceKind, pricing::Request};
-use pamm_client::{MarketView, Pubkey};
+use pamm_client::{MarketView, PoolView, Pubkey};
 use pamm_curve::Coins;
 use serde::Serialize;
 
-use super::{asset_name, change, describe, float, from_decimal, multiplier, quotient, Amount};
+use super::{
+    asset_name, change, describe, float, from_decimal, multiplier, quotient, Amount, PoolStatus,
+};
 
 #[derive(Serialize)]
 pub struct Status {
@@ -38,6 +40,8 @@ pub struct Status {
     pub min_mint_ratio: f64,
     /// `None` if the market does not harvest.
     pub income: Option<IncomeStatus>,
+    /// The pool that is its treasury, if one is.
+    pub backstop: Option<PoolStatus>,
     pub timelock: u32,
     pub authority: String,
     pub nominee: Option<String>,
@@ -108,6 +112,10 @@ pub struct PendingChange {
 }
 
 impl Status {
+    pub fn with_pool(view: &MarketView, pool: Option<&PoolView>) -> Result<Self> {
+        Ok(Self { backstop: pool.map(PoolStatus::of), ..Self::of(view)? })
+    }
+
     pub fn of(view: &MarketView) -> Result<Self> {
         let (market, snapshot, valuation) = (view.market(), view.snapshot(), view.valuation());
         let (settings, until) = (&market.settings, market.redemptions_stopped_until);
@@ -157,6 +165,7 @@ impl Status {
                 harvested_at: market.income.harvested_at,
                 harvestable: view.quote_harvest().ok().map(|it| Amount::coins(market, it.coins.0)),
             }),
+            backstop: None,
             timelock: settings.timelock,
             authority: market.authority.to_string(),
             nominee: named(market.nominee),

@@ -195,8 +195,9 @@ struct Signed {
 async fn send(State(site): Shared, body: Body<Signed>) -> Answer<Json<Value>> {
     let Json(Signed { transaction }) = body?;
     site.answer(move |site| {
-        let transaction =
-            relay::admit(site.view()?.id(), &transaction).map_err(Failure::bad_request)?;
+        let view = site.view()?;
+        let transaction = relay::admit(view.id(), site.pool_id(&view), &transaction)
+            .map_err(Failure::bad_request)?;
         // A trade that would fail is not sent, which saves the visitor its fee.
         Sender::new(&site.rpc).simulate(&transaction)?;
         site.rpc.submit(&transaction).map_err(Failure::unsent)?;

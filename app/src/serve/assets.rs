@@ -27,6 +27,7 @@ pub fn routes() -> Router<Arc<Site>> {
         "main.js",
         "panels.js",
         "send.js",
+        "staking.js",
         "throwaway.js",
         "trade.js",
         "waivers.js",

@@ -58,6 +58,7 @@ impl From<anyhow::Error> for Failure {
                 return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
             }
             Some(Error::Refused(refusal)) => refusal.name(),
+            Some(Error::PoolRefused(refusal)) => refusal.name(),
             _ => "Refused".into(),
         };
         Self::new(StatusCode::UNPROCESSABLE_ENTITY, &code, format!("{error:#}"))

@@ -12,6 +12,7 @@ mod guard;
 mod offer;
 mod relay;
 mod site;
+mod staking;
 
 use std::{
     future::IntoFuture,
@@ -102,6 +103,7 @@ impl Site {
             .merge(assets::routes())
             .merge(api::routes())
             .merge(actions::routes())
+            .merge(staking::routes())
             .fallback(async || failure::Failure::not_found())
             .layer(DefaultBodyLimit::max(BODY_LIMIT))
             .layer(middleware::from_fn_with_state(site.clone(), guard::guard))

@@ -1,11 +1,12 @@
-//! Which transactions the server passes on: one trade on its market, and what a trade needs.
+//! Which transactions the server passes on: one trade on its market or calls to its pool, and what
+//! those need.
 
 use anchor_lang::{pubkey, system_program, Discriminator};
 use anchor_spl::{associated_token, token::spl_token};
 use anyhow::{ensure, Context, Result};
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm::{instruction, token::TokenProgram};
-use pamm_client::{token_account, MarketId, Pubkey};
+use pamm_client::{token_account, MarketId, PoolId, Pubkey};
 use solana_transaction::versioned::VersionedTransaction;
 
 const TRADES: [&[u8]; 4] = [
@@ -20,7 +21,7 @@ const COMPANIONS: [Pubkey; 2] = [
     pubkey!("L2TExMFKdjpN9kozasaurPirfHy9P8sbXoAN1qA3S95"),
 ];
 
-pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
+pub fn admit(id: MarketId, pool: PoolId, base64: &str) -> Result<VersionedTransaction> {
     let bytes = BASE64_STANDARD.decode(base64).ok();
     let transaction =
         bytes.and_then(|bytes| bincode::deserialize::<VersionedTransaction>(&bytes).ok());
@@ -37,7 +38,7 @@ pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
         .filter(|it| *it.program_id(keys) == id.program)
         .flat_map(|it| it.accounts.clone())
         .collect();
-    let mut trades = 0;
+    let (mut trades, mut stakes) = (0, 0);
     for instruction in transaction.message.instructions() {
         let names = |place: usize, key: Pubkey| {
             instruction.accounts.get(place).and_then(|index| keys.get(usize::from(*index)))
@@ -48,6 +49,11 @@ pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
             _ if program == id.program => {
                 trades += 1;
                 TRADES.iter().any(|trade| data.starts_with(trade)) && names(1, id.address)
+            }
+            // Every call to a pool names it second.
+            _ if program == pool.program => {
+                stakes += 1;
+                names(1, pool.address)
             }
             // Create a token account of the trade; transfer to, sync and close the wrapped SOL.
             (associated_token::ID, [1]) => {
@@ -61,7 +67,11 @@ pub fn admit(id: MarketId, base64: &str) -> Result<VersionedTransaction> {
         };
         ensure!(allowed, "This server relays only trades on its own market");
     }
-    ensure!(trades == 1, "This server relays only trades on its own market, one at a time");
+    // A request that replaces another is two calls.
+    ensure!(
+        matches!((trades, stakes), (1, 0) | (0, 1..=2)),
+        "This server relays only trades on its own market, one at a time"
+    );
     ensure!(
         transaction.verify_with_results().iter().all(|valid| *valid),
         "The transaction is not signed. Sign it in your wallet"

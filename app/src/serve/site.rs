@@ -8,7 +8,10 @@ use std::{
 use anyhow::Result;
 use axum::{http::StatusCode, Json};
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm_client::{Archive, MarketView, Pocket, PriorityFee, Pubkey, Rpc, Sender, Wallet};
+use pamm_client::{
+    Archive, Instruction, MarketView, Pocket, PoolId, PoolView, PriorityFee, Pubkey, Rpc, Sender,
+    Wallet,
+};
 use serde_json::{json, Value};
 
 use super::{
@@ -36,6 +39,7 @@ pub struct Site {
     pub(super) exposure: Exposure,
     pub(super) limiter: Limiter,
     pub(super) fee: PriorityFee,
+    backstop: Pubkey,
     last_view: Mutex<Arc<MarketView>>,
     view: Cache<(), Answer<Arc<MarketView>>>,
     overview: Cache<(i64, u64), Answer<Value>>,
@@ -61,6 +65,7 @@ impl Site {
             limiter: Limiter::new(exposure.rate_limit),
             exposure,
             fee: context.options.fee(),
+            backstop: context.options.backstop_id,
             last_view: Mutex::new(view.into()),
             view: Cache::new(FRESH),
             overview: Cache::new(FRESH),
@@ -118,7 +123,7 @@ impl Site {
         Ok(Deal { view, wallet, quote })
     }
 
-    fn fresh_view(&self) -> Answer<Arc<MarketView>> {
+    pub(super) fn fresh_view(&self) -> Answer<Arc<MarketView>> {
         let last = lock(&self.last_view).clone();
         let view = Arc::new(self.rpc.refresh(&last)?);
         *lock(&self.last_view) = view.clone();
@@ -130,12 +135,21 @@ impl Site {
         let view = self.view()?;
         self.overview.get((view.snapshot().now, view.market().sequence), || {
             let curve = view.valuation().is_ok().then(|| curve::through(&view)).transpose()?;
-            Ok(json!({ "cluster": self.cluster, "status": Status::of(&view)?, "curve": curve, "priority_fee": report::priority_fee(self.fee) }))
+            Ok(json!({ "cluster": self.cluster, "status": Status::with_pool(&view, self.pool(&view)?.as_ref())?, "curve": curve, "priority_fee": report::priority_fee(self.fee) }))
         })
     }
 
     pub(super) fn wallet(&self, view: &MarketView, owner: Pubkey) -> Answer<Wallet> {
         self.wallets.get(owner, || Ok(self.rpc.wallet(view, owner)?))
+    }
+
+    /// Where the market's pool is, if its treasury is one.
+    pub(super) fn pool_id(&self, view: &MarketView) -> PoolId {
+        PoolId { program: self.backstop, address: view.market().settings.treasury }
+    }
+
+    pub(super) fn pool(&self, view: &MarketView) -> Answer<Option<PoolView>> {
+        Ok(self.rpc.pool(view, self.pool_id(view))?)
     }
 
     /// None if the provider refuses the search.
@@ -156,8 +170,17 @@ impl Site {
 
     /// The deal as a simulated, unsigned transaction in base64.
     pub(super) fn transaction(&self, Deal { view, wallet, quote }: &Deal) -> Answer<String> {
+        self.for_wallet(view, &quote.instructions(view, wallet)?, wallet.owner)
+    }
+
+    pub(super) fn for_wallet(
+        &self,
+        view: &MarketView,
+        instructions: &[Instruction],
+        payer: Pubkey,
+    ) -> Answer<String> {
         let sender = Sender::new(&self.rpc).paying(self.fee).for_wallet().with_table_of(view);
-        let (transaction, _) = sender.prepare(&quote.instructions(view, wallet)?, &wallet.owner)?;
+        let (transaction, _) = sender.prepare(instructions, &payer)?;
         Ok(BASE64_STANDARD.encode(bincode::serialize(&transaction).map_err(anyhow::Error::from)?))
     }
 }

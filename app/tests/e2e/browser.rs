@@ -215,3 +215,38 @@ fn an_earning_asset_reads_as_in_a_wallet_and_the_harvest_is_disclosed() {
     page.look("earning");
     page.had_no_errors();
 }
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_wallet_reads_the_risk_stakes_and_leaves() {
+    let (net, page) = (crate::staking::backstopped(), Browser::start());
+    let (address, seed) = (net.owner.pubkey(), net.owner.secret_bytes());
+    page.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
+    let (_server, url) = net.start_server("-m busd");
+    let sign = |button: &str, told: &str, then: &str| {
+        page.click(button);
+        page.sees("#stake-outcome", told);
+        page.look("staking");
+        page.click("#stake-sign");
+        eventually(|| {
+            (page.eval("testWallet.answer !== null") == true)
+                .then_some(())
+                .ok_or("not asked".into())
+        });
+        page.eval("testWallet.answer(true)");
+        page.sees("#cover", then);
+    };
+    page.open(&url);
+    page.click("#wallet");
+    page.sees("#choices button", "Test wallet");
+    page.click("#choices button");
+    page.sees("#cover", "You hold 0 shares");
+
+    page.type_over("#stake-amount", "20000");
+    sign("#do-stake", "You can lose all of it", "With it, the reserve ratio is 1.2500");
+    sign("#do-request", "They stay at risk", "You are leaving with 20,000");
+    net.run("localnet warp 14d");
+    sign("#do-claim", "Claim 20000 bUSD", "0 bUSD of cover. With it, the reserve ratio is 1.0000");
+
+    page.had_no_errors();
+}

@@ -16,5 +16,6 @@ mod proxy;
 mod sending;
 mod server;
 mod signers;
+mod staking;
 mod trading;
 mod webdriver;

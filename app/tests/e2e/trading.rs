@@ -27,6 +27,14 @@ fn the_demo_goes_through_par_slope_and_tail_and_back() {
         (left["price"].as_f64().unwrap() - frozen["reserve_ratio"].as_f64().unwrap()).abs() < 1e-6
     );
     assert!(steps.iter().all(|step| step["compute_units"].as_u64() > Some(0)));
+    let [_, earned, lost, run, covered, after] = &demo["backstop"].as_array().unwrap()[..] else {
+        panic!("{demo}")
+    };
+    assert!(
+        earned["share_price"].as_f64() > Some(1.0) && covered["share_price"].as_f64() < Some(0.7)
+    );
+    assert!(lost["reserve_ratio"].as_f64() < Some(0.951) && run["price"].as_f64() < Some(1.0));
+    assert_eq!([&covered["reserve_ratio"], &after["price"]], [1.0, 1.0]);
     says(desk.read("pamm-demo.svg"), "</svg>");
 }
 

@@ -3,6 +3,7 @@ use anchor_lang::{
     prelude::Pubkey,
     solana_program::instruction::error::InstructionError,
 };
+use backstop::BackstopError;
 use bytemuck::Contiguous;
 use pamm::errors::PammError;
 use solana_signature::Signature;
@@ -20,6 +21,9 @@ pub enum Error {
     /// The program refused, or would refuse.
     #[error("{0}")]
     Refused(PammError),
+    /// The backstop refused, or would refuse.
+    #[error("{0}")]
+    PoolRefused(BackstopError),
     /// The transaction failed for a reason outside the program's own errors. It changed nothing.
     #[error("{0}")]
     Failed(String),
@@ -79,6 +83,11 @@ impl Error {
         };
         if let Some(error) = code.checked_sub(ERROR_CODE_OFFSET).and_then(PammError::from_integer) {
             return Self::Refused(error);
+        }
+        if let Some(error) =
+            code.checked_sub(backstop::ERROR_OFFSET).and_then(BackstopError::from_integer)
+        {
+            return Self::PoolRefused(error);
         }
         let failed =
             logs.iter().find_map(|line| line.strip_prefix("Program ")?.split_once(" failed: "));

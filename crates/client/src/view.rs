@@ -23,7 +23,7 @@ pub struct MarketView {
     market: Box<Market>,
     annex: Option<Box<Annex>>,
     multipliers: Vec<Option<Prices>>,
-    inputs: Inputs,
+    pub(crate) inputs: Inputs,
     waived: Waived,
     metadata: Option<Metadata>,
     published: Vec<Option<i64>>,

@@ -35,6 +35,16 @@ pub enum Promise {
     AHarvestKeepsItsLimits,
     AHarvestPaysWhatIsDue,
     OnlyASpentMarketEnds,
+    // The pool.
+    CoinsAreConserved,
+    NoStakerTakesFromAnother,
+    AStakeKeepsItsWorth,
+    NobodyLeavesEarly,
+    AStakerCanLeave,
+    OnlyAShortfallIsFlagged,
+    ACoverKeepsItsLimits,
+    AShortfallCanBeCovered,
+    APoolLowersNothing,
     // Governing.
     AListingChangesNothingElse,
     DustDoesNotBlockARemoval,

@@ -44,7 +44,7 @@ impl Plan<'_> {
     fn work(&self, next: &AtomicU64, stop: &AtomicBool) -> Report {
         let (chain, market, report) =
             (Chain::new(self.program), Market::default(), Report::default());
-        let mut world = World { chain, market, report, seed: 0, step: 0 };
+        let mut world = World { chain, market, pool: Default::default(), report, seed: 0, step: 0 };
         // An older program lacks this error, and is judged on the rest.
         let may_earn = self.program.windows(b"HarvestOff".len()).any(|name| name == b"HarvestOff");
         loop {

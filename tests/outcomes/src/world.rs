@@ -6,6 +6,7 @@ use solana_account::ReadableAccount;
 use crate::{
     model::{
         owed::{Order, Way, MAX_ASSETS},
+        pool::Pool,
         Market, Trouble,
     },
     outside::{
@@ -20,6 +21,8 @@ use crate::{
 pub struct World {
     pub chain: Chain,
     pub market: Market,
+    /// Only a market that earns has one.
+    pub pool: Pool,
     pub report: Report,
     pub seed: u64,
     /// The number of this step in this market, from 1.
@@ -102,6 +105,17 @@ impl World {
         let coin = self.market.coin;
         let data = coin.account(COIN, keys::owner(owner), coins, Standing::Open);
         self.chain.write(keys::coins(owner), keys::token_program(coin.is_2022), data);
+    }
+
+    /// The treasury's account for the coin, which is the pool's vault.
+    pub fn treasury(&self) -> Pubkey {
+        keys::treasury_coins(self.market.coin.is_2022)
+    }
+
+    pub fn write_treasury(&mut self, coins: u64) {
+        let coin = self.market.coin;
+        let data = coin.account(COIN, *keys::POOL, coins, Standing::Open);
+        self.chain.write(self.treasury(), keys::token_program(coin.is_2022), data);
     }
 
     /// Appends the reserve accounts. The vaults at the places that `moves` accepts are writable.

@@ -22,7 +22,7 @@ use crate::{
     context::Context,
     input::market_file::MarketFile,
     output,
-    report::{describe, Amount},
+    report::{describe, pool_terms, Amount},
 };
 
 pub struct Plan {
@@ -80,6 +80,14 @@ impl Plan {
                      {settings}; {guardian}"
                 ),
                 [create].into_iter().chain(metadata).collect(),
+            );
+        }
+        if let (Some((pool, index)), Some(terms)) = (target.new_pool, file.backstop) {
+            let authority = market.map_or(*signer, |market| market.authority);
+            ensure!(*signer == authority, "only the authority {authority} can change the pool. Sign with it, or pass --unsigned");
+            plan.steps.send(
+                format!("make the backstop pool {}, with {}", pool.address, pool_terms(&terms)),
+                pool.create((*id, *signer, index), (coin.mint, coin.program), terms),
             );
         }
         let has_room = target.view.as_ref().is_some_and(|view| view.annex().is_some());

@@ -2,6 +2,7 @@
 
 use anchor_spl::token_2022::spl_token_2022::{extension::ExtensionType, instruction::mint_to};
 use anyhow::{anyhow, ensure, Context as _, Result};
+use backstop::{Pool, Terms};
 use pamm::{
     errors::PammError,
     oracle::{pyth, PriceSource, SourceKind},
@@ -11,7 +12,7 @@ use pamm::{
 };
 use pamm_client::{
     create_token_account, label, token_account, Error, Instruction, MarketId, MarketView, Metadata,
-    NewMint, Pubkey,
+    NewMint, PoolId, Pubkey,
 };
 
 use crate::{
@@ -35,6 +36,8 @@ pub struct Target {
     pub min_mint_ratio: u64,
     pub income: (u64, u64),
     pub closes: bool,
+    /// The pool that must be made first, with its index.
+    pub new_pool: Option<(PoolId, u8)>,
     pub guardian: Pubkey,
     pub assets: Vec<TargetAsset>,
 }
@@ -151,9 +154,14 @@ impl Target {
         let is_named_anew = !token.creation.is_empty() && token.program == TokenProgram::Token2022;
         let holds_metadata = metadata.map_or(is_named_anew, |it| it.authority == Some(signer));
 
+        let pool = file
+            .backstop
+            .map(|terms| pool(context, (id, view.as_ref()), signer, terms))
+            .transpose()?;
         let settings = Settings {
-            treasury: file
-                .treasury
+            treasury: pool
+                .map(|(id, _)| id.address)
+                .or(file.treasury)
                 .or(market.map(|market| market.settings.treasury))
                 .unwrap_or(signer),
             supply_cap: Whole::units(file.supply_cap.as_ref(), token.decimals, u64::MAX)?,
@@ -177,9 +185,24 @@ impl Target {
             min_mint_ratio,
             income: file.income,
             closes: file.close,
+            new_pool: pool.and_then(|(id, index)| Some((id, index?))),
             guardian,
             assets,
         })
+    }
+}
+
+/// The treasury, if it is a sound pool on these terms, whoever made it. Otherwise the signer's.
+fn pool(
+    context: &Context,
+    (id, view): (MarketId, Option<&MarketView>),
+    signer: Pubkey,
+    terms: Terms,
+) -> Result<(PoolId, Option<u8>)> {
+    let fits = |pool: &Pool| pool.terms == terms && !pool.is_wiped_out();
+    match view.map(|view| context.pool(view)).transpose()?.flatten() {
+        Some(found) if fits(&found.pool) => Ok((found.id, None)),
+        _ => context.find_pool(id, signer, fits),
     }
 }
 

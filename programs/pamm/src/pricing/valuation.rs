@@ -40,6 +40,19 @@ impl Valuation {
         Self::at_prices(market, &inputs.snapshot, &prices)
     }
 
+    /// The total at these prices, with the accrued fees counted in. They would repair the ratio
+    /// before anyone else had to.
+    pub fn with_fees(market: &Market, snapshot: &Snapshot, prices: &[Price; MAX_ASSETS]) -> Coins {
+        let mut valuation = Self::default();
+        for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
+            if vault.available {
+                let tokens = Tokens(asset.holding(vault.balance).0 + asset.fees(vault.balance).0);
+                valuation.set(market, index, vault.transfer_fee.counted(tokens), prices[index]);
+            }
+        }
+        valuation.total
+    }
+
     /// A price of 0 leaves an asset out.
     #[inline(never)]
     pub(super) fn at_prices(

@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 use bytemuck::Zeroable;
 
 use super::{
-    Asset, Basis, PostedPrice, PriceSource, Pricing, Role, Second, SourceKind, MAX_ASSETS,
+    Asset, Basis, Market, PostedPrice, PriceSource, Pricing, Role, Second, SourceKind, MAX_ASSETS,
 };
 
 /// All zero at first.
@@ -57,6 +57,16 @@ impl SecondSource {
             self.posted = PostedPrice::zeroed();
         }
         (self.source, self.role, self.max_gap) = (source, role, max_gap);
+    }
+}
+
+impl Market {
+    /// Reads a market account's data in place. Whoever calls this checks the account's owner.
+    pub fn with_annex(data: &[u8]) -> Option<(&Self, Option<&Annex>)> {
+        let (market, rest) =
+            data.strip_prefix(Self::DISCRIMINATOR)?.split_at_checked(size_of::<Self>())?;
+        let annex = rest.get(..size_of::<Annex>()).and_then(|it| bytemuck::try_from_bytes(it).ok());
+        Some((bytemuck::try_from_bytes(market).ok()?, annex))
     }
 }
 

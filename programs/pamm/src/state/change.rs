@@ -79,7 +79,7 @@ impl Change {
     }
 
     /// Whether coins minted before it could be redeemed at a profit after it.
-    pub(crate) fn reprices(&self, market: &Market) -> bool {
+    pub fn reprices(&self, market: &Market) -> bool {
         match self {
             Self::Settings { settings } => settings.peg != market.settings.peg,
             Self::Asset { mint, config } => (market.listed().iter())

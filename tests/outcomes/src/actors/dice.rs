@@ -9,7 +9,7 @@ pub struct Dice {
     source: ChaCha8Rng,
     /// The size of a large trade in this market, in whole coins.
     pub size: f64,
-    /// Whether this market uses second sources, scaled mints, harvests and closing.
+    /// Whether this market uses second sources, scaled mints, harvests, closing and a pool.
     pub earns: bool,
 }
 

@@ -2,7 +2,7 @@
 
 use anchor_lang::system_program;
 
-use super::{feeds, Dice};
+use super::{feeds, staker, Dice};
 use crate::{
     model::{Asset, Feed, Market, Span},
     outside::{
@@ -163,6 +163,7 @@ pub fn found(world: &mut World, dice: &mut Dice) {
         world.chain.enrich(*MARKET);
         world.chain.send(world.operation("extend", AUTHORITY)).expect("extend");
         configure(world, harvesting(dice));
+        staker::found_pool(world, dice);
     }
 
     let (assets, has_bands) = (dice.pick(&[1, 2, 2, 2, 3, 3, 3, 4, 5, 6, 7, 8]), dice.chance(0.3));
@@ -197,12 +198,7 @@ fn write_accounts(world: &mut World) {
     let signers = (0..TREASURY).map(keys::owner).chain(GUARDIANS).chain([AUTHORITY, PUBLISHER]);
     signers.for_each(|signer| world.chain.fund(signer));
     (0..=INCINERATOR).for_each(|owner| world.write_coins(owner, 0));
-    let harvested = coin.account(COIN, keys::owner(TREASURY), 0, Standing::Open);
-    world.chain.write(
-        keys::treasury_coins(coin.is_2022),
-        keys::token_program(coin.is_2022),
-        harvested,
-    );
+    world.write_treasury(0);
     for token in 0..TOKENS {
         world.write_mint(token);
         world.write_vault(token);

@@ -22,7 +22,7 @@ pub fn mint(world: &mut World, dice: &mut Dice) -> Step {
 }
 
 /// A holder who has coins, and some of those coins.
-fn coins(world: &World, dice: &mut Dice) -> Option<(usize, u64)> {
+pub fn coins(world: &World, dice: &mut Dice) -> Option<(usize, u64)> {
     let holder = dice.below(HOLDERS);
     let balance = world.balance(keys::coins(holder));
     (balance > 0).then(|| (holder, ((balance as f64 * dice.share()) as u64).clamp(1, balance)))

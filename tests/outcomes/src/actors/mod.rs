@@ -6,6 +6,7 @@ mod feeds;
 mod founding;
 mod holder;
 mod issuer;
+mod staker;
 mod stranger;
 
 pub use dice::Dice;
@@ -42,12 +43,21 @@ const ORDINARY: &[(u32, Actor)] = &[
     (3, authority::resume),
 ];
 
-/// In a market that earns, one ordinary step in ten is one of these.
+/// In a market that earns, one step in four is one of these.
 const EARNING: &[(u32, Actor)] = &[
     (10, stranger::harvest),
     (4, issuer::rescale),
     (2, feeds::fail_second),
     (1, authority::end_early),
+    (6, staker::stake),
+    (5, staker::request),
+    (1, staker::cancel),
+    (10, staker::claim),
+    (2, staker::give),
+    (1, staker::collect),
+    (1, staker::refresh),
+    (4, staker::flag),
+    (10, staker::cover),
 ];
 
 const FAULTS: &[(u32, Actor)] = &[
@@ -66,7 +76,7 @@ const FAULTS: &[(u32, Actor)] = &[
 pub fn act(world: &mut World, dice: &mut Dice, hazard: f64) {
     let usual = if dice.chance(hazard) { FAULTS } else { ORDINARY };
     loop {
-        let actors = if dice.earns && dice.chance(0.1) { EARNING } else { usual };
+        let actors = if dice.earns && dice.chance(0.25) { EARNING } else { usual };
         if let Some((name, succeeded)) = dice.weighted(actors)(world, dice) {
             return world.report.count(name, succeeded);
         }

@@ -5,3 +5,4 @@ pub mod income;
 pub mod liveness;
 pub mod minting;
 pub mod redeeming;
+pub mod staking;

@@ -5,6 +5,7 @@ pub mod bands;
 mod curve;
 mod market;
 pub mod owed;
+pub mod pool;
 mod prices;
 mod view;
 

@@ -16,16 +16,18 @@ use solana_signature::Signature;
 use solana_transaction::versioned::VersionedTransaction;
 use solana_transaction_error::TransactionError;
 
-use super::keys::{IDL, PROGRAM};
+use super::keys::{BACKSTOP, IDL, POOL_IDL, PROGRAM};
 
 static DISCRIMINATORS: LazyLock<HashMap<&str, Vec<u8>>> = LazyLock::new(|| {
-    let instructions = IDL["instructions"].as_array().unwrap().iter();
+    let instructions =
+        [&IDL, &POOL_IDL].into_iter().flat_map(|idl| idl["instructions"].as_array().unwrap());
     let bytes = |list: &serde_json::Value| serde_json::from_value(list.clone()).unwrap();
     instructions.map(|it| (it["name"].as_str().unwrap(), bytes(&it["discriminator"]))).collect()
 });
 
-/// One instruction to the program. Its first account signs and pays.
+/// One instruction to the market or the pool. Its first account signs and pays.
 pub struct Call {
+    program: Pubkey,
     data: Vec<u8>,
     /// Each with whether it is writable.
     accounts: Vec<(Pubkey, bool)>,
@@ -35,7 +37,11 @@ impl Call {
     /// An instruction that the IDL lacks gets no discriminator, and the program refuses it.
     pub fn new(name: &str, signer: Pubkey) -> Self {
         let data = DISCRIMINATORS.get(name).cloned().unwrap_or_default();
-        Self { data, accounts: vec![(signer, true)] }
+        Self { program: *PROGRAM, data, accounts: vec![(signer, true)] }
+    }
+
+    pub fn to_pool(name: &str, signer: Pubkey) -> Self {
+        Self { program: *BACKSTOP, ..Self::new(name, signer) }
     }
 
     pub fn bytes(mut self, bytes: &[u8]) -> Self {
@@ -64,14 +70,14 @@ impl Call {
         let mut keys = Vec::with_capacity(self.accounts.len() + 1);
         let mut add = |writable| {
             for (key, _) in self.accounts.iter().filter(|account| account.1 == writable) {
-                if key != &*PROGRAM && !keys.contains(key) {
+                if *key != self.program && !keys.contains(key) {
                     keys.push(*key);
                 }
             }
             keys.len()
         };
         let (written, program_index) = (add(true), add(false));
-        keys.push(*PROGRAM);
+        keys.push(self.program);
         let index = |key| keys.iter().position(|known| known == key).unwrap() as u8;
         let instruction = CompiledInstruction {
             program_id_index: program_index as u8,
@@ -106,7 +112,8 @@ impl From<FailedTransactionMetadata> for Refusal {
 impl std::fmt::Debug for Refusal {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         if let TransactionError::InstructionError(_, InstructionError::Custom(code)) = self.0 {
-            let mut errors = IDL["errors"].as_array().into_iter().flatten();
+            let mut errors =
+                [&IDL, &POOL_IDL].into_iter().filter_map(|idl| idl["errors"].as_array()).flatten();
             if let Some(error) = errors.find(|error| error["code"] == code) {
                 return out.write_str(error["name"].as_str().unwrap_or_default());
             }
@@ -125,6 +132,7 @@ impl Chain {
             .with_transaction_history(0)
             .with_log_bytes_limit(Some(0));
         svm.add_program(*PROGRAM, program).expect("the file is not an SBF program");
+        svm.add_program(*BACKSTOP, include_bytes!("../../../../artifacts/backstop.so")).unwrap();
         Self(svm)
     }
 

@@ -13,6 +13,8 @@ pub const TOKENS: usize = 10;
 pub const STRANGER: usize = HOLDERS;
 pub const TREASURY: usize = HOLDERS + 1;
 pub const INCINERATOR: usize = HOLDERS + 2;
+/// The holder who makes the pool.
+pub const MAKER: usize = 0;
 
 pub const AUTHORITY: Pubkey = key(1, 0, 0);
 pub const ISSUER: Pubkey = key(2, 0, 0);
@@ -29,6 +31,23 @@ pub static PROGRAM: LazyLock<Pubkey> =
 pub static MARKET: LazyLock<Pubkey> =
     LazyLock::new(|| Pubkey::find_program_address(&[b"market", COIN.as_ref()], &PROGRAM).0);
 
+pub static POOL_IDL: LazyLock<serde_json::Value> = LazyLock::new(|| {
+    serde_json::from_str(include_str!("../../../../artifacts/backstop.json")).unwrap()
+});
+pub static BACKSTOP: LazyLock<Pubkey> =
+    LazyLock::new(|| POOL_IDL["address"].as_str().unwrap().parse().unwrap());
+/// It is the treasury, whether or not the market has a pool.
+pub static POOL: LazyLock<Pubkey> =
+    LazyLock::new(|| of_pool(&[b"pool", MARKET.as_ref(), owner(MAKER).as_ref(), &[0]]));
+pub static SHARES: LazyLock<Pubkey> = LazyLock::new(|| of_pool(&[b"shares", POOL.as_ref()]));
+pub static TICKETS: LazyLock<[Pubkey; HOLDERS]> = LazyLock::new(|| {
+    std::array::from_fn(|staker| of_pool(&[b"ticket", POOL.as_ref(), owner(staker).as_ref()]))
+});
+
+fn of_pool(seeds: &[&[u8]]) -> Pubkey {
+    Pubkey::find_program_address(seeds, &BACKSTOP).0
+}
+
 const fn key(kind: u8, first: usize, second: usize) -> Pubkey {
     let mut bytes = [7; 32];
     (bytes[0], bytes[1], bytes[2]) = (kind, first as u8, second as u8);
@@ -38,12 +57,17 @@ const fn key(kind: u8, first: usize, second: usize) -> Pubkey {
 pub fn owner(owner: usize) -> Pubkey {
     match owner {
         INCINERATOR => pubkey!("1nc1nerator11111111111111111111111111111111"),
+        TREASURY => *POOL,
         _ => key(6, owner, 0),
     }
 }
 
 pub fn coins(owner: usize) -> Pubkey {
     key(7, owner, 0)
+}
+
+pub fn shares(staker: usize) -> Pubkey {
+    key(11, staker, 0)
 }
 
 pub fn mint(token: usize) -> Pubkey {

@@ -1,0 +1,186 @@
+//! The pool account, and its rules. They are pure, so a client's quote equals the call.
+
+use anchor_lang::prelude::*;
+use pamm_curve::{wide, Decimal};
+
+use crate::{
+    errors::{ensure, BackstopError::*, Checked},
+    standing::Standing,
+    terms::{Terms, DAY, WEEK},
+};
+
+/// A pool's address is derived from this, its market, its maker and its index.
+#[constant]
+pub const POOL_SEED: &[u8] = b"pool";
+/// Its shares' mint is derived from this and the pool.
+#[constant]
+pub const SHARES_SEED: &[u8] = b"shares";
+
+/// The coins in its vault are `staked`, `vesting` and `makers`, and any that have arrived since.
+#[account]
+#[derive(InitSpace, Debug, Default, PartialEq, Eq)]
+pub struct Pool {
+    pub market: Pubkey,
+    pub maker: Pubkey,
+    /// Its associated token account for the coin.
+    pub vault: Pubkey,
+    pub share_mint: Pubkey,
+    pub index: u8,
+    pub bump: u8,
+    pub terms: Terms,
+    /// Those in wallets and those in tickets.
+    pub shares: u64,
+    /// What the shares are worth.
+    pub staked: u64,
+    /// Income that reaches the stakers evenly over the next `vesting_seconds`.
+    pub vesting: u64,
+    pub vesting_seconds: u32,
+    /// The maker's part of the income, until it is collected.
+    pub makers: u64,
+    pub refreshed_at: i64,
+    /// What claims measure a shortfall against. It falls with the supply at once, and at most doubles
+    /// in a day, so that a flash mint cannot hide a loss that nobody has flagged yet.
+    pub steady_supply: u64,
+    /// Whether claims were closed at `refreshed_at`. They count as closed until the next refresh.
+    pub is_closed: bool,
+    /// For how long claims have been closed in all, up to `refreshed_at`.
+    pub closed_seconds: u64,
+    /// The number of the last event.
+    pub sequence: u64,
+    pub flag: Option<Flag>,
+    pub reserved: [u64; 8],
+}
+
+#[derive(AnchorSerialize, AnchorDeserialize, InitSpace, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Flag {
+    pub raised_at: i64,
+    pub lapses_at: i64,
+    /// These two are from when it was raised.
+    pub supply: u64,
+    pub shortfall: u64,
+}
+
+/// `amount × part ÷ whole`, rounded down.
+fn scaled(amount: u64, part: u64, whole: u64) -> Checked<u64> {
+    wide::checked_div(wide::mul(amount, part), whole).ok_or(TooMuch)
+}
+
+impl Pool {
+    /// Brings the pool up to date with its market, and with the `balance` of its vault.
+    pub fn refresh(&mut self, market: &Standing, balance: u64) -> Checked<()> {
+        let seconds = self.seconds_to(market.now);
+        self.vest(seconds)?;
+        self.take_in(balance.saturating_sub(self.staked + self.vesting + self.makers))?;
+
+        let base = self.steady_supply.max(self.staked);
+        let grown = base.saturating_add(scaled(base, seconds.min(DAY.into()), DAY.into())?);
+        self.steady_supply = grown.min(market.supply);
+        self.flag = self.flag.filter(|flag| market.now <= flag.lapses_at && self.is_short(market));
+        self.closed_seconds = self.closed_seconds_at(market.now);
+        self.is_closed = self.check_claims(market).is_err();
+        self.refreshed_at = self.refreshed_at.max(market.now);
+        Ok(())
+    }
+
+    fn seconds_to(&self, now: i64) -> u64 {
+        now.max(self.refreshed_at).abs_diff(self.refreshed_at)
+    }
+
+    pub fn closed_seconds_at(&self, now: i64) -> u64 {
+        self.closed_seconds + if self.is_closed { self.seconds_to(now) } else { 0 }
+    }
+
+    /// Without stakers the income waits, so that the first one cannot take it at once.
+    fn vest(&mut self, seconds: u64) -> Checked<()> {
+        let left = u64::from(self.vesting_seconds);
+        if self.shares == 0 {
+            self.vesting_seconds = if self.vesting > 0 { WEEK } else { 0 };
+        } else if left > 0 {
+            let vested = scaled(self.vesting, seconds.min(left), left)?;
+            (self.staked, self.vesting) = (self.staked + vested, self.vesting - vested);
+            self.vesting_seconds -= seconds.min(left) as u32;
+        }
+        Ok(())
+    }
+
+    /// New income gets a week and old income keeps its time, each by its weight. So no small gift
+    /// can hold the rest back.
+    fn take_in(&mut self, income: u64) -> Checked<()> {
+        let makers = Decimal(self.terms.maker_share).share_of(income);
+        (self.makers, self.vesting) = (self.makers + makers, self.vesting + (income - makers));
+        if income > makers {
+            self.vesting_seconds +=
+                scaled((WEEK - self.vesting_seconds).into(), income - makers, self.vesting)? as u32;
+        }
+        Ok(())
+    }
+
+    /// Whether the shortfall is material for a flag.
+    pub fn is_short(&self, market: &Standing) -> bool {
+        let supply = self.flag.map_or(market.supply, |flag| flag.supply.min(market.supply));
+        self.terms.is_material(market.shortfall, supply)
+    }
+
+    /// Whether claims are open.
+    pub fn check_claims(&self, market: &Standing) -> Checked<()> {
+        ensure(self.flag.is_none(), Flagged)?;
+        ensure(!self.terms.is_material(market.feared_shortfall, self.steady_supply), Shortfall)
+    }
+
+    /// A share is first worth one coin.
+    pub fn is_wiped_out(&self) -> bool {
+        wide::mul(self.staked, 10_000) < u128::from(self.shares)
+    }
+
+    /// Returns the shares, and what they cost. That is all that is taken of `coins`, so however dear
+    /// a gift has made a share, the staker loses under one base unit.
+    pub fn stake(&mut self, market: &Standing, coins: u64) -> Checked<(u64, u64)> {
+        ensure(!self.is_wiped_out(), WipedOut)?;
+        ensure(self.flag.is_none(), Flagged)?;
+        ensure(!self.is_short(market), Shortfall)?;
+        let (worth, count) = if self.shares == 0 { (1, 1) } else { (self.staked, self.shares) };
+        let shares = scaled(coins, count, worth)?;
+        ensure(shares > 0, TooLittle)?;
+        let cost = wide::checked_div(wide::mul(shares, worth) + u128::from(count - 1), count)
+            .ok_or(TooMuch)?;
+        self.shares = self.shares.checked_add(shares).ok_or(TooMuch)?;
+        self.staked = self.staked.checked_add(cost).ok_or(TooMuch)?;
+        Ok((shares, cost))
+    }
+
+    /// In coins, rounded down.
+    pub fn worth(&self, shares: u64) -> u64 {
+        scaled(shares.min(self.shares), self.staked, self.shares).unwrap_or(0)
+    }
+
+    /// A vault may thaw, so its loss must last a week.
+    pub fn delay(&self, market: &Standing) -> i64 {
+        self.terms.delay.max(if market.has_frozen_vault { WEEK } else { 0 }).into()
+    }
+
+    pub fn raise_flag(&mut self, market: &Standing) -> Checked<Flag> {
+        ensure(self.flag.is_none(), Flagged)?;
+        ensure(self.is_short(market), NoShortfall)?;
+        let Standing { now: raised_at, supply, shortfall, .. } = *market;
+        let lapses_at = raised_at.checked_add(2 * self.delay(market)).ok_or(TooMuch)?;
+        self.is_closed = true;
+        Ok(*self.flag.insert(Flag { raised_at, lapses_at, supply, shortfall }))
+    }
+
+    /// Returns the coins to burn: income first, and then stakes. A loss that has more than doubled
+    /// since its flag has not stood for the delay, so the rest of it needs a flag of its own.
+    pub fn cover(&mut self, market: &Standing) -> Checked<u64> {
+        ensure(self.is_short(market), NoShortfall)?;
+        let flag = self.flag.ok_or(NotFlagged)?;
+        ensure(market.now.saturating_sub(flag.raised_at) >= self.delay(market), DelayRunning)?;
+        let coins =
+            market.shortfall.min(flag.shortfall.saturating_mul(2)).min(self.vesting + self.staked);
+        ensure(coins > 0, NothingToBurn)?;
+        let income = coins.min(self.vesting);
+        (self.vesting, self.staked) = (self.vesting - income, self.staked - (coins - income));
+        self.flag = None;
+        let left = market.feared_shortfall.saturating_sub(coins);
+        self.is_closed = self.terms.is_material(left, self.steady_supply);
+        Ok(coins)
+    }
+}

@@ -1,0 +1,231 @@
+//! What stakers get and lose, and what a pool does to holders.
+
+use anchor_lang::system_program;
+
+use crate::{
+    model::{
+        owed::{blocked, Order, Way},
+        pool::{Flag, Shortfall, Ticket},
+    },
+    outside::{
+        accounts,
+        chain::{Call, Refusal},
+        keys::{self, COIN, HOLDERS, INCINERATOR, MAKER, MARKET, POOL, SHARES, STRANGER, TICKETS},
+        terms::DAY,
+    },
+    report::Promise,
+    world::World,
+};
+
+/// What the pool's account says, and what its vault holds.
+#[derive(Clone, Copy, Debug)]
+struct Books {
+    shares: u64,
+    staked: u64,
+    vesting: u64,
+    makers: u64,
+    vault: u64,
+}
+
+impl Books {
+    fn of(world: &World) -> Self {
+        let [shares, staked, vesting, makers] =
+            [162, 170, 178, 190].map(|at| accounts::number_at(world.chain.data(&POOL), at));
+        Self { shares, staked, vesting, makers, vault: world.balance(world.treasury()) }
+    }
+
+    fn worth(&self, shares: u64) -> u64 {
+        (u128::from(shares) * u128::from(self.staked) / u128::from(self.shares.max(1))) as u64
+    }
+}
+
+struct Outcome {
+    before: Books,
+    after: Books,
+    burned: u64,
+    refusal: Option<Refusal>,
+}
+
+impl Outcome {
+    fn is_ok(&self) -> bool {
+        self.refusal.is_none()
+    }
+
+    fn expect(&self, world: &mut World, promise: Promise, kept: bool) {
+        let (Self { before, after, burned, refusal }, pool) = (self, world.pool);
+        let (now, supply) = (world.market.now, world.market.supply);
+        let shortfall = (!kept).then(|| Shortfall::of(&world.market));
+        world.expect(promise, kept, || {
+            format!("{refusal:?}, {burned} burned at {now}, leaving {supply}: {before:?} became {after:?}. {pool:?}, {shortfall:?}")
+        });
+    }
+}
+
+fn is_surely_short(world: &World) -> bool {
+    Shortfall::of(&world.market).least > world.pool.trigger * world.market.supply as f64 + 1.0
+}
+
+/// The named accounts of a call that looks at the market, which it can only read.
+fn looking(world: &World, name: &str, signer: usize) -> Call {
+    let call = Call::to_pool(name, keys::owner(signer)).writes(*POOL).reads(*MARKET);
+    call.account(COIN, name == "cover").writes(world.treasury())
+}
+
+fn coin_program(world: &World) -> anchor_lang::prelude::Pubkey {
+    keys::token_program(world.market.coin.is_2022)
+}
+
+/// Sends the call, notes its success in the model, and judges what every call must keep.
+fn send(world: &mut World, call: Call, note: impl FnOnce(&mut World)) -> Outcome {
+    let (before, supply) = (Books::of(world), world.market.supply);
+    let refusal = world.chain.send(call).err();
+    if refusal.is_none() {
+        note(world);
+    }
+    world.observe();
+    let after = Books::of(world);
+    let outcome = Outcome { before, after, burned: supply - world.market.supply, refusal };
+
+    let coins: u64 = (0..=INCINERATOR).map(|owner| world.balance(keys::coins(owner))).sum();
+    let in_tickets: u64 = world.pool.tickets.iter().flatten().map(|it| it.shares).sum();
+    let in_wallets: u64 = (0..HOLDERS).map(|staker| world.balance(keys::shares(staker))).sum();
+    let is_conserved = coins + after.vault == world.market.supply
+        && after.staked + after.vesting + after.makers <= after.vault
+        && in_wallets + in_tickets == after.shares;
+    outcome.expect(world, Promise::CoinsAreConserved, is_conserved);
+
+    let times = |a: u64, b: u64| u128::from(a) * u128::from(b);
+    let keeps_price = times(after.staked, before.shares) >= times(before.staked, after.shares);
+    outcome.expect(world, Promise::NoStakerTakesFromAnother, keeps_price || outcome.burned > 0);
+    outcome
+}
+
+/// Sends a call that takes the reserve accounts.
+fn look(world: &mut World, call: Call, note: impl FnOnce(&mut World)) -> Outcome {
+    let (is_short, is_later) = (is_surely_short(world), world.market.now > world.pool.looked_at);
+    let outcome = send(world, world.with_reserve(call, |_| false), |world| {
+        world.pool.flag.iter_mut().for_each(|flag| flag.is_sure &= is_short);
+        world.pool.looked_at = world.market.now;
+        note(world);
+    });
+    // New income waits, and so does all income while no time passes.
+    let Outcome { before, after, .. } = outcome;
+    let moved = i128::from(after.vault) - i128::from(before.vault);
+    let vested = i128::from(after.staked) - i128::from(before.staked) - moved;
+    let may_vest = if is_later || outcome.burned > 0 { before.vesting } else { 0 };
+    let income = before.vault - before.staked - before.vesting - before.makers;
+    let is_fair = vested <= i128::from(may_vest) + i128::from(outcome.burned)
+        && (after.makers - before.makers) as f64 <= income as f64 * world.pool.maker_share + 1.0;
+    outcome.expect(world, Promise::NoStakerTakesFromAnother, is_fair);
+    outcome
+}
+
+pub fn stake(world: &mut World, staker: usize, coins: u64) -> bool {
+    let call = looking(world, "stake", staker).number(coins).number(0).writes(keys::coins(staker));
+    let call = call.writes(*SHARES).writes(keys::shares(staker));
+    let call = call.reads(coin_program(world)).reads(keys::token_program(false));
+    let outcome @ Outcome { before, after, .. } = &look(world, call, |_| ());
+    let (paid, worth) = (after.vault - before.vault, after.worth(after.shares - before.shares));
+    outcome.expect(world, Promise::AStakeKeepsItsWorth, paid <= coins && worth + 1 >= paid);
+    outcome.is_ok()
+}
+
+fn with_shares(name: &str, staker: usize) -> Call {
+    let call = Call::to_pool(name, keys::owner(staker)).writes(*POOL).writes(TICKETS[staker]);
+    call.writes(*SHARES).writes(keys::shares(staker)).reads(keys::token_program(false))
+}
+
+pub fn request(world: &mut World, staker: usize, shares: u64) -> bool {
+    let call = with_shares("request", staker).number(shares).reads(system_program::ID);
+    let ticket = Ticket { shares, ready_at: world.market.now + world.pool.cooldown };
+    let outcome = send(world, call, |world| world.pool.tickets[staker] = Some(ticket));
+    outcome.expect(world, Promise::AStakerCanLeave, outcome.is_ok());
+    outcome.is_ok()
+}
+
+pub fn cancel(world: &mut World, staker: usize) -> bool {
+    let outcome = send(world, with_shares("cancel", staker), |it| it.pool.tickets[staker] = None);
+    outcome.expect(world, Promise::AStakerCanLeave, outcome.is_ok());
+    outcome.is_ok()
+}
+
+pub fn claim(world: &mut World, staker: usize, ticket: Ticket) -> bool {
+    let call = looking(world, "claim", staker).number(0).writes(TICKETS[staker]);
+    let call = call.writes(keys::coins(staker)).reads(coin_program(world));
+    let (is_short, waited) = (is_surely_short(world), world.market.now - ticket.ready_at);
+    let is_due = (0..=2 * DAY).contains(&waited) && Shortfall::of(&world.market).most <= 0.0;
+    let outcome @ Outcome { before, after, .. } =
+        &look(world, call, |world| world.pool.tickets[staker] = None);
+
+    outcome.expect(world, Promise::AStakerCanLeave, outcome.is_ok() || !is_due);
+    if outcome.is_ok() {
+        let may_leave = !is_short && (waited >= 0 || !world.market.pending.is_empty());
+        outcome.expect(world, Promise::NobodyLeavesEarly, may_leave);
+        let is_paid = before.vault - after.vault >= before.worth(ticket.shares);
+        outcome.expect(world, Promise::AStakeKeepsItsWorth, is_paid);
+    }
+    outcome.is_ok()
+}
+
+pub fn collect(world: &mut World) -> bool {
+    let call = Call::to_pool("collect", keys::owner(MAKER)).writes(*POOL).reads(COIN);
+    let call = call.writes(world.treasury()).writes(keys::coins(MAKER)).reads(coin_program(world));
+    let outcome @ Outcome { before, after, .. } = &send(world, call, |_| ());
+    let takes_own = before.vault - after.vault == before.makers && after.vesting == before.vesting;
+    outcome.expect(world, Promise::NoStakerTakesFromAnother, takes_own);
+    outcome.is_ok()
+}
+
+pub fn refresh(world: &mut World) -> bool {
+    let outcome = look(world, looking(world, "refresh", STRANGER), |_| ());
+    outcome.expect(world, Promise::AStakerCanLeave, outcome.is_ok());
+    outcome.is_ok()
+}
+
+pub fn flag(world: &mut World) -> bool {
+    let is_due = is_surely_short(world) && world.pool.flag.is_none();
+    let flag = Flag { raised_at: world.market.now, is_sure: true };
+    let outcome = look(world, looking(world, "flag", STRANGER), |it| it.pool.flag = Some(flag));
+    let may_flag =
+        Shortfall::of(&world.market).most + 1.0 > world.pool.trigger * world.market.supply as f64;
+    outcome.expect(world, Promise::OnlyAShortfallIsFlagged, may_flag || !outcome.is_ok());
+    outcome.expect(world, Promise::AShortfallCanBeCovered, outcome.is_ok() || !is_due);
+    outcome.is_ok()
+}
+
+/// Also compares what this holder's coins fetch before and after.
+pub fn cover(world: &mut World, holder: usize) -> bool {
+    let (coins, waived) = (world.balance(keys::coins(holder)), blocked(&world.market, holder));
+    let fetch = |world: &World| {
+        [Way::Basket, Way::Exit]
+            .map(|way| world.rehearse(&Order { holder, way, coins, waived }).ok())
+    };
+    let (fetched, shortfall, delay) =
+        (fetch(world), Shortfall::of(&world.market), world.pool.delay);
+    let (flag, is_short) = (world.pool.flag, is_surely_short(world));
+    let waited = flag.map_or(0, |flag| world.market.now - flag.raised_at);
+    let call = looking(world, "cover", STRANGER).reads(coin_program(world));
+    let outcome @ Outcome { before, burned, .. } = &look(world, call, |it| it.pool.flag = None);
+
+    let is_due = is_short
+        && flag.is_some_and(|flag| flag.is_sure)
+        && (delay..=2 * delay).contains(&waited)
+        && before.staked + before.vesting > 0
+        && world.market.reserve().all(|asset| asset.is_available());
+    outcome.expect(world, Promise::AShortfallCanBeCovered, outcome.is_ok() || !is_due);
+    if outcome.is_ok() {
+        let is_within = waited >= delay && *burned as f64 <= shortfall.most;
+        outcome.expect(world, Promise::ACoverKeepsItsLimits, is_within);
+        for (before, after) in fetched.into_iter().zip(fetch(world)) {
+            let is_kept = before.is_none_or(|before| {
+                after.is_some_and(|after| before.iter().zip(after).all(|(old, new)| new >= *old))
+            });
+            world.expect(Promise::APoolLowersNothing, is_kept, || {
+                format!(
+                    "{coins} coins fetched {before:?}, and {after:?} once {burned} were burned."
+                )
+            });
+        }
+    }
+    outcome.is_ok()
+}
