@@ -40,8 +40,8 @@ impl TestPool {
         Self::new(&Setup::plain(2), Terms::default())
     }
 
-    /// The holder has minted 100,000 coins evenly, and harvests are on.
-    pub fn new(setup: &Setup, terms: Terms) -> Self {
+    /// Its market is not open yet.
+    pub fn draft(setup: &Setup, terms: Terms) -> Self {
         let chain = Chain::with_programs(&[(pamm::ID, "pamm"), (backstop::ID, "backstop")]);
         let mut market = TestMarket::draft(chain, setup);
         let maker = market.chain.wallet();
@@ -50,6 +50,12 @@ impl TestPool {
         market.chain.send(&pool.create((market.id, maker, 0), coin, terms)).unwrap();
         market.treasury = pool.address;
         market.configure(market.new_settings(|it| it.treasury = pool.address)).unwrap();
+        Self { market, pool, maker }
+    }
+
+    /// The holder has minted 100,000 coins evenly, and harvests are on.
+    pub fn new(setup: &Setup, terms: Terms) -> Self {
+        let Self { mut market, pool, maker } = Self::draft(setup, terms);
         market.configure(TestMarket::harvesting("1", "0.25")).unwrap();
         market.open().unwrap();
         let count = setup.assets.len();

@@ -168,3 +168,48 @@ fn a_pool_that_is_wiped_out_takes_no_more_stakes() {
     pool_refused(pool.stake(holder, coins(1_000)), WipedOut);
     assert_eq!(pool.worth(staker), 0);
 }
+
+#[test]
+fn one_refresh_pins_a_flag_that_was_raised_under_a_flash_mint() {
+    let (mut pool, _) = staked();
+    pool.set_price(1, "0.98");
+    let minted = pool.mint(0, coins(99_000)).unwrap();
+    pool.flag().unwrap();
+    pool.redeem(0, minted).unwrap();
+
+    pool.refresh();
+    pool.mint(0, coins(10_000_000)).unwrap();
+    pool.refresh();
+
+    pool.wait(DAY);
+    assert!(pool.cover().unwrap() > coins(500));
+}
+
+#[test]
+fn freezing_a_vault_delays_a_flagged_cover_by_a_week_at_most() {
+    let (mut pool, _) = staked();
+    pool.set_price(1, "0.9");
+    pool.flag().unwrap();
+
+    pool.set_vault_frozen(0, true);
+    pool.refresh();
+    pool.wait(7 * DAY - 1);
+    pool_refused(pool.cover(), DelayRunning);
+    pool.set_vault_frozen(0, false);
+
+    assert_eq!(pool.cover(), Ok(coins(5_000)));
+}
+
+#[test]
+fn a_refresh_between_two_false_prices_limits_the_cover_to_twice_the_true_loss() {
+    let (mut pool, _) = staked();
+    pool.set_price(1, "0.1");
+    pool.flag().unwrap();
+    pool.set_price(1, "0.988");
+    pool.wait(DAY);
+    pool.refresh();
+
+    pool.set_price(1, "0.1");
+
+    assert_eq!(pool.cover(), Ok(coins(1_200)));
+}

@@ -173,3 +173,40 @@ fn other_peoples_tickets_pools_and_markets_are_refused() {
     pool_refused(pool.call(|_| own.create((market, stranger, 0), coin, hasty)), InvalidTerms);
     pool_refused(pool.stake(staker, u64::MAX), TooMuch);
 }
+
+#[test]
+fn an_immaterial_shortfall_holds_nobody_in() {
+    let mut pool = TestPool::usual();
+    let staker = pool.staker(coins(100));
+    pool.request(staker).unwrap();
+    pool.wait(14 * DAY);
+
+    pool.set_price(1, "0.991");
+
+    assert_eq!(pool.claim(staker), Ok(coins(100)));
+}
+
+#[test]
+fn an_outage_that_is_long_over_does_not_keep_a_request_ripe() {
+    for is_end_seen in [false, true] {
+        let mut pool = TestPool::usual();
+        let staker = pool.staker(coins(100));
+        pool.request(staker).unwrap();
+        pool.wait_without(1, DAY);
+        pool.refresh();
+        pool.wait(6 * DAY);
+        is_end_seen.then(|| pool.refresh());
+
+        pool.wait(10 * DAY);
+
+        pool_refused(pool.claim(staker), Lapsed);
+    }
+}
+
+#[test]
+fn nobody_stakes_while_the_authority_has_no_timelock() {
+    let mut pool = TestPool::draft(&Setup::plain(1), Default::default());
+    let holder = pool.holder;
+
+    pool_refused(pool.stake(holder, 1), NotOpen);
+}

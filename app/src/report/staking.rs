@@ -105,6 +105,13 @@ impl Deed {
                 let all = held.saturating_add(ticket.as_ref().map_or(0, |it| it.shares));
                 let shares = if same_word(text, "all") { all } else { typed(text)? };
                 ensure!(shares <= all, "you have {} shares. Request fewer", amount(all));
+                if let Some(it) = ticket.as_ref().filter(|it| it.shares == shares) {
+                    ensure!(
+                        standing.now > it.lapses_at(&pool, standing.now),
+                        "you have requested that already. Claim from {}",
+                        date(it.ready_at)
+                    );
+                }
                 let new = Ticket::new((id.address, &pool), signer, shares, standing.now)
                     .map_err(explain)?;
                 let text = format!(
@@ -166,18 +173,14 @@ fn explained(error: BackstopError, found: &PoolView, ticket: Option<&Ticket>) ->
         true => ". A refresh stops your request's clock meanwhile",
         false => "",
     };
+    let pin = match found.pool.flag == found.stored.flag {
+        true => "",
+        false => ". Send a refresh now, so that the flag records today's figures",
+    };
     let detail = match (error, &status.flag, ticket) {
-        (BackstopError::Flagged | BackstopError::DelayRunning, Some(flag), _)
-            if flag.cover_from > flag.lapses_at =>
-        {
-            format!(
-                "A vault is now unavailable, which needs a week's delay. Flag again after {}",
-                date(flag.lapses_at)
-            )
-        }
         (BackstopError::Flagged | BackstopError::DelayRunning, Some(flag), _) => {
             format!(
-                "Anyone can cover it from {} until {}",
+                "Anyone can cover it from {} until {}{pin}",
                 date(flag.cover_from),
                 date(flag.lapses_at)
             )

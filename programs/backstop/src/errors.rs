@@ -46,4 +46,8 @@ pub enum BackstopError {
     CoolingDown,
     #[msg("The request was not claimed in time. Request again")]
     Lapsed,
+    #[msg(
+        "The market is not open, so its authority can change anything at once. Wait until it opens"
+    )]
+    NotOpen,
 }

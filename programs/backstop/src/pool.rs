@@ -38,13 +38,15 @@ pub struct Pool {
     /// The maker's part of the income, until it is collected.
     pub makers: u64,
     pub refreshed_at: i64,
-    /// What claims measure a shortfall against. It falls with the supply at once, and at most doubles
-    /// in a day, so that a flash mint cannot hide a loss that nobody has flagged yet.
+    /// What claims measure a shortfall against. It falls with the supply at once, and while there are
+    /// stakers it grows by its own size in a day, so that a flash mint cannot hide an unflagged loss.
     pub steady_supply: u64,
-    /// Whether claims were closed at `refreshed_at`. They count as closed until the next refresh.
+    /// Whether claims were closed at `refreshed_at`. They count as closed until the next refresh:
+    /// for at most a week, if that finds them open.
     pub is_closed: bool,
-    /// For how long claims have been closed in all, up to `refreshed_at`.
+    /// For how long claims have been closed in all, and when they last were, up to `refreshed_at`.
     pub closed_seconds: u64,
+    pub closed_until: i64,
     /// The number of the last event.
     pub sequence: u64,
     pub flag: Option<Flag>,
@@ -55,7 +57,7 @@ pub struct Pool {
 pub struct Flag {
     pub raised_at: i64,
     pub lapses_at: i64,
-    /// These two are from when it was raised.
+    /// These two are the least that any call has seen since it was raised.
     pub supply: u64,
     pub shortfall: u64,
 }
@@ -74,10 +76,18 @@ impl Pool {
 
         let base = self.steady_supply.max(self.staked);
         let grown = base.saturating_add(scaled(base, seconds.min(DAY.into()), DAY.into())?);
-        self.steady_supply = grown.min(market.supply);
-        self.flag = self.flag.filter(|flag| market.now <= flag.lapses_at && self.is_short(market));
-        self.closed_seconds = self.closed_seconds_at(market.now);
-        self.is_closed = self.check_claims(market).is_err();
+        self.steady_supply =
+            if self.shares == 0 { market.supply } else { grown.min(market.supply) };
+        let standing = self.flag.filter(|it| market.now <= it.lapses_at && self.is_short(market));
+        self.flag = standing.map(|flag| Flag {
+            lapses_at: flag.lapses_at.max(flag.raised_at.saturating_add(2 * self.delay(market))),
+            supply: flag.supply.min(market.supply),
+            shortfall: flag.shortfall.min(market.shortfall),
+            ..flag
+        });
+        let is_closed = self.check_claims(market).is_err();
+        (self.closed_seconds, self.closed_until) = self.closure_at(market.now, is_closed);
+        self.is_closed = is_closed;
         self.refreshed_at = self.refreshed_at.max(market.now);
         Ok(())
     }
@@ -86,8 +96,16 @@ impl Pool {
         now.max(self.refreshed_at).abs_diff(self.refreshed_at)
     }
 
-    pub fn closed_seconds_at(&self, now: i64) -> u64 {
-        self.closed_seconds + if self.is_closed { self.seconds_to(now) } else { 0 }
+    /// `closed_seconds` and `closed_until`, as of `now`.
+    pub(crate) fn closure_at(&self, now: i64, is_still_closed: bool) -> (u64, i64) {
+        let seconds =
+            self.seconds_to(now).min(if is_still_closed { u64::MAX } else { WEEK.into() });
+        match self.is_closed {
+            true => {
+                (self.closed_seconds + seconds, self.refreshed_at.saturating_add_unsigned(seconds))
+            }
+            false => (self.closed_seconds, self.closed_until),
+        }
     }
 
     /// Without stakers the income waits, so that the first one cannot take it at once.
@@ -135,6 +153,7 @@ impl Pool {
     /// Returns the shares, and what they cost. That is all that is taken of `coins`, so however dear
     /// a gift has made a share, the staker loses under one base unit.
     pub fn stake(&mut self, market: &Standing, coins: u64) -> Checked<(u64, u64)> {
+        ensure(market.is_open, NotOpen)?;
         ensure(!self.is_wiped_out(), WipedOut)?;
         ensure(self.flag.is_none(), Flagged)?;
         ensure(!self.is_short(market), Shortfall)?;
@@ -168,7 +187,7 @@ impl Pool {
     }
 
     /// Returns the coins to burn: income first, and then stakes. A loss that has more than doubled
-    /// since its flag has not stood for the delay, so the rest of it needs a flag of its own.
+    /// from its least under the flag has not stood for the delay, so the rest of it needs a flag of its own.
     pub fn cover(&mut self, market: &Standing) -> Checked<u64> {
         ensure(self.is_short(market), NoShortfall)?;
         let flag = self.flag.ok_or(NotFlagged)?;

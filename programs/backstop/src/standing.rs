@@ -14,6 +14,7 @@ use crate::terms::WEEK;
 #[non_exhaustive]
 pub struct Standing {
     pub now: i64,
+    pub is_open: bool,
     pub supply: u64,
     /// For flags: an unpriced holding counts at its last known price, until that is a week old.
     pub shortfall: u64,
@@ -42,6 +43,7 @@ impl Standing {
         let mut vaults = market.listed().iter().zip(&snapshot.vaults);
         Self {
             now,
+            is_open: market.is_open == 1,
             supply: snapshot.supply.0,
             shortfall: shortfall(&recent),
             feared_shortfall: shortfall(&|_| None),

@@ -39,14 +39,16 @@ impl Ticket {
             staker,
             shares,
             ready_at,
-            closed_seconds: pool.closed_seconds_at(now),
+            closed_seconds: pool.closure_at(now, false).0,
         })
     }
 
-    /// Two days after it is ready, and later by all the time for which claims have been closed.
+    /// Two days after it is ready, and later by the time for which claims have been closed since.
     pub fn lapses_at(&self, pool: &Pool, now: i64) -> i64 {
-        let closed = pool.closed_seconds_at(now).saturating_sub(self.closed_seconds);
-        self.ready_at.saturating_add_unsigned(closed + 2 * u64::from(DAY))
+        let (closed_seconds, closed_until) = pool.closure_at(now, false);
+        let closed = closed_seconds.saturating_sub(self.closed_seconds);
+        let delayed = self.ready_at.saturating_add_unsigned(closed).min(closed_until);
+        delayed.max(self.ready_at).saturating_add(2 * i64::from(DAY))
     }
 
     /// Takes its shares out of the pool, and returns their coins.

@@ -15,11 +15,7 @@ use crate::{
 
 /// Runs a change that is not a trade, and logs the action that it returns.
 #[inline(never)]
-pub fn administer(
-    account: &AccountLoader<Market>,
-    signer: &Signer,
-    change: &dyn Fn(&mut Market, Option<&mut Annex>, &Clock) -> Checked<Action>,
-) -> Result<()> {
+pub fn administer(account: &AccountLoader<Market>, signer: &Signer, change: &Edit) -> Result<()> {
     let (mut data, clock) = (stored::borrow(account)?, Clock::get()?);
     let (market, annex) = stored::parts(&mut data)?;
     market.check_version()?;
@@ -41,3 +37,5 @@ pub fn traded(keys: [&Pubkey; 2], market: &mut Market, snapshot: &Snapshot, trad
     market.next_sequence();
     Traded::log(keys, market, snapshot.now, trade);
 }
+
+type Edit<'a> = dyn Fn(&mut Market, Option<&mut Annex>, &Clock) -> Checked<Action> + 'a;

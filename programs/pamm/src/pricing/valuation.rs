@@ -71,6 +71,7 @@ impl Valuation {
     ) -> Checked<Self> {
         // Indexes, here and in each loop that every trade runs: a `zip` costs 20 units an asset.
         let (mut values, mut room) = ([Coins(0); MAX_ASSETS], u64::MAX);
+        #[expect(clippy::needless_range_loop)]
         for index in 0..market.listed().len() {
             let (asset, vault) = (&market.assets[index], &snapshot.vaults[index]);
             let holding = vault.payable(asset);

@@ -56,7 +56,7 @@ const EARNING: &[(u32, Actor)] = &[
     (2, staker::give),
     (1, staker::collect),
     (1, staker::refresh),
-    (4, staker::flag),
+    (8, staker::flag),
     (10, staker::cover),
 ];
 

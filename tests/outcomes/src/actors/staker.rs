@@ -2,7 +2,7 @@
 
 use anchor_lang::system_program;
 
-use super::{holder, Dice, Step};
+use super::{feeds, holder, Dice, Step};
 use crate::{
     judge::staking,
     model::pool::Pool,
@@ -84,8 +84,12 @@ pub fn flag(world: &mut World, _: &mut Dice) -> Step {
     Some(("Pool: `flag`", staking::flag(world)))
 }
 
-/// Mostly when there has been a flag.
+/// Mostly when there has been a flag, and often at the very end of its delay.
 pub fn cover(world: &mut World, dice: &mut Dice) -> Step {
+    if let Some(flag) = world.pool.flag.filter(|flag| flag.is_sure && dice.chance(0.5)) {
+        let due = flag.raised_at + world.pool.delay - dice.pick(&[0, 0, 0, 1]);
+        feeds::pass_time(world, dice, due.max(world.market.now));
+    }
     (world.pool.flag.is_some() || dice.chance(0.1))
         .then(|| ("Pool: `cover`", staking::cover(world, dice.below(HOLDERS))))
 }
