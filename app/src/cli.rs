@@ -1,12 +1,14 @@
 //! The command tree.
 
+use std::process::ExitCode;
+
 use anyhow::{ensure, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
     commands::{
-        admin, apply, backstop, calibrate, confirm, curve, harvest, history, simulate, status,
-        trade,
+        admin, apply, backstop, balance, calibrate, check, confirm, curve, harvest, history,
+        simulate, status, trade, watch,
     },
     context::Context,
     options::Options,
@@ -35,6 +37,12 @@ enum Command {
     Apply(apply::Args),
     /// Show a market's state, reserve and pending changes
     Status,
+    /// Show a wallet's coins, what they fetch now, and its stake
+    Balance(balance::Args),
+    /// List what needs attention. Exits with 0 for nothing, 1 for warnings, 2 if critical, 3 if it cannot tell
+    Check(check::Args),
+    /// Check continuously, with metrics and alerts, and act as the keeper when asked
+    Watch(watch::Args),
     /// List past trades, harvests and changes, newest first
     History(history::Args),
     /// Price a trade without sending it
@@ -72,7 +80,15 @@ enum Command {
 }
 
 impl Cli {
-    pub fn run(self) -> Result<()> {
+    /// The exit code of an error.
+    pub fn failure(&self) -> ExitCode {
+        match self.command {
+            Command::Check(_) => check::UNKNOWN.into(),
+            _ => ExitCode::FAILURE,
+        }
+    }
+
+    pub fn run(self) -> Result<ExitCode> {
         let tabular = matches!(
             self.command,
             Command::Simulate(_) | Command::Curve(curve::Command::Eval { .. })
@@ -82,13 +98,16 @@ impl Cli {
             "only `curve eval` and `simulate` print CSV. Use --output json"
         );
         let context = &Context::new(self.options)?;
-        match self.command {
+        let done = match self.command {
             #[cfg(feature = "localnet")]
             Command::Demo(demo) => demo.run(context),
             #[cfg(feature = "localnet")]
             Command::Localnet(args) => args.run(context),
             Command::Apply(args) => args.run(context),
             Command::Status => status::run(context),
+            Command::Balance(args) => args.run(context),
+            Command::Check(args) => return args.run(context),
+            Command::Watch(args) => args.run(context),
             Command::History(args) => args.run(context),
             Command::Quote(quote) => quote.run(context),
             Command::Mint(mint) => mint.send(context),
@@ -108,6 +127,7 @@ impl Cli {
                 clap_complete::generate(shell, &mut Self::command(), "pamm", &mut script);
                 output::print(String::from_utf8(script)?)
             }
-        }
+        };
+        done.map(|()| ExitCode::SUCCESS)
     }
 }

@@ -9,6 +9,7 @@ use pamm_client::{
     Sender, Signer,
 };
 use serde::Deserialize;
+use solana_transaction::versioned::VersionedTransaction;
 
 use crate::{
     input,
@@ -101,6 +102,18 @@ impl Context {
         Ok((Sender::new(&self.rpc).paying(self.options.fee()).telling(self.listener), self.key()?))
     }
 
+    /// A simulated and signed transaction, and the last block height at which it can land.
+    pub fn sign(
+        &self,
+        instructions: &[Instruction],
+        view: &MarketView,
+    ) -> Result<(VersionedTransaction, u64)> {
+        let (sender, key) = self.sender()?;
+        let (unsigned, last_height) =
+            sender.with_table_of(view).prepare(instructions, &key.pubkey())?;
+        Ok((VersionedTransaction::try_new(unsigned.message, &[key])?, last_height))
+    }
+
     /// Makes a lookup table for the market's baskets, at the signer's cost.
     pub fn make_table(&self, view: &MarketView) -> Result<Pubkey> {
         let (sender, key) = self.sender()?;
@@ -122,7 +135,7 @@ impl Context {
             view.map_or(sender, |view| sender.with_table_of(view)).send(instructions, &[key]);
         Ok(Sent::Confirmed(match (sent, view) {
             (Err(Error::TooLarge), Some(view)) => {
-                eprintln!(
+                tell!(
                     "The market names no lookup table that covers this trade. \
                      Making one of your own."
                 );

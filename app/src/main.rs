@@ -1,6 +1,14 @@
 //! The `pamm` command.
 
 #![forbid(unsafe_code)]
+#![deny(clippy::print_stderr, clippy::print_stdout)]
+
+/// Prints a line on stderr. That being closed is no reason to stop.
+macro_rules! tell {
+    ($($part:tt)*) => {{
+        _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", format_args!($($part)*)));
+    }};
+}
 
 mod cli;
 mod commands;
@@ -8,6 +16,7 @@ mod context;
 mod input;
 #[cfg(feature = "localnet")]
 mod localnet;
+mod memory;
 mod options;
 mod output;
 mod report;
@@ -28,11 +37,15 @@ fn main() -> ExitCode {
             if message == error.to_string() {
                 error.exit();
             }
-            eprint!("{message}");
+            tell!("{}", message.trim_end());
             return ExitCode::from(2);
         }
     };
-    let Err(error) = cli.run() else { return ExitCode::SUCCESS };
+    let failure = cli.failure();
+    let error = match cli.run() {
+        Ok(code) => return code,
+        Err(error) => error,
+    };
     // A reader that has seen enough, such as `head`, is no failure.
     if error
         .downcast_ref::<io::Error>()
@@ -40,6 +53,6 @@ fn main() -> ExitCode {
     {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {}", pamm_client::printable(&secrets::hidden_from(&format!("{error:#}"))));
-    ExitCode::FAILURE
+    tell!("error: {}", pamm_client::printable(&secrets::hidden_from(&format!("{error:#}"))));
+    failure
 }

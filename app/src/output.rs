@@ -33,12 +33,12 @@ pub fn print(text: impl Display) -> Result<()> {
 
 pub fn save(path: &Path, text: &str) -> Result<()> {
     std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))?;
-    eprintln!("Wrote {}", path.display());
+    tell!("Wrote {}", path.display());
     Ok(())
 }
 
 pub fn confirm(question: &str) -> Result<()> {
-    eprint!("{question} [y/N] ");
+    write!(io::stderr(), "{question} [y/N] ").ok();
     let mut answer = String::new();
     io::stdin().read_line(&mut answer)?;
     if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
@@ -104,8 +104,9 @@ pub fn or_dash<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
     value.map_or("-".into(), show)
 }
 
+/// Rounded down, here as on the page, so that a price just under par never reads as par.
 pub fn ratio(value: Option<f64>) -> String {
-    or_dash(value, |value| format!("{value:.4}"))
+    or_dash(value, |value| format!("{:.4}", (value * 1e4 + 1e-9).floor() / 1e4))
 }
 
 /// The two largest units, such as `2d 3h`.

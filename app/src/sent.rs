@@ -23,7 +23,7 @@ impl Sent {
         let transaction = Transaction::new_with_payer(instructions, Some(&signer));
         let message = transaction.message_data();
         if message.len() > LONGEST_IMPORT {
-            eprintln!("warning: this message has {} bytes, and Squads imports about {LONGEST_IMPORT} at once", message.len());
+            tell!("warning: this message has {} bytes, and Squads imports about {LONGEST_IMPORT} at once", message.len());
         }
         let (transaction, message) =
             (bincode::serialize(&transaction)?, bs58::encode(message).into_string());
@@ -54,9 +54,9 @@ impl std::fmt::Display for Sent {
 
 pub fn narrate(progress: Progress) {
     match progress {
-        Progress::Sending(signature) => eprintln!("Sending. If this fails or is cut short, do not send again before you run:\n  pamm confirm {signature}"),
-        Progress::Stalled(error) => eprintln!("warning: {error}. The transaction may be out, so the wait goes on"),
-        Progress::Expired => eprintln!("It expired without landing."),
+        Progress::Sending(signature) => tell!("Sending. If this fails or is cut short, do not send again before you run:\n  pamm confirm {signature}"),
+        Progress::Stalled(error) => tell!("warning: {error}. The transaction may be out, so the wait goes on"),
+        Progress::Expired => tell!("It expired without landing."),
         _ => {}
     }
 }

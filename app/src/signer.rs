@@ -70,7 +70,7 @@ impl Source {
             Self::Ask => keypair_from_seed(&ask_for_seed()?),
         };
         let keypair = derived.map_err(|error| anyhow!("no key follows from that path: {error}"))?;
-        eprintln!("Signing as {}", keypair.pubkey());
+        tell!("Signing as {}", keypair.pubkey());
         Ok(Box::new(keypair))
     }
 }

@@ -52,6 +52,8 @@
  * @property {number?} redemptions_stopped_until
  * @property {string?} price_error
  * @property {boolean} exit_open
+ * @property {number?} exit_opens_at
+ * @property {{tone: "good" | "warn" | "bad", text: string}} state
  * @property {string} supply
  * @property {number} floor
  * @property {number} min_mint_ratio

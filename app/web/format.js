@@ -22,6 +22,11 @@ export function amount(units, decimals, places = decimals) {
   return BigInt(whole).toLocaleString("en-US") + (kept && `.${kept}`);
 }
 
+/** What was typed, without the commas that this page itself prints. @param {string} text */
+export function typed(text) {
+  return /^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(text) ? text.replaceAll(",", "") : text;
+}
+
 /** @type {(status: Status, symbol: string) => number} */
 export function decimalsOf(status, symbol) {
   const asset = status.assets.find((asset) => asset.symbol === symbol);

@@ -8,11 +8,18 @@ import { sentence, short } from "./format.js";
 import { throwaway } from "./throwaway.js";
 import { connect, discover, isPhone, isRejection, phoneLinks } from "./wallets.js";
 
+/** The name of the wallet to connect again after a reload. */
+const REMEMBERED = "wallet";
+
 export class Header {
   /** @type {Connection?} */ connection = null;
   /** @type {(() => void)?} */ #disconnect = null;
   /** @type {HTMLDialogElement} */ #picker = byId("picker");
-  #wallets = discover(() => this.#drawChoices());
+  #wallets = discover(() => {
+    this.#drawChoices();
+    this.#reconnect();
+  });
+  #hasReconnected = false;
   #hasFaucet = false;
   #onChange;
 
@@ -30,6 +37,7 @@ export class Header {
     fill("cluster", cluster.name);
     fill("wallet", this.connection ? short(this.connection.account.address) : "Connect wallet");
     this.#hasFaucet = cluster.faucet;
+    this.#reconnect();
     byId("cluster").hidden = false;
     byId("faucet").hidden = !(cluster.faucet && this.connection);
   }
@@ -40,9 +48,26 @@ export class Header {
     this.#picker.showModal();
   }
 
+  get #offered() {
+    return [...this.#wallets, ...(this.#hasFaucet ? [throwaway] : [])];
+  }
+
+  /** Once, and without a prompt. A wallet that no longer trusts the page stays disconnected. */
+  async #reconnect() {
+    const wallet = this.#offered.find(({ name }) => name === sessionStorage.getItem(REMEMBERED));
+    if (!wallet || this.#hasReconnected) return;
+    this.#hasReconnected = true;
+    this.#disconnect = await connect(wallet, (it) => this.#changed(it), true).catch(() => null);
+  }
+
+  /** @param {Connection?} connection */
+  #changed(connection) {
+    this.connection = connection;
+    this.#onChange();
+  }
+
   #drawChoices() {
-    const wallets = [...this.#wallets, ...(this.#hasFaucet ? [throwaway] : [])];
-    const choices = wallets.map((wallet) => {
+    const choices = this.#offered.map((wallet) => {
       const icon = html("img", { src: wallet.icon, alt: "", width: 28, height: 28 });
       const button = html("button", { type: "button" }, icon, wallet.name);
       button.onclick = () => this.#connect(wallet);
@@ -67,6 +92,7 @@ export class Header {
   }
 
   #leave() {
+    sessionStorage.removeItem(REMEMBERED);
     this.#disconnect?.();
     this.#disconnect = null;
   }
@@ -75,11 +101,10 @@ export class Header {
   async #connect(wallet) {
     try {
       this.#leave();
-      this.#disconnect = await connect(wallet, (connection) => {
-        this.connection = connection;
-        this.#onChange();
-      });
+      this.#hasReconnected = true;
+      this.#disconnect = await connect(wallet, (it) => this.#changed(it));
       if (!this.connection) throw new Error(`${wallet.name} shared no Solana account`);
+      sessionStorage.setItem(REMEMBERED, wallet.name);
       this.#picker.close();
       if (wallet === throwaway) await this.#fund();
     } catch (error) {

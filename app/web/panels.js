@@ -23,21 +23,22 @@ function assetTrouble({ symbol, available, balance, price_error }) {
 
 /** @type {(status: Status?, trouble: string?) => void} */
 export function drawNotices(status, trouble) {
-  const until = status?.redemptions_stopped_until;
   const troubles = [
-    status && !status.open && "The market is not open yet.",
     status?.closing && "The market is closing. It mints no more, and you can still redeem.",
     status?.minting_stopped && "The guardian or the authority has stopped minting.",
     status &&
       (status.reserve_ratio ?? 1) < status.min_mint_ratio &&
       `Minting is closed until the reserve ratio is back at ${status.min_mint_ratio}.`,
-    until && `The guardian has stopped redemptions until ${date(until)}.`,
     ...(status?.assets ?? []).map(assetTrouble),
+    status?.exit_opens_at &&
+      `If the price stays out, you can take your share of every vault from ${date(status.exit_opens_at)}.`,
     status?.exit_open &&
       "Exit is open: under Redeem, you can take your share of every vault in kind.",
   ];
   const warnings = troubles.flatMap((text) => (text ? [notice("warn", text)] : []));
-  fill("notices", ...(trouble ? [notice("bad", trouble)] : []), ...warnings);
+  const state = status && notice(status.state.tone, html("strong", {}, status.state.text));
+  const lead = trouble ? notice("bad", trouble) : state;
+  fill("notices", ...(lead ? [lead] : []), ...warnings);
 }
 
 /** @type {(market: Market, balances: Balances?) => void} */
@@ -51,7 +52,8 @@ export function drawMarket({ cluster, status }, balances) {
   );
   fill("room", par_room ? amount(par_room, decimals, 0) : "–");
   fill("room-note", par_returns_in ? `Returns in ${duration(par_returns_in)}` : symbol);
-  fill("ratio", ratio(status.reserve_ratio));
+  const tone = status.state.tone === "good" || (status.reserve_ratio ?? 1) >= 1 ? "" : "warn";
+  fill("ratio", html("span", { class: tone }, ratio(status.reserve_ratio)));
   const worth = reserve ? ` · worth ${amount(reserve, decimals, 0)}` : "";
   fill("ratio-note", `Floor ${status.floor}`, html("span", { class: "extra" }, worth));
   fill("supply", amount(status.supply, decimals, 0));
@@ -76,7 +78,7 @@ export function drawMarket({ cluster, status }, balances) {
       sentence(description),
     );
   });
-  const delay = `Every change is announced here ${duration(status.timelock)} before it can take effect.`;
+  const delay = `A change of assets, curve or fees is announced here ${duration(status.timelock)} before it can take effect.`;
   fill(
     "pending",
     ...changes,
@@ -89,14 +91,14 @@ export function drawMarket({ cluster, status }, balances) {
 }
 
 /** How the assets are priced, and where a surplus goes. @type {(status: Status) => string[]} */
-function terms({ assets, income, symbol }) {
+function terms({ assets, income, symbol, backstop }) {
   const notes = assets.flatMap(({ symbol, second_source, max_price, multiplier }) => [
     second_source && `${symbol} has a second price source: ${second_source.split(",")[0]}.`,
     max_price && `${symbol} counts for at most ${(max_price / multiplier).toPrecision(5)}.`,
   ]);
   const harvest =
     income &&
-    `Any surplus above a ratio of ${income.buffer} goes to the issuer, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
+    `Any surplus above a ratio of ${income.buffer} goes to ${backstop ? "the backstop" : "the issuer"}, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
   return [...notes, harvest].flatMap((text) => (text ? [text] : []));
 }
 

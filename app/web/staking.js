@@ -4,7 +4,7 @@
 /** @import { Connection } from "./wallets.js" */
 import { call } from "./api.js";
 import { byId, explorer, fill, html, notice } from "./dom.js";
-import { amount, date, duration, ratio, sentence } from "./format.js";
+import { amount, date, duration, ratio, sentence, typed } from "./format.js";
 import { settle, sign } from "./send.js";
 import { isRejection } from "./wallets.js";
 
@@ -55,11 +55,11 @@ export class StakingCard {
   async #review(action) {
     const connection = this.#scene?.connection;
     if (!connection) return this.#page.pickWallet();
-    const typed = /** @type {HTMLInputElement} */ (byId("stake-amount")).value.trim();
+    const text = /** @type {HTMLInputElement} */ (byId("stake-amount")).value.trim();
     const wanted = {
       account: connection.account.address,
       action,
-      amount: typed || (action === "request" ? "all" : ""),
+      amount: typed(text) || (action === "request" ? "all" : ""),
     };
     try {
       const { message } = await call("backstop", wanted);
@@ -77,6 +77,8 @@ export class StakingCard {
     const show = (/** @type {HTMLElement} */ child) => byId("stake-outcome").replaceChildren(child);
     /** @type {HTMLElement[]} */
     let link = [];
+    const actions = /** @type {HTMLFieldSetElement} */ (byId("stake-actions"));
+    actions.disabled = true;
     try {
       show(notice("muted", "Approve in your wallet…"));
       const sent = await sign(
@@ -97,6 +99,7 @@ export class StakingCard {
         ),
       );
     }
+    actions.disabled = false;
     this.#page.reload();
   }
 }

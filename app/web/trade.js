@@ -1,10 +1,10 @@
 // The trade form: a quote as the user types, and what becomes of the trade.
 
-/** @import { Balances, Market, Quote, Status, Wanted } from "./api.js" */
+/** @import { Amounts, Balances, Market, Quote, Status, Wanted } from "./api.js" */
 /** @import { Connection } from "./wallets.js" */
 import { call, Failure } from "./api.js";
 import { byId, explorer, fill, html, notice } from "./dom.js";
-import { amount, amounts, decimalsOf, displayed, exact, ratio, sentence } from "./format.js";
+import { amount, amounts, decimalsOf, displayed, exact, ratio, sentence, typed } from "./format.js";
 import { settle, submit } from "./send.js";
 import { describePrice, drawWaivers, waived } from "./waivers.js";
 import { isRejection } from "./wallets.js";
@@ -110,7 +110,7 @@ export class TradeForm {
     const [action, waive] = [input("mint").checked ? "mint" : "redeem", waived().join()];
     return {
       action,
-      amount,
+      amount: typed(amount),
       slippage,
       waive,
       ...(asset && { asset }),
@@ -163,6 +163,7 @@ export class TradeForm {
   #verb(status) {
     if (this.quote?.action === "mint") return `Mint ${status.symbol}`;
     if (this.quote?.action === "exit") return "Exit with these tokens";
+    if (this.quote && this.quote.price < 0.95) return "Redeem far below par";
     return this.quote && this.quote.price < 1 ? "Redeem below par" : "Redeem at par";
   }
 
@@ -186,13 +187,17 @@ export class TradeForm {
       fill("outcome", notice("muted", "Sent. Waiting for the cluster to confirm it. ", ...link));
       this.#wait("Pending…");
       await settle(sent);
-      fill("outcome", notice("good", "Confirmed. ", ...link));
+      fill(
+        "outcome",
+        notice("good", `Confirmed. ${await receipt(status, sent.signature, quote)} `, ...link),
+      );
       input("amount").value = "";
     } catch (error) {
       fill("outcome", notice("warn", `${explain(error)} `, ...link));
     }
     this.#forgetQuote();
     this.#wait("");
+    byId("outcome").focus();
     this.#page.reload();
   }
 
@@ -201,6 +206,18 @@ export class TradeForm {
     this.#busy = label;
     this.#page.redraw();
   }
+}
+
+/**
+ * What the chain says was traded, or else the least that it can have been.
+ * @type {(status: Status, signature: string, quote: Quote) => Promise<string>}
+ */
+async function receipt(status, signature, { asset_in, amount_in, minimums_out }) {
+  /** @type {{amounts_out: Amounts}?} */
+  const landed = await call(`receipt/${signature}`).catch(() => null);
+  const got = amounts(status, landed?.amounts_out ?? minimums_out).join(" + ");
+  const paid = amounts(status, { [asset_in]: amount_in });
+  return `You paid ${paid} and got ${landed ? "" : "at least "}${got}.`;
 }
 
 /** @param {unknown} error */

@@ -47,16 +47,17 @@ export function discover(onChange) {
  * Reports the connection, and again whenever the user switches accounts. Returns how to end it.
  * @param {Wallet} wallet
  * @param {(connection: Connection?) => void} onChange
+ * @param {boolean} silent Whether to connect only if that needs no prompt.
  * @returns {Promise<() => void>}
  */
-export async function connect(wallet, onChange) {
+export async function connect(wallet, onChange, silent = false) {
   const report = (/** @type {readonly Account[]} */ accounts) => {
     const account = accounts.find(({ chains }) =>
       chains.some((chain) => chain.startsWith("solana:")),
     );
     onChange(account ? { wallet, account } : null);
   };
-  report((await wallet.features["standard:connect"].connect()).accounts);
+  report((await wallet.features["standard:connect"].connect({ silent })).accounts);
   const stop = wallet.features["standard:events"]?.on("change", () => report(wallet.accounts));
   return () => {
     stop?.();

@@ -85,7 +85,7 @@ fn send(
     instructions: &[Instruction],
     signer: Pubkey,
 ) -> Result<()> {
-    eprintln!("{text}");
+    tell!("{text}");
     if context.options.asks() {
         output::confirm("Send it?")?;
     }

@@ -1,7 +1,7 @@
 use std::io::IsTerminal;
 
 use anyhow::Result;
-use pamm_client::create_token_account;
+use pamm_client::{create_token_account, Instruction, MarketView, PoolView, Pubkey};
 
 use crate::{
     context::Context,
@@ -19,27 +19,39 @@ pub struct Args {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let (view, options) = (context.market()?, &context.options);
-        let (market, plan) = (view.market(), HarvestPlan::of(&view)?);
+        let plan = HarvestPlan::of(&view)?;
         let (mut result, text) = (serde_json::to_value(&plan)?, text(&plan, &view.symbol()));
-        // An empty harvest still lets the allowance follow a supply that has grown.
-        let restarts = plan.lowest_supply.units < plan.supply.units / 100 * 99;
-        if self.dry_run || (plan.coins.units == 0 && plan.to_reserve.0.is_empty() && !restarts) {
+        if self.dry_run || !is_worthwhile(&plan) {
             return options.output.show(&result, || text);
         }
-        eprintln!("{text}");
+        tell!("{text}");
         if options.asks() && std::io::stdin().is_terminal() {
             output::confirm("Harvest?")?;
         }
-        let (signer, treasury) = (context.signer(None)?, market.settings.treasury);
-        let account = create_token_account(&signer, &treasury, &market.coin_mint, market.program());
-        // A pool's week of paying out starts when it sees the coins.
-        let refresh = context.pool(&view)?.map(|pool| pool.refresh(signer));
-        let instructions: Vec<_> =
-            [account, view.harvest(signer)].into_iter().chain(refresh).collect();
+        let signer = context.signer(None)?;
+        let instructions = harvesting(&view, context.pool(&view)?.as_ref(), signer);
         let sent = context.send(&instructions, signer, Some(&view))?;
         sent.add_to(&mut result);
         options.output.show(&result, || sent.to_string())
     }
+}
+
+/// An empty harvest still lets the allowance follow a supply that has grown.
+pub fn is_worthwhile(plan: &HarvestPlan) -> bool {
+    let restarts = plan.lowest_supply.units < plan.supply.units / 100 * 99;
+    plan.coins.units > 0 || !plan.to_reserve.0.is_empty() || restarts
+}
+
+pub fn harvesting(view: &MarketView, pool: Option<&PoolView>, signer: Pubkey) -> Vec<Instruction> {
+    let market = view.market();
+    let account = create_token_account(
+        &signer,
+        &market.settings.treasury,
+        &market.coin_mint,
+        market.program(),
+    );
+    // A pool's week of paying out starts when it sees the coins.
+    [account, view.harvest(signer)].into_iter().chain(pool.map(|it| it.refresh(signer))).collect()
 }
 
 fn text(plan: &HarvestPlan, symbol: &str) -> String {

@@ -61,10 +61,10 @@ impl Args {
             }
         })?;
         if (0..view.market().listed().len()).any(|index| view.multiplier(index).is_some()) {
-            eprintln!("Earning tokens are shown as a wallet would show those amounts today.");
+            tell!("Earning tokens are shown as a wallet would show those amounts today.");
         }
-        past.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-        next.inspect(|next| eprintln!("For earlier trades, add --before {next}"));
+        past.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
+        next.inspect(|next| tell!("For earlier trades, add --before {next}"));
         Ok(())
     }
 }

@@ -1,7 +1,9 @@
 pub mod admin;
 pub mod apply;
 pub mod backstop;
+pub mod balance;
 pub mod calibrate;
+pub mod check;
 pub mod confirm;
 pub mod curve;
 mod eval;
@@ -10,3 +12,4 @@ pub mod history;
 pub mod simulate;
 pub mod status;
 pub mod trade;
+pub mod watch;

@@ -14,10 +14,12 @@ pub fn run(context: &Context) -> Result<()> {
 
 fn text(status: &Status) -> String {
     let Status { symbol, name, market, mint, supply, level, floor, .. } = status;
+    let cap = status.supply_cap.map(|cap| format!(", of at most {cap}")).unwrap_or_default();
     let mut facts = vec![
+        ("State", status.state.text.clone()),
         ("Market", market.clone()),
         ("Coin", format!("{symbol}, {name}, {mint}")),
-        ("Supply", format!("{supply} {symbol}")),
+        ("Supply", format!("{supply} {symbol}{cap}")),
     ];
     if let Some(curve) = &status.curve {
         let room = match (curve.par_returns_in, curve.room_returns_in) {
@@ -36,7 +38,10 @@ fn text(status: &Status) -> String {
         facts.extend([
             ("Reserve", format!("worth {} {symbol}", curve.reserve)),
             ("Reserve ratio", format!("{}, floor {floor}", ratio(curve.reserve_ratio))),
-            ("Price", format!("{:.4} for the next coin, region {}", curve.price, curve.region)),
+            (
+                "Price",
+                format!("{} for the next coin, region {}", ratio(Some(curve.price)), curve.region),
+            ),
             ("Room at par", room),
         ]);
     }
@@ -69,26 +74,32 @@ fn text(status: &Status) -> String {
     facts.extend(status.nominee.clone().map(|nominee| ("Nominee", nominee)));
 
     let notices = [
-        (!status.open).then(|| "The market is not open yet.".to_owned()),
+        status.exit_opens_at.map(|at| {
+            format!("If the price stays out, `pamm exit` needs no waiver from {}.", date(at))
+        }),
         status
             .closing
             .then(|| "The market is closing. It mints no more, and you can still redeem.".into()),
         status.minting_stopped.then(|| "The guardian or the authority has stopped minting.".into()),
         (status.min_mint_ratio > 0.0)
             .then(|| format!("Minting needs a reserve ratio of {}.", status.min_mint_ratio)),
-        status
-            .redemptions_stopped_until
-            .map(|until| format!("Redemptions are stopped until {}.", date(until))),
         status.exit_open.then(|| "Prices are out, and `pamm exit` is open.".into()),
     ];
     let troubles = status.assets.iter().flat_map(troubles);
     let assets = status.assets.iter().map(|asset| {
         let age = or_dash(asset.price_age, |age| duration(age.max(0).unsigned_abs()));
+        let age = asset
+            .max_price_age
+            .map_or(age.clone(), |most| format!("{age} of {}", duration(most.into())));
+        let band = (asset.min_share > 0.0 || asset.max_share < 1.0)
+            .then_some([asset.min_share, asset.max_share]);
         let (balance, fees) = (asset.balance.to_string(), asset.accrued_fees.to_string());
         [
             asset.symbol.clone(),
             balance,
+            or_dash(asset.cap, |cap| cap.to_string()),
             or_dash(asset.share, percent),
+            or_dash(band, |band| band.map(percent).join(" to ")),
             ratio(asset.low_price.map(|price| price / asset.multiplier)),
             asset.source.into(),
             age,
@@ -113,7 +124,20 @@ fn text(status: &Status) -> String {
         facts.iter().map(|(name, fact)| format!("{name:<15}{fact}")).collect();
     lines.push(format!(
         "\n{}\n",
-        table(["Asset", ">Reserve", ">Share", ">Low price", "Source", ">Age", ">Fees"], assets)
+        table(
+            [
+                "Asset",
+                ">Reserve",
+                ">Cap",
+                ">Share",
+                ">Band",
+                ">Low price",
+                "Source",
+                ">Age",
+                ">Fees"
+            ],
+            assets
+        )
     ));
     lines.extend(notices.into_iter().flatten().chain(troubles).chain(pending));
     lines.join("\n")

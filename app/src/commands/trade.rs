@@ -16,7 +16,7 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct Amount {
-    /// In whole tokens, such as 12.5
+    /// In whole tokens, such as 12.5, or `all`
     #[arg(allow_negative_numbers = true)]
     amount: String,
     /// How far below the quote the result may be, in percent
@@ -124,7 +124,9 @@ impl Quote {
             Self::Redeem(redeem) => redeem.into(),
             Self::Exit(exit) => exit.into(),
         };
-        let quote = asking.quote(&context.market()?, None)?;
+        let view = &context.market()?;
+        let wallet = || anyhow::Ok(context.rpc.wallet(view, context.signer(None)?)?);
+        let quote = asking.quote(view, asking.wants_all().then(wallet).transpose()?.as_ref())?;
         warn(&quote);
         context.options.output.show(&quote, || text(&quote))
     }
@@ -136,7 +138,7 @@ fn text(quote: &report::Quote) -> String {
         let used: Vec<_> = quote.prices_used.iter().map(ToString::to_string).collect();
         format!("Valued     {}", used.join(", "))
     } else {
-        format!("Price      {price:.4} of the peg, before fees")
+        format!("Price      {} of the peg, before fees", output::ratio(Some(*price)))
     };
     format!(
         "You pay    {amount_in} {asset_in}\nYou get    {amounts_out}\nAt least   {minimums_out}\n\
@@ -145,7 +147,7 @@ fn text(quote: &report::Quote) -> String {
 }
 
 fn warn(quote: &report::Quote) {
-    quote.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    quote.warnings.iter().for_each(|warning| tell!("warning: {warning}"));
 }
 
 fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
@@ -154,7 +156,7 @@ fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
     // A person reads the quote before they agree to it. A script that pipes in a "y" does not.
     asking.fallback |= asks && std::io::stdin().is_terminal();
     if wallet.receivers.iter().any(|it| matches!(it.blocked, Some(Blocked::Reassigned(_)))) {
-        eprintln!("warning: an associated account has passed to another owner. --to and --from name others");
+        tell!("warning: an associated account has passed to another owner. --to and --from name others");
     }
     let mut quote = asking.quote(&view, Some(&wallet))?;
     let others = || context.rpc.other_pockets(&view, holder).unwrap_or_default();
@@ -162,11 +164,7 @@ fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
     let instructions = quote.instructions(&view, &wallet)?;
     if asks || options.output != Format::Json {
         let fee = options.unsigned.is_none().then(|| report::priority_fee(options.fee()));
-        eprintln!(
-            "{}{}",
-            text(&quote),
-            fee.map_or(String::new(), |fee| format!("\nPriority   {fee}"))
-        );
+        tell!("{}{}", text(&quote), fee.map_or(String::new(), |fee| format!("\nPriority   {fee}")));
     }
     warn(&quote);
     if asks {
@@ -175,17 +173,10 @@ fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
 
     let sent = context.send(&instructions, holder, Some(&view))?;
     // The price may have moved within the slippage, so report what the chain says was paid.
-    let landed = match &sent {
-        Sent::Confirmed(signature) => context.rpc.events(view.id(), signature).unwrap_or_default(),
-        Sent::Unsigned { .. } => vec![],
+    let received = match &sent {
+        Sent::Confirmed(signature) => report::PastTrade::received(&context.rpc, &view, signature),
+        Sent::Unsigned { .. } => None,
     };
-    let received = landed
-        .iter()
-        .find_map(|entry| report::PastTrade::logged(&view, entry.signature, &entry.event))
-        .map(|trade| match asking.side {
-            Side::Mint => report::Amounts(vec![(view.symbol(), trade.coins)]),
-            _ => trade.tokens,
-        });
 
     let mut result = serde_json::to_value(&quote)?;
     sent.add_to(&mut result);

@@ -78,7 +78,7 @@ impl Chain {
             );
             runtime
                 .block_on(run)
-                .inspect_err(|error| eprintln!("error: the embedded chain stopped: {error}"))
+                .inspect_err(|error| tell!("error: the embedded chain stopped: {error}"))
                 .ok();
         });
         loop {

@@ -48,7 +48,7 @@ struct Story {
 
 impl Demo {
     pub fn run(self, context: &Context) -> Result<()> {
-        eprintln!("Starting an embedded chain…");
+        tell!("Starting an embedded chain…");
         let keypair = Keypair::new();
         let chain = Chain::start(0, 50, keypair.pubkey())?;
         let context = Context::embedded(context.options.clone(), chain.url(), keypair);

@@ -101,7 +101,7 @@ impl Args {
             .to_string(),
             _ => format!("Localnet ready at {url}. Its page is {page}"),
         };
-        eprintln!(
+        tell!(
             "Market  {market}\nWallet  {wallet}, with SOL, USDC and pUSD\n\
              Try     pamm -u {url}{flag} status\nStop it with Ctrl-C."
         );
@@ -110,7 +110,7 @@ impl Args {
             let context = Context::embedded(keeper.0, keeper.1, keeper.2);
             loop {
                 if let Err(error) = refresh_prices(&context, id) {
-                    eprintln!("warning: could not refresh the prices: {error:#}");
+                    tell!("warning: could not refresh the prices: {error:#}");
                 }
                 thread::sleep(Duration::from_millis(500));
             }
@@ -128,7 +128,7 @@ fn new_keypair_file(path: &Path) -> Result<Keypair> {
     let written = file
         .and_then(|mut file| file.write_all(json!(keypair.to_bytes()[..]).to_string().as_bytes()));
     written.with_context(|| format!("cannot write a keypair to {}", path.display()))?;
-    eprintln!("Made a keypair at {}", path.display());
+    tell!("Made a keypair at {}", path.display());
     Ok(keypair)
 }
 

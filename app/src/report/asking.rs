@@ -1,17 +1,20 @@
 //! From what a person asks for to an order that works.
 
-use anyhow::{bail, ensure, Result};
+use anyhow::{bail, ensure, Context, Result};
 use pamm::pricing::Request;
 use pamm_client::{Error, MarketView, Order, Waived, Wallet};
 use pamm_curve::Decimal;
 
-use super::{asset_name, asset_names, find_asset, Amount, Quote, Side};
-use crate::input::number::Number;
+use super::{asset_name, asset_names, find_asset, limits::limit, token_name, Amount, Quote, Side};
+use crate::input::{number::Number, same_word};
+
+/// Of a wallet's SOL, `all` leaves this much for fees and rent.
+const KEPT_LAMPORTS: u64 = 20_000_000;
 
 /// A trade as a person asks for it.
 pub struct Asking {
     pub side: Side,
-    /// Whole tokens.
+    /// Whole tokens, or `all`.
     pub amount: String,
     pub asset: Option<String>,
     pub slippage: Decimal,
@@ -21,7 +24,7 @@ pub struct Asking {
     pub fallback: bool,
 }
 
-/// A refusal, with the way out that works instead.
+/// A refusal, with what would work instead.
 #[derive(Debug, thiserror::Error)]
 #[error("{refusal:#}. {advice}")]
 pub struct Advised {
@@ -32,7 +35,7 @@ pub struct Advised {
 impl Asking {
     /// Without a `wallet`, the quote is for a holder who can receive every asset.
     pub fn quote(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<Quote> {
-        let request = self.request(view)?;
+        let request = self.request(view, wallet)?;
         let waived = self.waive.iter().map(|name| find_asset(view, name).map(usize::from));
         let view = &view.waiving(waived.collect::<Result<_>>()?);
         ensure!(
@@ -50,13 +53,34 @@ impl Asking {
                     .insert(0, format!("{refusal:#}. This quote is the way out that works."));
                 Ok(quote)
             }
-            Some(quote) => Err(Advised { refusal, advice: advice(&quote) }.into()),
-            None => Err(refusal),
+            way_out => {
+                let parts: Vec<_> =
+                    limit(view, request).into_iter().chain(way_out.as_ref().map(advice)).collect();
+                Err(if parts.is_empty() {
+                    refusal
+                } else {
+                    Advised { refusal, advice: parts.join(". ") }.into()
+                })
+            }
         }
     }
 
-    fn request(&self, view: &MarketView) -> Result<Request> {
-        let (market, amount) = (view.market(), Number::parse(&self.amount)?);
+    pub fn wants_all(&self) -> bool {
+        same_word(self.amount.trim(), "all")
+    }
+
+    fn request(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<Request> {
+        let market = view.market();
+        let all = |mint| {
+            let wallet = wallet.context("`all` needs a wallet")?;
+            let source = wallet.source(mint)?;
+            let sol = wallet
+                .is_own_wrapped_sol(source)
+                .then(|| wallet.lamports.saturating_sub(KEPT_LAMPORTS));
+            let held = source.balance.unwrap_or(0).saturating_add(sol.unwrap_or(0));
+            ensure!(held > 0, "the wallet holds no {}", token_name(view, mint));
+            Ok(held)
+        };
         let asset = self.asset.as_deref().map(|name| find_asset(view, name)).transpose()?;
         if self.side == Side::Mint {
             let Some(asset) = asset.or((market.asset_count == 1).then_some(0)) else {
@@ -64,10 +88,16 @@ impl Asking {
             };
             return Ok(Request::Mint {
                 asset,
-                tokens: Amount::typed(view, asset.into(), &self.amount)?,
+                tokens: match self.wants_all() {
+                    true => all(&market.asset(asset).map_err(Error::from)?.mint)?,
+                    false => Amount::typed(view, asset.into(), &self.amount)?,
+                },
             });
         }
-        let coins = amount.units(market.coin_decimals)?;
+        let coins = match self.wants_all() {
+            true => all(&market.coin_mint)?,
+            false => Number::parse(&self.amount)?.units(market.coin_decimals)?,
+        };
         Ok(match (self.side, asset) {
             (Side::Exit, _) => Request::Exit { coins },
             (_, Some(asset)) => Request::Redeem { asset, coins },

@@ -7,10 +7,12 @@ mod asking;
 mod change;
 mod happening;
 mod harvest;
+mod limits;
 mod pool;
 mod quote;
 mod route;
 mod staking;
+mod state;
 mod status;
 mod trade;
 mod warnings;
@@ -30,7 +32,7 @@ use serde::{Serialize, Serializer};
 pub use staking::{Deed, Stake};
 #[cfg(feature = "localnet")]
 pub use status::Position;
-pub use status::{AssetStatus, Status};
+pub use status::{AssetStatus, PendingChange, Status};
 pub use trade::{Past, PastTrade};
 
 use crate::{input, output};
@@ -129,4 +131,13 @@ pub fn multiplier(view: &MarketView, index: usize) -> f64 {
 
 pub fn quotient(part: u64, whole: u64) -> Option<f64> {
     (whole > 0).then(|| part as f64 / whole as f64)
+}
+
+/// When `exit` needs no waiver, if a price that is out stays so.
+fn exit_opens_at(view: &MarketView) -> i64 {
+    let market = view.market();
+    market
+        .priced_at
+        .saturating_add(market.settings.outage.into())
+        .max(market.redemptions_stopped_until)
 }

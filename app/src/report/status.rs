@@ -1,11 +1,12 @@
 use anyhow::Result;
-use pamm::{oracle::SourceKind, pricing::Request};
+use pamm::{oracle::SourceKind, pricing::Request, state::EXPIRY};
 use pamm_client::{MarketView, PoolView, Pubkey};
 use pamm_curve::Coins;
 use serde::Serialize;
 
 use super::{
-    asset_name, change, describe, float, from_decimal, multiplier, quotient, Amount, PoolStatus,
+    asset_name, change, describe, exit_opens_at, float, from_decimal, multiplier, quotient,
+    state::State, Amount, PoolStatus,
 };
 
 #[derive(Serialize)]
@@ -26,7 +27,12 @@ pub struct Status {
     pub price_error: Option<String>,
     /// Whether a price is out, and `exit` needs no waiver.
     pub exit_open: bool,
+    /// When it will need none, if a price that is out stays so.
+    pub exit_opens_at: Option<i64>,
+    pub state: State,
     pub supply: Amount,
+    pub supply_cap: Option<Amount>,
+    pub band_threshold: Amount,
     pub level: Amount,
     #[serde(flatten)]
     pub curve: Option<Position>,
@@ -91,6 +97,9 @@ pub struct AssetStatus {
     pub unbooked: Amount,
     pub value: Option<Amount>,
     pub share: Option<f64>,
+    pub min_share: f64,
+    pub max_share: f64,
+    pub cap: Option<Amount>,
     pub source: &'static str,
     /// In words.
     pub second_source: Option<String>,
@@ -100,6 +109,7 @@ pub struct AssetStatus {
     pub low_price: Option<f64>,
     pub high_price: Option<f64>,
     pub price_age: Option<i64>,
+    pub max_price_age: Option<u32>,
     pub price_error: Option<String>,
 }
 
@@ -107,6 +117,7 @@ pub struct AssetStatus {
 pub struct PendingChange {
     pub id: u64,
     pub ready_at: i64,
+    pub expires_at: i64,
     pub expired: bool,
     pub description: String,
 }
@@ -126,10 +137,13 @@ impl Status {
             Ok(PendingChange {
                 id,
                 ready_at,
+                expires_at: ready_at.saturating_add(EXPIRY.into()),
                 expired: pending.has_expired(snapshot.now),
                 description,
             })
         });
+        let exit_open =
+            valuation.is_err() && view.quote(Request::Exit { coins: snapshot.supply.0 }).is_ok();
         Ok(Self {
             market: view.id().address.to_string(),
             program: view.id().program.to_string(),
@@ -143,8 +157,12 @@ impl Status {
             closing: market.is_closing == 1,
             redemptions_stopped_until: (until > snapshot.now).then_some(until),
             price_error: valuation.as_ref().err().map(ToString::to_string),
-            exit_open: valuation.is_err()
-                && view.quote(Request::Exit { coins: snapshot.supply.0 }).is_ok(),
+            exit_open,
+            exit_opens_at: (valuation.is_err() && !exit_open).then(|| exit_opens_at(view)),
+            state: State::of(view),
+            supply_cap: (settings.supply_cap < u64::MAX)
+                .then(|| Amount::coins(market, settings.supply_cap)),
+            band_threshold: Amount::coins(market, settings.band_threshold),
             supply: Amount::coins(market, snapshot.supply.0),
             level: Amount::coins(
                 market,
@@ -221,6 +239,10 @@ impl AssetStatus {
                 .map(|valuation| Amount::coins(view.market(), valuation.values[index].0)),
             share: valuation
                 .and_then(|valuation| quotient(valuation.values[index].0, valuation.total.0)),
+            min_share: from_decimal(asset.config.min_share),
+            max_share: from_decimal(asset.config.max_share),
+            cap: (asset.config.cap < u64::MAX).then(|| tokens(asset.config.cap)),
+            max_price_age: view.price_age(index).map(|_| asset.config.source.max_age),
             source: match asset.config.source.kind() {
                 SourceKind::Fixed => "fixed",
                 SourceKind::Pyth => "pyth",

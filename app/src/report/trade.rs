@@ -1,7 +1,7 @@
 //! Past trades, and what is missing among them.
 
 use pamm::events::TradeKind;
-use pamm_client::{Content, Event, MarketView, Page, Pubkey, Record, Signature};
+use pamm_client::{Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature};
 use serde::Serialize;
 
 use super::{asset_name, happening::Happening, quotient, Amount, Amounts};
@@ -40,7 +40,7 @@ pub struct Past {
 
 impl PastTrade {
     /// `None` for an event that is no trade.
-    pub fn logged(view: &MarketView, signature: Signature, event: &Event) -> Option<Self> {
+    fn logged(view: &MarketView, signature: Signature, event: &Event) -> Option<Self> {
         let Event::Traded(trade) = event else { return None };
         let tokens = trade.legs.iter().map(|leg| (leg.mint, leg.tokens)).collect();
         Some(Self {
@@ -50,6 +50,17 @@ impl PastTrade {
             reserve_ratio: quotient(trade.reserve, trade.supply),
             recovered: false,
             ..Self::bare(view, signature, (trade.kind, trade.holder, trade.coins), tokens)
+        })
+    }
+
+    /// What the trade in this transaction paid its holder, if the node serves it.
+    pub fn received(rpc: &Rpc, view: &MarketView, signature: &Signature) -> Option<Amounts> {
+        let entries = rpc.events(view.id(), signature).ok()?;
+        let trade = entries.iter().find_map(|it| Self::logged(view, *signature, &it.event))?;
+        Some(if trade.action == "mint" {
+            Amounts(vec![(view.symbol(), trade.coins)])
+        } else {
+            trade.tokens
         })
     }
 

@@ -4,12 +4,12 @@ use pamm::events::TradeKind;
 use pamm_client::{MarketView, Order, Request, Waived};
 
 use super::{asset_name, Amount, Amounts};
-use crate::output::duration;
+use crate::output::{duration, percent};
 
 pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
     let of_asset = |index| [left_behind(view, order, index), transfer_fee(view, order, index)];
     let assets = (0..view.market().listed().len()).flat_map(of_asset);
-    [price(view, order), better_waived(view, order), full_exit(view, order)]
+    [price(view, order), wide_limit(order), better_waived(view, order), full_exit(view, order)]
         .into_iter()
         .chain(assets)
         .flatten()
@@ -38,12 +38,26 @@ fn price(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
         TradeKind::Redeem | TradeKind::RedeemBasket => is_short.then(|| {
             let lost = Amount::coins(view.market(), trade.coins.0 - trade.value.0);
             format!(
-                "This is below par: it pays {} a coin before fees, which is {lost} {} less.",
+                "This is {}below par: it pays {} a coin before fees, which is {lost} {} less.",
+                if lost.units > trade.coins.0 / 20 { "far " } else { "" },
                 price(),
                 view.symbol()
             )
         }),
     }
+}
+
+/// A limit that lets the result fall by more than 1%.
+fn wide_limit(Order { trade, least, .. }: &Order) -> Option<String> {
+    let (quoted, least) = match trade.kind {
+        TradeKind::Mint => (trade.coins.0, least.coins),
+        _ => trade.receipt().tokens.into_iter().zip(least.tokens).max()?,
+    };
+    let fall = quoted.saturating_sub(least);
+    (fall > quoted / 100 + 1).then(|| {
+        let share = percent(fall as f64 / quoted as f64);
+        format!("Your slippage limit is wide: you could get {share} less than this quote.")
+    })
 }
 
 /// The waiver that would raise the other legs most. For a basket only a large gain counts: it is

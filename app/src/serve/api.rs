@@ -24,7 +24,9 @@ use super::{
 };
 use crate::{
     input::number,
-    report::{asset_name, find_asset, token_name, Amount, Amounts, Asking, Quote, Route, Side},
+    report::{
+        asset_name, find_asset, token_name, Amount, Amounts, Asking, PastTrade, Quote, Route, Side,
+    },
 };
 
 pub type Shared = State<Arc<Site>>;
@@ -40,6 +42,7 @@ pub fn routes() -> Router<Arc<Site>> {
         .route("/api/transaction", post(transaction))
         .route("/api/send", post(send))
         .route("/api/status/{signature}", get(status))
+        .route("/api/receipt/{signature}", get(receipt))
         .route("/api/faucet", post(faucet))
 }
 
@@ -230,6 +233,20 @@ async fn status(
             Status::Failed(error) => ("failed", Some(Failure::from(error))),
         };
         Ok(json!({ "state": state, "error": error, "last_height": last_height }))
+    })
+    .await
+}
+
+async fn receipt(
+    State(site): Shared,
+    signature: Result<Path<String>, PathRejection>,
+) -> Answer<Json<Value>> {
+    let signature: Signature = parse(&signature?, "a signature")?;
+    site.answer(move |site| {
+        let view = site.view()?;
+        let received =
+            PastTrade::received(&site.rpc, &view, &signature).ok_or_else(Failure::not_found)?;
+        Ok(json!({ "amounts_out": received }))
     })
     .await
 }

@@ -36,7 +36,7 @@ impl Failure {
         if !matches!(error, Error::Rpc { .. }) {
             return error.into();
         }
-        eprintln!("warning: {error}");
+        tell!("warning: {error}");
         let message =
             "This site's Solana node refuses to send transactions. Its operator has the reason";
         Self::new(StatusCode::BAD_GATEWAY, "NodeRefused", message)
@@ -53,7 +53,7 @@ impl From<anyhow::Error> for Failure {
         let code = match cause.downcast_ref::<Error>() {
             // A node's own words could quote its URL, so only the operator sees them.
             Some(Error::Unreachable(_) | Error::Rpc { .. } | Error::NoMarket(_)) => {
-                eprintln!("warning: {error}");
+                tell!("warning: {error}");
                 let message = "The Solana node is not answering. Try again in a moment";
                 return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
             }

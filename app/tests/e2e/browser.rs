@@ -40,22 +40,27 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     page.click("#faucet");
     page.sees("#all", "10,000");
 
-    order(&page, "mint", "10000", "Mint pUSD");
+    page.sees("#notices", "pUSD is fully backed");
+    order(&page, "mint", "10,000", "Mint pUSD");
     page.sees("#submit", "Approve in your wallet");
     page.eval("testWallet.answer(true)");
-    page.sees("#outcome", "Confirmed. View in the explorer");
+    page.sees("#outcome", "Confirmed. You paid 10,000 USDC and got 9,999.000099 pUSD.");
+    assert_eq!(page.eval("document.activeElement.id"), "outcome");
+    page.open(&net.page);
+    page.sees("#supply-note", "You hold 9,999");
     assert_eq!(balances(), [9_999_000_099, 0]);
 
     net.run("price post SOL 120");
     net.run("redeem 30_000 -a USDC -y");
     page.sees("#ratio", "0.8749");
+    page.sees("#notices", "Each pUSD is backed by 0.8749");
     page.click("#redeem + span");
     page.click("#asset option:nth-child(2)");
     let quoted = units(&net.json("quote redeem 9000 -a USDC")["amounts_out"]["USDC"]);
     page.type_over("#amount", "9000");
-    page.sees("#problem", "This is below par");
+    page.sees("#problem", "below par: it pays");
     page.look("below-par");
-    order(&page, "redeem", "9000", "Redeem below par");
+    order(&page, "redeem", "9000", "below par");
     page.eval("testWallet.answer(true)");
     page.sees("#outcome", "Confirmed.");
     let after = balances();
@@ -66,12 +71,12 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
         "{after:?}"
     );
 
-    order(&page, "redeem", "500", "Redeem below par");
+    order(&page, "redeem", "500", "below par");
     page.eval("testWallet.answer(false)");
     page.sees("#outcome", "You rejected the request");
     assert_eq!(balances(), after);
 
-    order(&page, "redeem", "400", "Redeem below par");
+    order(&page, "redeem", "400", "below par");
     net.run("redeem 2_000 -a USDC -y");
     page.eval("testWallet.answer(true)");
     page.sees("#outcome", "The price moved past your slippage limit");

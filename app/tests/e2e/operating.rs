@@ -122,3 +122,30 @@ fn a_file_sets_a_cap_and_a_mint_ratio_and_an_expired_proposal_is_made_again() {
     net.run("admin book usdc 1000");
     assert_eq!(net.json("status")["assets"][0]["unbooked"], "0");
 }
+
+#[test]
+fn capital_is_added_without_coins_and_a_nomination_is_withdrawn() {
+    let net = Localnet::start();
+    let file = project_file("migrations/localnet.toml");
+    net.write("m.toml", file.replace("test_supply", "cap = 80_000\ntest_supply"));
+    net.run("apply m.toml");
+    net.run("localnet warp 2d");
+    net.run("apply m.toml");
+    let held = || [0, 1].map(|asset| units(&net.json("status")["assets"][asset]["balance"]));
+    let (before, supply) = (held(), net.supply());
+
+    says(net.run("admin add-capital usdc 1_000").stderr, "Done: give 1000 USDC to the reserve");
+    net.run("admin add-capital sol 2");
+    net.refuses("admin add-capital usdc 5_000", "cap");
+
+    assert_eq!(
+        (held(), net.supply()),
+        ([before[0] + 1_000 * COIN, before[1] + 2_000_000_000], supply)
+    );
+    let heir = net.newcomer("heir.json").pubkey();
+    net.run(&format!("admin nominate {heir}"));
+    net.run("admin withdraw-nomination");
+    net.refuses("admin accept -k heir.json", "nominated");
+    net.write("m.toml", &file[..file.rfind("[[assets]]").unwrap()]);
+    says(net.run("apply m.toml --dry-run").stdout, "Its removal is refused while");
+}

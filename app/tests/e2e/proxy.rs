@@ -62,6 +62,10 @@ impl Proxy {
         })
     }
 
+    pub fn requests(&self) -> Vec<Value> {
+        self.requests.lock().unwrap().clone()
+    }
+
     /// The `params` of each call of `method`.
     pub fn calls(&self, method: &str) -> Vec<Value> {
         let requests = self.requests.lock().unwrap();

@@ -136,6 +136,12 @@ impl Browser {
             resize(self.eval("document.documentElement.scrollHeight"));
             let spare = self.eval("innerWidth - document.documentElement.scrollWidth");
             assert!(spare.as_i64() >= Some(0), "{name} overflows at {width} pixels");
+            let field = self
+                .eval("document.querySelector('#amount').getBoundingClientRect().bottom + scrollY");
+            assert!(
+                field.as_f64() < Some(667.0),
+                "{name} has its amount field {field} pixels down"
+            );
 
             if let Ok(folder) = std::env::var("PAMM_SCREENSHOTS") {
                 let picture = self.devtools("Page.captureScreenshot", json!({}));

@@ -12,6 +12,7 @@ mod target;
 use std::{io::IsTerminal, path::PathBuf};
 
 use anyhow::{Context as _, Result};
+use pamm_client::MarketView;
 use plan::Plan;
 use serde_json::json;
 use steps::Action;
@@ -19,7 +20,9 @@ use steps::Action;
 use crate::{
     context::Context,
     input::market_file::MarketFile,
+    options::Unsigned,
     output::{self, Format},
+    report::describe,
     sent::Sent,
 };
 
@@ -47,7 +50,7 @@ impl Args {
             lines.push("The market matches the file.".into());
         }
         if !self.dry_run {
-            eprintln!("{}", lines.join("\n"));
+            tell!("{}", lines.join("\n"));
             lines.clear();
             if !plan.steps.actions.is_empty() && options.asks() && std::io::stdin().is_terminal() {
                 output::confirm("Go ahead?")?;
@@ -65,7 +68,7 @@ impl Args {
             match sent {
                 Sent::Unsigned { .. } => lines.push(sent.to_string()),
                 Sent::Confirmed(_) if options.output != Format::Json => {
-                    eprintln!("Done {step}: {sent}")
+                    tell!("Done {step}: {sent}")
                 }
                 Sent::Confirmed(_) => {}
             }
@@ -79,6 +82,15 @@ impl Args {
             json!({ "market": market, "mint": mint, "steps": steps, "notes": plan.steps.notes });
         options.output.show(&result, || lines.join("\n"))
     }
+}
+
+/// The changes that the file would make to this market, in words. It needs no key.
+pub fn drift(context: &Context, view: &MarketView, file: &MarketFile) -> Result<Vec<String>> {
+    let mut options = context.options.clone();
+    options.market = Some(view.id().address.to_string());
+    (options.unsigned, options.signer) = (Some(Unsigned::Transaction), None);
+    let wanted = differences::differences(&target::Target::new(&Context::new(options)?, file)?);
+    Ok(wanted.iter().map(|it| describe(&it.0, Some(view), Some(it.2))).collect())
 }
 
 /// Applies a file without a word. Returns the market, and its last transaction if it sent any.

@@ -162,10 +162,14 @@ impl Plan {
                         vec![self.id.apply_change(self.signer, pending.id, &change, program)],
                     );
                 }
-                Some(_) => self.steps.notes.push(format!(
-                    "Waiting until {} for {text}. Apply the file again then.",
-                    output::date(pending.ready_at)
-                )),
+                Some(_) => self.steps.notes.extend(
+                    [format!(
+                        "Waiting until {} for {text}. Apply the file again then.",
+                        output::date(pending.ready_at)
+                    )]
+                    .into_iter()
+                    .chain(obstacle(view, &change)),
+                ),
                 // A file cannot express a write-off, so it does not cancel one.
                 None if matches!(change, Change::WriteOff { .. }) => {
                     wanted.retain(|wanted| !wanted.0.overlaps(&change));
@@ -203,11 +207,14 @@ impl Plan {
         });
         for wanted in &wanted {
             self.change(target, wanted, "propose to ", MarketId::propose);
+            self.steps.notes.extend(obstacle(view, &wanted.0));
         }
         if !wanted.is_empty() {
             let delay = output::duration(market.settings.timelock.into());
+            let ready =
+                output::date(view.snapshot().now.saturating_add(market.settings.timelock.into()));
             self.steps.notes.push(format!(
-                "Proposals wait {delay}. Then apply the file again, and they take effect."
+                "Proposals wait {delay}, until about {ready}. Then apply the file again within 14 days, and they take effect."
             ));
         }
         Ok(())
@@ -273,10 +280,30 @@ impl Plan {
                 .push("Once these have landed, apply the file again to open the market.".into());
         } else {
             self.steps.actions.push((
-                "open the market, after which every change waits out the timelock".into(),
+                "open the market, after which its terms change only through the timelock".into(),
                 Action::Open,
             ));
         }
         Ok(())
     }
+}
+
+/// What a pending change holds up, or would be stopped by.
+fn obstacle(view: &MarketView, change: &Change) -> Option<String> {
+    let market = view.market();
+    let Change::RemoveAsset { mint } = change else {
+        return change
+            .reprices(market)
+            .then(|| "Minting is closed while a change of peg or price source waits.".into());
+    };
+    let index = market.position(mint).ok()?;
+    let asset = &market.assets[index];
+    let holding =
+        Amount::tokens(view, index, asset.holding(view.snapshot().vaults[index].balance).0);
+    (holding.units > 0 && asset.written_off == 0).then(|| {
+        format!(
+            "The reserve holds {holding} {}. Its removal is refused while that is worth a coin, so holders must redeem it first.",
+            label(&asset.config.symbol)
+        )
+    })
 }

@@ -1,5 +1,10 @@
 //! The instructions that are neither trades nor part of a market file.
 
+mod capital;
+mod effect;
+
+use std::io::IsTerminal;
+
 use anyhow::{ensure, Context as _, Result};
 use pamm::{pricing::Price, state::Change, token::TokenProgram};
 use pamm_client::{create_token_account, Error, Instruction, MarketId, MarketView, Pubkey};
@@ -8,6 +13,7 @@ use serde_json::json;
 use crate::{
     context::Context,
     input::{number, value::positive_price},
+    output,
     report::{find_asset, Amount},
 };
 
@@ -25,6 +31,12 @@ pub enum Admin {
         /// In whole tokens. 0 only starts the books, or frees the cap after a loss
         amount: String,
     },
+    /// Give tokens to the reserve for good, and mint no coins (anyone; the authority if it has a cap)
+    AddCapital {
+        asset: String,
+        /// In whole tokens
+        amount: String,
+    },
     /// Top the reserve up from an asset's fees, and send the rest to the treasury (authority)
     SettleFees { asset: String },
     /// Stop minting until `resume` (authority or guardian)
@@ -38,6 +50,8 @@ pub enum Admin {
     Resume { only: Option<Stop> },
     /// Offer the authority to another key (authority)
     Nominate { address: Pubkey },
+    /// Take that offer back (authority)
+    WithdrawNomination,
     /// Take up that offer (nominee)
     Accept,
     /// Name the address lookup table that clients should use (authority)
@@ -76,6 +90,11 @@ impl Admin {
         // The first is the one that signs by default. None at all means anyone.
         let mut roles = match self {
             Self::Apply { .. } | Self::MakeTable => vec![],
+            Self::AddCapital { ref asset, .. }
+                if market.assets[usize::from(find_asset(view, asset)?)].config.cap == u64::MAX =>
+            {
+                vec![]
+            }
             Self::StopMinting => vec![guardian, authority],
             Self::StopRedemptions { .. } => vec![guardian],
             Self::Cancel { .. } | Self::Resume { .. } => vec![authority, guardian],
@@ -87,31 +106,24 @@ impl Admin {
         roles.retain(|key| *key != Pubkey::default());
         let signer = context.signer(Some(roles.first().copied().unwrap_or(authority)))?;
         if context.options.unsigned.is_some() && !is_open_to_all && !roles.contains(&signer) {
-            eprintln!(
-                "warning: {signer} does not hold the role for this, so it would be refused now"
-            );
+            tell!("warning: {signer} does not hold the role for this, so it would be refused now");
         }
+        let effect = self.effect(view)?;
         let instructions = match self {
-            Self::Apply { id: change_id } => {
-                let change = market
-                    .queued_change(change_id)
-                    .and_then(|pending| pending.change())
-                    .map_err(Error::from)?;
-                let listed = change.mint().and_then(|mint| market.position(mint).ok());
-                let program = match (listed, change.mint()) {
-                    (Some(index), _) => Some(market.assets[index].program()),
-                    (None, Some(mint)) => context
-                        .rpc
-                        .account(mint)?
-                        .and_then(|mint| TokenProgram::from_id(&mint.owner)),
-                    (None, None) => None,
-                };
-                vec![id.apply_change(
+            Self::Apply { id } => vec![applying(context, view, id, signer)?],
+            Self::AddCapital { asset, amount } => {
+                let index = find_asset(view, &asset)?;
+                capital::adding(
+                    context,
+                    view,
+                    index,
+                    Amount::typed(view, index.into(), &amount)?,
                     signer,
-                    change_id,
-                    &change,
-                    program.unwrap_or(TokenProgram::Token),
-                )]
+                )?
+            }
+            Self::WithdrawNomination => {
+                ensure!(market.nominee != Pubkey::default(), "nobody is nominated");
+                vec![id.nominate_authority(signer, Pubkey::default())]
             }
             Self::WriteOff { asset } => {
                 let asset = &market.assets[usize::from(find_asset(view, &asset)?)];
@@ -150,7 +162,7 @@ impl Admin {
             }
             Self::Accept => {
                 if let Some(keeper) = keeper.filter(|keeper| *keeper != signer) {
-                    eprintln!("warning: {keeper} can still rename the coin, until it runs `pamm admin hand-over-metadata`");
+                    tell!("warning: {keeper} can still rename the coin, until it runs `pamm admin hand-over-metadata`");
                 }
                 vec![id.accept_authority(signer)]
             }
@@ -162,13 +174,43 @@ impl Admin {
             }
             Self::MakeTable => {
                 let table = context.make_table(view)?.to_string();
-                eprintln!("The authority names it with `pamm admin lookup-table {table}`.");
+                tell!("The authority names it with `pamm admin lookup-table {table}`.");
                 return context.options.output.show(&json!({ "table": table }), || table.clone());
             }
             Self::LookupTable { address } => vec![id.set_lookup_table(signer, address)],
         };
-        send(context, view, &instructions, signer)
+        tell!("This will {effect}.");
+        // The release asked nothing, and its scripts have no terminal.
+        if context.options.asks() && std::io::stdin().is_terminal() {
+            output::confirm("Go ahead?")?;
+        }
+        send(context, view, &instructions, signer)?;
+        if context.options.unsigned.is_none() {
+            tell!("Done: {effect}.");
+        }
+        Ok(())
     }
+}
+
+/// The instruction that applies a pending change.
+pub fn applying(
+    context: &Context,
+    view: &MarketView,
+    id: u64,
+    signer: Pubkey,
+) -> Result<Instruction> {
+    let market = view.market();
+    let change =
+        market.queued_change(id).and_then(|pending| pending.change()).map_err(Error::from)?;
+    let listed = change.mint().and_then(|mint| market.position(mint).ok());
+    let program = match (listed, change.mint()) {
+        (Some(index), _) => Some(market.assets[index].program()),
+        (None, Some(mint)) => {
+            context.rpc.account(mint)?.and_then(|mint| TokenProgram::from_id(&mint.owner))
+        }
+        (None, None) => None,
+    };
+    Ok(view.id().apply_change(signer, id, &change, program.unwrap_or(TokenProgram::Token)))
 }
 
 impl PriceCommand {
@@ -196,7 +238,7 @@ fn send(
 ) -> Result<()> {
     let (sent, mut result) = (context.send(instructions, signer, Some(view))?, json!({}));
     if context.options.unsigned.is_some() {
-        eprintln!("{signer} must sign this. --signer names another.");
+        tell!("{signer} must sign this. --signer names another.");
     }
     sent.add_to(&mut result);
     context.options.output.show(&result, || sent.to_string())

@@ -1,0 +1,67 @@
+//! `pamm balance`.
+
+use anyhow::Result;
+use pamm_client::Pubkey;
+use pamm_curve::Decimal;
+use serde_json::json;
+
+use crate::{
+    context::Context,
+    output::date,
+    report::{Amount, Asking, Side, Stake},
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The wallet [default: your own]
+    address: Option<Pubkey>,
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (view, rpc) = (&context.market()?, &context.rpc);
+        let owner = self.address.map_or_else(|| context.signer(None), Ok)?;
+        let (market, symbol, wallet) = (view.market(), view.symbol(), rpc.wallet(view, owner)?);
+        let others = rpc.other_pockets(view, owner).unwrap_or_default();
+        let pockets = others.iter().chain([wallet.source(&market.coin_mint)?]);
+        let held = pockets.filter(|it| it.mint == market.coin_mint).filter_map(|it| it.balance);
+        let coins = Amount::coins(market, held.fold(0, u64::saturating_add));
+        let asking = Asking {
+            side: Side::Redeem,
+            amount: coins.to_string(),
+            asset: None,
+            slippage: Decimal(0),
+            waive: vec![],
+            fallback: true,
+        };
+        let quote = (coins.units > 0).then(|| asking.quote(view, Some(&wallet)));
+        let stake = context.pool(view)?.map(|pool| Stake::read(rpc, &pool, owner)).transpose()?;
+
+        let mut lines = vec![format!("Coins      {coins} {symbol}")];
+        let mut result = json!({ "owner": owner.to_string(), "coins": coins, "quote": null, "refusal": null, "stake": stake });
+        match quote {
+            Some(Ok(quote)) => {
+                lines.push(format!("They fetch {}", quote.amounts_out));
+                quote.warnings.iter().for_each(|warning| tell!("warning: {warning}"));
+                result["quote"] = serde_json::to_value(quote)?;
+            }
+            Some(Err(refusal)) => {
+                lines.push(format!("They fetch nothing now: {refusal:#}"));
+                result["refusal"] = format!("{refusal:#}").into();
+            }
+            None => {}
+        }
+        if let Some(Stake { shares, worth, request }) = stake {
+            lines.push(format!("Stake      {shares} shares, worth {worth} {symbol}"));
+            lines.extend(request.map(|it| {
+                format!(
+                    "Leaving    {} {symbol}, to claim from {} until {}",
+                    it.worth,
+                    date(it.ready_at),
+                    date(it.lapses_at)
+                )
+            }));
+        }
+        context.options.output.show(&result, || lines.join("\n"))
+    }
+}

@@ -1,0 +1,85 @@
+//! Tells of each problem once when it starts, and once when it ends.
+
+use std::time::Duration;
+
+use anyhow::{ensure, Result};
+use pamm_client::Pubkey;
+use serde::{Deserialize, Serialize};
+use serde_json::{json, Value};
+
+use crate::{
+    commands::check::Problem,
+    memory::Memory,
+    output::{self, Format},
+};
+
+/// While the webhook is down, older news is dropped past this.
+const MOST_UNSENT: usize = 1_000;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Told {
+    firing: Vec<Problem>,
+    /// The number of the last notice.
+    sequence: u64,
+    unsent: Vec<Value>,
+}
+
+pub struct Alerts {
+    told: Memory<Told>,
+    webhook: Option<String>,
+    market: Pubkey,
+}
+
+impl Alerts {
+    pub fn new(told: Memory<Told>, webhook: Option<String>, market: Pubkey) -> Result<Self> {
+        let is_url = |url: &String| url.starts_with("http://") || url.starts_with("https://");
+        ensure!(webhook.iter().all(is_url), "the webhook must start with http:// or https://");
+        Ok(Self { told, webhook, market })
+    }
+
+    pub fn firing(&self) -> &[Problem] {
+        &self.told.content.firing
+    }
+
+    /// Those that are firing, and this one.
+    pub fn with(&self, problem: Problem) -> Vec<Problem> {
+        self.firing().iter().filter(|it| !it.is(&problem)).chain([&problem]).cloned().collect()
+    }
+
+    pub fn update(&mut self, problems: Vec<Problem>, format: Format) -> Result<()> {
+        let Told { firing, sequence, unsent } = &mut self.told.content;
+        let (before, first) = (std::mem::replace(firing, problems), *sequence);
+        for (state, these, others) in
+            [("resolved", &before, &*firing), ("firing", &*firing, &before)]
+        {
+            for problem in these.iter().filter(|it| !others.iter().any(|other| it.is(other))) {
+                *sequence += 1;
+                let text = format!("{state} {problem}");
+                let notice = json!({ "market": self.market.to_string(), "sequence": sequence, "state": state, "problem": problem, "text": text });
+                // A keeper outlives whatever reads its log.
+                output::print(if format == Format::Json { notice.to_string() } else { text }).ok();
+                unsent.extend(self.webhook.is_some().then_some(notice));
+            }
+        }
+        unsent.drain(..unsent.len().saturating_sub(MOST_UNSENT));
+        if *sequence > first {
+            self.told.save()?;
+        }
+        self.deliver()
+    }
+
+    fn deliver(&mut self) -> Result<()> {
+        while let Some((url, notice)) = self.webhook.as_ref().zip(self.told.content.unsent.first())
+        {
+            let request =
+                ureq::post(url).config().timeout_global(Some(Duration::from_secs(10))).build();
+            if request.send_json(notice).is_err() {
+                tell!("warning: the webhook did not take an alert. The next round tries again");
+                break;
+            }
+            self.told.content.unsent.remove(0);
+            self.told.save()?;
+        }
+        Ok(())
+    }
+}

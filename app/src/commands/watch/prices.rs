@@ -1,0 +1,107 @@
+//! Prices to post, from a command or a URL.
+
+use std::{
+    io::Read,
+    process::{Command, Stdio},
+    sync::mpsc,
+    thread,
+    time::Duration,
+};
+
+use anyhow::{anyhow, ensure, Context, Result};
+use pamm::oracle::SourceKind;
+use pamm_client::{MarketView, Pubkey};
+use pamm_curve::Decimal;
+use serde_json::Value;
+
+use super::outbox::Due;
+use crate::{input::value::positive_price, report::find_asset};
+
+const PATIENCE: Duration = Duration::from_secs(10);
+const MOST_BYTES: u64 = 1 << 20;
+
+#[derive(Clone)]
+pub struct Feed {
+    pub asset: String,
+    source: String,
+}
+
+impl Feed {
+    pub fn parse(text: &str) -> Result<Self> {
+        let (asset, source) = text.split_once('=').context("write ASSET=COMMAND or ASSET=URL")?;
+        Ok(Self { asset: asset.trim().into(), source: source.trim().into() })
+    }
+
+    /// The asset's index, if this key is its publisher.
+    pub fn place(&self, view: &MarketView, signer: Pubkey) -> Result<usize> {
+        let index = usize::from(find_asset(view, &self.asset)?);
+        let source = view.market().assets[index].config.source;
+        ensure!(source.kind() == SourceKind::Posted, "{} has no posted price", self.asset);
+        ensure!(source.key == signer, "only {} can post {}. Sign with it", source.key, self.asset);
+        Ok(index)
+    }
+
+    /// A post is due at half its age limit, or once the price has moved by 0.1%. One that moves too
+    /// fast is refused and not trimmed: a stale price is safer than a fresh wrong one.
+    pub fn due(&self, view: &MarketView, signer: Pubkey) -> Result<Due> {
+        let index = self.place(view, signer)?;
+        let (asset, text) = (&view.market().assets[index], self.read()?);
+        let price = positive_price(&text.trim().chars().take(60).collect::<String>())?;
+        let is_old = view
+            .price_age(index)
+            .is_none_or(|age| age >= i64::from(asset.config.source.max_age / 2));
+        let has_moved = price.0.abs_diff(asset.posted.price) > asset.posted.price / 1_000;
+        Ok((is_old || has_moved).then(|| {
+            let text = format!("post {} at {}", self.asset, Decimal(price.0));
+            (text, vec![view.id().post_price(signer, asset.mint, price)])
+        }))
+    }
+
+    fn read(&self) -> Result<String> {
+        match self.source.starts_with("http://") || self.source.starts_with("https://") {
+            true => fetch(&self.source),
+            false => run(&self.source),
+        }
+    }
+}
+
+/// A fragment is a JSON pointer into the answer. No error quotes the URL, which may hold a key.
+fn fetch(source: &str) -> Result<String> {
+    let (url, pointer) = source.split_once('#').map_or((source, None), |(url, it)| (url, Some(it)));
+    let answer = ureq::get(url).config().timeout_global(Some(PATIENCE)).build().call();
+    let body =
+        answer.and_then(|mut it| it.body_mut().with_config().limit(MOST_BYTES).read_to_string());
+    let body = body.map_err(|error| match error {
+        ureq::Error::StatusCode(status) => anyhow!("its URL answered {status}"),
+        _ => anyhow!("its URL did not answer"),
+    })?;
+    let Some(pointer) = pointer else { return Ok(body) };
+    let json: Value = serde_json::from_str(&body).context("its answer is not JSON")?;
+    match json.pointer(pointer) {
+        Some(Value::String(text)) => Ok(text.clone()),
+        Some(Value::Number(number)) => Ok(format!("{:.12}", number.as_f64().unwrap_or_default())),
+        _ => Err(anyhow!("its answer has no number at {pointer}")),
+    }
+}
+
+fn run(command: &str) -> Result<String> {
+    let mut child = Command::new("sh")
+        .args(["-c", command])
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let (output, (sender, receiver)) = (child.stdout.take().context("no output")?, mpsc::channel());
+    thread::spawn(move || sender.send(std::io::read_to_string(output.take(MOST_BYTES))));
+    let text = receiver.recv_timeout(PATIENCE);
+    // It has closed its output, and gets a second more to end.
+    for _ in 0..100 {
+        if text.is_err() || child.try_wait()?.is_some() {
+            break;
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+    child.kill()?;
+    let (status, text) = (child.wait()?, text.ok().context("its command took over 10 seconds")?);
+    ensure!(status.success(), "its command failed with {status}");
+    Ok(text?)
+}
