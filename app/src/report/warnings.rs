@@ -38,10 +38,10 @@ fn price(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
         TradeKind::Redeem | TradeKind::RedeemBasket => is_short.then(|| {
             let lost = Amount::coins(view.market(), trade.coins.0 - trade.value.0);
             format!(
-                "This is {}below par: it pays {} a coin before fees, which is {lost} {} less.",
-                if lost.units > trade.coins.0 / 20 { "far " } else { "" },
+                "This is below par: it pays {} a coin before fees, which is {lost} {} less.{}",
                 price(),
-                view.symbol()
+                view.symbol(),
+                if lost.units > trade.coins.0 / 20 { " That is far below par." } else { "" }
             )
         }),
     }

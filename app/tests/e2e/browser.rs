@@ -239,6 +239,7 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
                 .ok_or("not asked".into())
         });
         page.eval("testWallet.answer(true)");
+        page.sees("#stake-outcome", "Confirmed.");
         page.sees("#cover", then);
     };
     page.open(&url);

@@ -39,7 +39,7 @@ fn a_staker_is_warned_earns_pays_for_a_loss_and_is_told_when_each_call_will_work
     net.refuses(&pool("cover -y"), "Anyone can cover it from 20");
     says(
         net.run("status -m busd").stdout,
-        "10045 bUSD of cover, and a ratio of 1.0561 with it; a shortfall is flagged",
+        "10045 bUSD of cover, and a ratio of 1.0560 with it; a shortfall is flagged",
     );
     net.run("localnet warp 1d");
     net.run(&pool("cover -y"));

@@ -15,7 +15,6 @@ use crate::{
     harness::*,
     leaving::freeze,
     proxy::{Fault, Proxy},
-    staking::backstopped,
 };
 
 /// The exit code, and the kinds of problem.
@@ -66,7 +65,10 @@ fn check_names_each_problem_and_exits_by_the_worst() {
 
 #[test]
 fn watch_keeps_a_market_through_a_dead_feed_a_depeg_an_outage_and_a_kill() {
-    let net = backstopped();
+    let net = Localnet::start();
+    net.write("m.toml", project_file("migrations/backstop.toml").replace("30d", "3d"));
+    net.run("apply m.toml");
+    net.run("mint 100_000 -m busd -y");
     net.run("backstop stake 10_000 -m busd -y");
     net.newcomer("keeper.json");
     let [is_down, is_deaf] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
@@ -105,7 +107,7 @@ fn watch_keeps_a_market_through_a_dead_feed_a_depeg_an_outage_and_a_kill() {
 
     net.write("price", "broken");
     told("firing keeper");
-    net.run("localnet warp 31d");
+    net.run("localnet warp 4d");
     told("firing price");
     net.write("price", "1");
     told("resolved price");

@@ -1,7 +1,7 @@
 //! What each command changes, in words.
 
 use anyhow::Result;
-use pamm_client::{Error, MarketView};
+use pamm_client::MarketView;
 
 use super::{Admin, Stop};
 use crate::{
@@ -18,18 +18,20 @@ impl Admin {
             let amount = Amount::tokens(view, index, Amount::typed(view, index, amount)?);
             anyhow::Ok(format!("{amount} {}", name(asset)?))
         };
-        let change = |id: &u64| {
-            let change =
-                market.queued_change(*id).and_then(|it| it.change()).map_err(Error::from)?;
-            anyhow::Ok(format!("change {id} ({})", describe(&change, Some(view), None)))
+        // A multisig may prepare this before the proposal has landed.
+        let pending = |id: &u64| market.queued_change(*id).ok();
+        let change = |id: &u64| match pending(id).and_then(|it| it.change().ok()) {
+            Some(change) => format!("change {id} ({})", describe(&change, Some(view), None)),
+            None => format!("change {id}"),
         };
         let after = |seconds: u32| date(view.snapshot().now.saturating_add(seconds.into()));
         Ok(match self {
             Self::Apply { id } => {
-                let ready_at = market.queued_change(*id).map_err(Error::from)?.ready_at;
-                format!("apply {}, whose timelock runs until {}", change(id)?, date(ready_at))
+                let waiting = pending(id).filter(|it| it.ready_at > view.snapshot().now);
+                let wait = waiting.map(|it| format!(", but not before {}", date(it.ready_at)));
+                format!("apply {}{}", change(id), wait.unwrap_or_default())
             }
-            Self::Cancel { id } => format!("drop {}", change(id)?),
+            Self::Cancel { id } => format!("drop {}", change(id)),
             Self::WriteOff { asset } if market.is_open == 0 => {
                 format!("write off {}", name(asset)?)
             }
