@@ -80,6 +80,13 @@ enum Command {
 }
 
 impl Cli {
+    /// The exit code of arguments that do not parse. For `check`, the usual one means critical.
+    pub fn misuse() -> ExitCode {
+        let matches = Self::command().ignore_errors(true).try_get_matches();
+        let is_check = matches.is_ok_and(|it| it.subcommand_name() == Some("check"));
+        if is_check { check::UNKNOWN } else { 2 }.into()
+    }
+
     /// The exit code of an error.
     pub fn failure(&self) -> ExitCode {
         match self.command {

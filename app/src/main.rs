@@ -34,11 +34,11 @@ fn main() -> ExitCode {
         Ok(cli) => cli,
         Err(error) => {
             let message = secrets::hidden_from(&error.to_string());
-            if message == error.to_string() {
+            if !error.use_stderr() {
                 error.exit();
             }
             tell!("{}", message.trim_end());
-            return ExitCode::from(2);
+            return cli::Cli::misuse();
         }
     };
     let failure = cli.failure();

@@ -163,7 +163,10 @@ fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
         }
         false => format!("a raw token counts for at most {most}"),
     });
-    [price, books, second, shown, cap]
+    let written_off = asset
+        .written_off
+        .then(|| "it is written off, until a trade finds its vault available".into());
+    [price, written_off, books, second, shown, cap]
         .map(|text| Some(format!("{symbol}: {}.", text?)))
         .into_iter()
         .flatten()

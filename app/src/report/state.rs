@@ -33,7 +33,7 @@ impl State {
                     Some(1.0..) => ("good", format!("{symbol} is fully backed.")),
                     _ if price < 1.0 => ("bad", format!("{each}, and redeems below par, at {}.", ratio(Some(price)))),
                     Some(SOUND..) => ("good", format!("{each}.")),
-                    _ => ("warn", format!("The reserve is short. {each}, and after the next {room} the price falls below par.")),
+                    _ => ("warn", format!("The reserve is short. {each}, and once {room} more are redeemed the price falls below par.")),
                 }
             }
         };

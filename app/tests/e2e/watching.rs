@@ -32,7 +32,9 @@ fn check_names_each_problem_and_exits_by_the_worst() {
     let file = project_file("migrations/localnet.toml");
     net.write("m.toml", &file);
     assert_eq!(net.run("check --file m.toml -k missing.json").stdout, "");
-    assert_eq!(check(&net, "-u nowhere"), (3, "".into()));
+    for options in ["-u nowhere", "--min-ratio abc"] {
+        assert_eq!(check(&net, options), (3, "".into()), "{options}");
+    }
     assert_eq!(check(&net, &format!("--keeper {}", Pubkey::new_unique())), (1, "sol".into()));
 
     net.write(
@@ -103,6 +105,7 @@ fn watch_keeps_a_market_through_a_dead_feed_a_depeg_an_outage_and_a_kill() {
     let watch = start();
     until("started", &|| net.read("log").contains("Watching"));
     net.refuses("watch -m busd", "another `watch`");
+    net.refuses("watch -m busd --price bond=true --price BOND=false", "each asset one");
     net.refuses("watch -m busd --price bond=true -k keeper.json", &net.owner.pubkey().to_string());
 
     net.write("price", "broken");

@@ -28,13 +28,14 @@ pub struct Alerts {
     told: Memory<Told>,
     webhook: Option<String>,
     market: Pubkey,
+    has_started: bool,
 }
 
 impl Alerts {
     pub fn new(told: Memory<Told>, webhook: Option<String>, market: Pubkey) -> Result<Self> {
         let is_url = |url: &String| url.starts_with("http://") || url.starts_with("https://");
         ensure!(webhook.iter().all(is_url), "the webhook must start with http:// or https://");
-        Ok(Self { told, webhook, market })
+        Ok(Self { told, webhook, market, has_started: false })
     }
 
     pub fn firing(&self) -> &[Problem] {
@@ -49,6 +50,10 @@ impl Alerts {
     pub fn update(&mut self, problems: Vec<Problem>, format: Format) -> Result<()> {
         let Told { firing, sequence, unsent } = &mut self.told.content;
         let (before, first) = (std::mem::replace(firing, problems), *sequence);
+        if !std::mem::replace(&mut self.has_started, true) {
+            let standing = firing.iter().filter(|it| before.iter().any(|old| it.is(old)));
+            standing.for_each(|problem| tell!("still firing {problem}"));
+        }
         for (state, these, others) in
             [("resolved", &before, &*firing), ("firing", &*firing, &before)]
         {

@@ -6,7 +6,7 @@ mod metrics;
 mod outbox;
 mod prices;
 
-use std::{fs::File, thread::sleep, time::Duration};
+use std::{collections::BTreeSet, fs::File, thread::sleep, time::Duration};
 
 use alerts::Alerts;
 use anyhow::{ensure, Context as _, Result};
@@ -49,11 +49,14 @@ impl Args {
         let mut view = context.market()?;
         if self.keep || !self.price.is_empty() {
             let signer = context.signer(None)?;
-            self.price.iter().try_for_each(|feed| feed.place(&view, signer).map(drop))?;
+            let places = self.price.iter().map(|feed| feed.place(&view, signer));
+            let places = places.collect::<Result<BTreeSet<_>>>()?;
+            ensure!(places.len() == self.price.len(), "give each asset one --price");
             self.checker.keeper.push(signer);
         }
         let lock = File::create(self.checker.path(&view, "watch.lock")?)?;
         lock.try_lock()
+            .ok()
             .context("another `watch` uses this state folder. Stop it, or pass --state")?;
         let memory = Memory::open(self.checker.path(&view, "alerts.json")?)?;
         let mut alerts = Alerts::new(memory, self.webhook.clone(), view.id().address)?;
