@@ -9,6 +9,7 @@ pub struct Shift<'a> {
     after: Vec<f64>,
     /// How far rounding can move a share.
     margin: f64,
+    doubt: f64,
 }
 
 impl<'a> Shift<'a> {
@@ -20,7 +21,7 @@ impl<'a> Shift<'a> {
         after[place] += value;
         let smaller = total(&before).min(total(&after));
         let margin = 4.0 * (view.rounding() + doubt) / smaller.max(SLACK) + SLACK;
-        Self { view, before, after, margin }
+        Self { view, before, after, margin, doubt }
     }
 
     pub fn is_surely_allowed(&self) -> bool {
@@ -35,7 +36,7 @@ impl<'a> Shift<'a> {
         let same_assets =
             self.before.iter().zip(&self.after).all(|(a, b)| (*a > 0.0) == (*b > 0.0));
         let is_equal = same_assets && all_are_over(&self.before) && all_are_over(&self.after);
-        are_off(self.view, total(&self.before).max(total(&self.after)))
+        are_off(self.view, total(&self.before).max(total(&self.after) + self.doubt))
             || self.shares(&self.after).all(is_inside)
             || self.surely_bind() && (is_equal || self.growth() < -self.margin)
     }
