@@ -1,12 +1,12 @@
 //! The options that every command shares.
 
-use std::path::PathBuf;
+use std::{io::IsTerminal, path::PathBuf};
 
 use anyhow::{bail, Result};
 use pamm_client::{Commitment, PriorityFee, Pubkey};
 
 use crate::{
-    input::{number::Number, one_of},
+    input::{is_url, number::Number, one_of},
     output::Format,
 };
 
@@ -81,6 +81,11 @@ impl Options {
     pub fn asks(&self) -> bool {
         !self.yes && self.unsigned.is_none()
     }
+
+    /// The same, but never for a script, which has no terminal.
+    pub fn asks_at_terminal(&self) -> bool {
+        self.asks() && std::io::stdin().is_terminal()
+    }
 }
 
 fn lamports(text: &str) -> Result<u64> {
@@ -112,7 +117,7 @@ pub fn cluster_url(text: &str) -> Result<String> {
         "d" | "devnet" => "https://api.devnet.solana.com",
         "t" | "testnet" => "https://api.testnet.solana.com",
         "l" | "localhost" | "localnet" => "http://127.0.0.1:8899",
-        url if url.starts_with("http://") || url.starts_with("https://") => text.trim(),
+        url if is_url(url) => text.trim(),
         _ => bail!(
             "the RPC URL must start with http:// or https://, or be mainnet-beta, devnet, \
              testnet or localhost"

@@ -1,5 +1,3 @@
-use std::io::IsTerminal;
-
 use anyhow::Result;
 use pamm_client::{create_token_account, Instruction, MarketView, PoolView, Pubkey};
 
@@ -25,7 +23,7 @@ impl Args {
             return options.output.show(&result, || text);
         }
         tell!("{text}");
-        if options.asks() && std::io::stdin().is_terminal() {
+        if options.asks_at_terminal() {
             output::confirm("Harvest?")?;
         }
         let signer = context.signer(None)?;

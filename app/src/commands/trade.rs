@@ -1,7 +1,5 @@
 //! `quote`, `mint`, `redeem` and `exit`.
 
-use std::io::IsTerminal;
-
 use anyhow::Result;
 use pamm_client::{Blocked, Pubkey};
 use pamm_curve::Decimal;
@@ -154,7 +152,7 @@ fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
     let (holder, view, options) = (context.signer(None)?, context.market()?, &context.options);
     let (mut wallet, asks) = (route.wallet(&context.rpc, &view, holder)?, options.asks());
     // A person reads the quote before they agree to it. A script that pipes in a "y" does not.
-    asking.fallback |= asks && std::io::stdin().is_terminal();
+    asking.fallback |= options.asks_at_terminal();
     if wallet.receivers.iter().any(|it| matches!(it.blocked, Some(Blocked::Reassigned(_)))) {
         tell!("warning: an associated account has passed to another owner. --to and --from name others");
     }

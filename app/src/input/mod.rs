@@ -89,3 +89,7 @@ pub fn one_of<T: Copy>(text: &str, options: &[(&str, T)]) -> Result<T> {
 pub fn curve_kind(text: &str) -> Result<pamm_curve::Kind> {
     one_of(text, &[("linear", pamm_curve::Kind::Linear), ("step", pamm_curve::Kind::Step)])
 }
+
+pub fn is_url(text: &str) -> bool {
+    text.starts_with("http://") || text.starts_with("https://")
+}

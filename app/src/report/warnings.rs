@@ -3,7 +3,7 @@
 use pamm::events::TradeKind;
 use pamm_client::{MarketView, Order, Request, Waived};
 
-use super::{asset_name, Amount, Amounts};
+use super::{asset_name, exit_opens_at, Amount, Amounts};
 use crate::output::{duration, percent};
 
 pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
@@ -90,17 +90,13 @@ fn full_exit(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
     if trade.value >= trade.coins || !(0..view.market().listed().len()).any(is_left) {
         return None;
     }
-    let market = view.market();
     Some(match view.waiving(Waived::NONE).quote(Request::Exit { coins: trade.coins.0 }) {
         Ok(exit) => format!(
             "An exit with nothing waived is open, and pays {}.",
             Amounts::of_assets(view, exit.receipt().tokens)
         ),
         Err(_) => {
-            let wait = market
-                .priced_at
-                .saturating_add(market.settings.outage.into())
-                .saturating_sub(view.snapshot().now);
+            let wait = exit_opens_at(view).saturating_sub(view.snapshot().now);
             format!(
                 "If the price stays out, an exit that pays that asset too opens in {}.",
                 duration(wait.max(0).unsigned_abs())

@@ -3,8 +3,6 @@
 mod capital;
 mod effect;
 
-use std::io::IsTerminal;
-
 use anyhow::{ensure, Context as _, Result};
 use pamm::{pricing::Price, state::Change, token::TokenProgram};
 use pamm_client::{create_token_account, Error, Instruction, MarketId, MarketView, Pubkey};
@@ -181,7 +179,7 @@ impl Admin {
         };
         tell!("This will {effect}.");
         // The release asked nothing, and its scripts have no terminal.
-        if context.options.asks() && std::io::stdin().is_terminal() {
+        if context.options.asks_at_terminal() {
             output::confirm("Go ahead?")?;
         }
         send(context, view, &instructions, signer)?;

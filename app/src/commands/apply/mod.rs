@@ -9,7 +9,7 @@ mod plan;
 mod steps;
 mod target;
 
-use std::{io::IsTerminal, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
 use pamm_client::MarketView;
@@ -52,7 +52,7 @@ impl Args {
         if !self.dry_run {
             tell!("{}", lines.join("\n"));
             lines.clear();
-            if !plan.steps.actions.is_empty() && options.asks() && std::io::stdin().is_terminal() {
+            if !plan.steps.actions.is_empty() && options.asks_at_terminal() {
                 output::confirm("Go ahead?")?;
             }
         }

@@ -9,6 +9,7 @@ use serde_json::{json, Value};
 
 use crate::{
     commands::check::Problem,
+    input::is_url,
     memory::Memory,
     output::{self, Format},
 };
@@ -33,8 +34,10 @@ pub struct Alerts {
 
 impl Alerts {
     pub fn new(told: Memory<Told>, webhook: Option<String>, market: Pubkey) -> Result<Self> {
-        let is_url = |url: &String| url.starts_with("http://") || url.starts_with("https://");
-        ensure!(webhook.iter().all(is_url), "the webhook must start with http:// or https://");
+        ensure!(
+            webhook.as_deref().is_none_or(is_url),
+            "the webhook must start with http:// or https://"
+        );
         Ok(Self { told, webhook, market, has_started: false })
     }
 

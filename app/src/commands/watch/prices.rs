@@ -15,7 +15,10 @@ use pamm_curve::Decimal;
 use serde_json::Value;
 
 use super::outbox::Due;
-use crate::{input::value::positive_price, report::find_asset};
+use crate::{
+    input::{is_url, value::positive_price},
+    report::find_asset,
+};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 const MOST_BYTES: u64 = 1 << 20;
@@ -58,7 +61,7 @@ impl Feed {
     }
 
     fn read(&self) -> Result<String> {
-        match self.source.starts_with("http://") || self.source.starts_with("https://") {
+        match is_url(&self.source) {
             true => fetch(&self.source),
             false => run(&self.source),
         }
