@@ -170,6 +170,28 @@ fn a_pool_that_is_wiped_out_takes_no_more_stakes() {
 }
 
 #[test]
+fn a_cover_that_stops_short_of_par_narrows_the_gain_from_being_first() {
+    let fetch = |is_covered: bool, ahead: u64| {
+        let (mut pool, _) = staked();
+        pool.set_price(1, "0.7");
+        if is_covered {
+            pool.flag().unwrap();
+            pool.wait(DAY);
+            assert_eq!(pool.cover(), Ok(coins(10_000)));
+        }
+        if ahead > 0 {
+            pool.redeem_basket(coins(ahead)).unwrap();
+        }
+        pool.redeem_basket(coins(30_000)).unwrap()[0]
+    };
+    let (first, first_after_cover) = (fetch(false, 0), fetch(true, 0));
+
+    assert!((first / 1_000 * 998..first).contains(&first_after_cover));
+    assert!(first_after_cover > fetch(false, 10_000));
+    assert!(fetch(true, 60_000) > fetch(false, 60_000) / 100 * 110);
+}
+
+#[test]
 fn one_refresh_pins_a_flag_that_was_raised_under_a_flash_mint() {
     let (mut pool, _) = staked();
     pool.set_price(1, "0.98");

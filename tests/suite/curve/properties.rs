@@ -161,3 +161,23 @@ fn redeeming_everything_empties_a_short_reserve_exactly() {
         assert_eq!(curve.payout(state, Coins(supply)), Ok(Coins(reserve.min(supply))), "{case:?}");
     });
 }
+
+/// A backstop's cover burns coins and leaves the reserve alone.
+#[test]
+fn burning_coins_leaves_the_others_more_than_redeeming_them_or_than_the_old_ratio() {
+    let mut lowered = 0;
+    for_cases(19, 50_000, |burn, dice| {
+        let [level, reserve, supply] = burn.state;
+        let (left, amount) = (supply - burn.amount, dice.part_of(supply - burn.amount));
+        let paid = Redemption { state: [level, reserve, left], amount, ..burn }.payout();
+
+        let behind = Redemption { amount, ..after(&burn) }.payout();
+        assert!(paid.saturating_add(slack(&burn)) >= behind, "{burn:?}, {amount}");
+        let at_old_ratio =
+            u128::from(amount) * u128::from(reserve.min(supply)) / u128::from(supply);
+        assert!(u128::from(paid) >= at_old_ratio, "{burn:?}, {amount}");
+        lowered +=
+            u32::from(paid.saturating_add(slack(&burn)) < Redemption { amount, ..burn }.payout());
+    });
+    assert!(lowered > 100, "only {lowered} cases in which the burn lowers a payout");
+}

@@ -6,12 +6,13 @@ use crate::{
     model::{
         owed::{blocked, Order, Way},
         pool::{Flag, Shortfall, Ticket},
+        Line, View,
     },
     outside::{
         accounts,
         chain::{Call, Refusal},
         keys::{self, COIN, HOLDERS, INCINERATOR, MAKER, MARKET, POOL, SHARES, STRANGER, TICKETS},
-        terms::DAY,
+        terms::{real, DAY},
     },
     report::Promise,
     world::World,
@@ -193,6 +194,18 @@ pub fn flag(world: &mut World) -> bool {
     outcome.is_ok()
 }
 
+/// How much of a payout on the curve must outlast a cover: all of it if the cover reaches par or
+/// stays under the floor. In between the curve itself moves, and the holder gets at least what they
+/// would behind the burned coins in a queue. `None` without a price, where `exit` is the promise.
+fn kept_on_the_curve(view: &View, coins: f64, burned: f64) -> Option<f64> {
+    let (reserve, supply) = (view.value(Line::backing), view.supply - burned);
+    let is_flat =
+        reserve - view.rounding() >= supply || reserve <= real(view.settings.floor) * supply;
+    let behind = view.least(reserve, burned + coins) - view.most(reserve, burned);
+    let share = if is_flat { 1.0 } else { behind / view.most(reserve, coins).max(1.0) };
+    view.is_priced().then_some(share)
+}
+
 /// Also compares what this holder's coins fetch before and after.
 pub fn cover(world: &mut World, holder: usize) -> bool {
     let (coins, waived) = (world.balance(keys::coins(holder)), blocked(&world.market, holder));
@@ -202,7 +215,7 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
     };
     let (fetched, shortfall, delay) =
         (fetch(world), Shortfall::of(&world.market), world.pool.delay);
-    let (flag, is_short) = (world.pool.flag, is_surely_short(world));
+    let (flag, is_short, view) = (world.pool.flag, is_surely_short(world), View::of(&world.market));
     let waited = flag.map_or(0, |flag| world.market.now - flag.raised_at);
     let call = looking(world, "cover", STRANGER).reads(coin_program(world));
     let outcome @ Outcome { before, burned, .. } = &look(world, call, |it| it.pool.flag = None);
@@ -216,9 +229,14 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
     if outcome.is_ok() {
         let is_within = waited >= delay && *burned as f64 <= shortfall.most;
         outcome.expect(world, Promise::ACoverKeepsItsLimits, is_within);
-        for (before, after) in fetched.into_iter().zip(fetch(world)) {
-            let is_kept = before.is_none_or(|before| {
-                after.is_some_and(|after| before.iter().zip(after).all(|(old, new)| new >= *old))
+        let shares = [kept_on_the_curve(&view, coins as f64, *burned as f64), Some(1.0)];
+        for ((before, after), share) in fetched.into_iter().zip(fetch(world)).zip(shares) {
+            let least = |old: u64| match share {
+                Some(share) if share < 1.0 => (old as f64 * share - 2.0) as u64,
+                _ => old,
+            };
+            let is_kept = before.filter(|_| share.is_some()).is_none_or(|before| {
+                after.is_some_and(|new| before.iter().zip(new).all(|(old, new)| new >= least(*old)))
             });
             world.expect(Promise::APoolLowersNothing, is_kept, || {
                 format!(
