@@ -43,7 +43,7 @@ enum Command {
     Check(check::Args),
     /// Check continuously, with metrics and alerts, and act as the keeper when asked
     Watch(watch::Args),
-    /// List past trades, harvests and changes, newest first
+    /// List past trades, harvests and administration, or export them
     History(history::Args),
     /// Price a trade without sending it
     #[command(subcommand)]
@@ -98,11 +98,13 @@ impl Cli {
     pub fn run(self) -> Result<ExitCode> {
         let tabular = matches!(
             self.command,
-            Command::Simulate(_) | Command::Curve(curve::Command::Eval { .. })
+            Command::History(_)
+                | Command::Simulate(_)
+                | Command::Curve(curve::Command::Eval { .. })
         );
         ensure!(
             tabular || self.options.output != output::Format::Csv,
-            "only `curve eval` and `simulate` print CSV. Use --output json"
+            "only `history`, `curve eval`, `simulate` and `sweep` print CSV. Use --output json"
         );
         let context = &Context::new(self.options)?;
         let done = match self.command {

@@ -6,7 +6,7 @@ use anyhow::{bail, Result};
 use pamm_client::{Commitment, PriorityFee, Pubkey};
 
 use crate::{
-    input::{is_url, number::Number, one_of},
+    input::{is_url, number::Number, one_of, value::address},
     output::Format,
 };
 
@@ -36,10 +36,10 @@ pub struct Options {
     #[arg(long, short, global = true, env = "PAMM_MARKET")]
     pub market: Option<String>,
     /// The program's address
-    #[arg(long, global = true, env = "PAMM_PROGRAM_ID", default_value_t = pamm::ID, value_name = "ADDRESS")]
+    #[arg(long, global = true, env = "PAMM_PROGRAM_ID", default_value_t = pamm::ID, value_parser = address, value_name = "ADDRESS")]
     pub program_id: Pubkey,
     /// The backstop program's address
-    #[arg(long, global = true, env = "PAMM_BACKSTOP_ID", default_value_t = backstop::ID, value_name = "ADDRESS")]
+    #[arg(long, global = true, env = "PAMM_BACKSTOP_ID", default_value_t = backstop::ID, value_parser = address, value_name = "ADDRESS")]
     pub backstop_id: Pubkey,
     /// The form of the result on stdout
     #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
@@ -57,7 +57,7 @@ pub struct Options {
     #[arg(long, global = true, value_enum, ignore_case = true, num_args = 0..=1, require_equals = true, default_missing_value = "transaction", value_name = "FORM")]
     pub unsigned: Option<Unsigned>,
     /// With --unsigned: the address that will sign [default: the holder of the role, or the keypair]
-    #[arg(long, global = true, requires = "unsigned", value_name = "ADDRESS")]
+    #[arg(long, global = true, requires = "unsigned", value_parser = address, value_name = "ADDRESS")]
     pub signer: Option<Pubkey>,
 }
 

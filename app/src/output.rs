@@ -16,7 +16,7 @@ pub enum Format {
     #[default]
     Text,
     Json,
-    /// For `curve eval` and `simulate`
+    /// For `history`, `curve eval`, `simulate` and `sweep`
     Csv,
 }
 
@@ -90,6 +90,23 @@ pub fn amount(units: impl Into<u128>, decimals: u8) -> String {
     let digits = format!("{:0width$}", units.into(), width = usize::from(decimals) + 1);
     let (whole, fraction) = digits.split_at(digits.len() - usize::from(decimals));
     format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
+}
+
+/// A CSV cell that no spreadsheet runs as a formula, even one that splits rows at semicolons.
+pub fn as_text(text: &str) -> String {
+    let guard = |part: &str| match part.trim_start_matches([' ', '"']).chars().next() {
+        Some('=' | '+' | '-' | '@' | '\t' | '\r' | '\n') => format!("'{part}"),
+        _ => part.into(),
+    };
+    text.split(';').map(guard).collect::<Vec<_>>().join(";")
+}
+
+/// Keeps a closed pipe recognisable.
+pub fn csv_error(error: csv::Error) -> anyhow::Error {
+    match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), cause.to_string()).into(),
+        _ => error.into(),
+    }
 }
 
 pub fn hex(bytes: &[u8]) -> String {

@@ -130,11 +130,11 @@ function caption(status) {
 }
 
 /** @type {(from: number, to: number, first: number, last: number) => (value: number) => number} */
-const scale = (from, to, first, last) => (value) =>
+export const scale = (from, to, first, last) => (value) =>
   Math.round((first + ((value - from) / (to - from)) * (last - first)) * 10) / 10;
 
 /** Round values from `from` to `to`. @type {(from: number, to: number, most: number) => number[]} */
-function ticks(from, to, most) {
+export function ticks(from, to, most) {
   const rough = (to - from) / Math.max(most, 2) - 1e-12;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);

@@ -1,12 +1,13 @@
 // Keeps the page's copy of the market fresh, and draws it.
 
-/** @import { Balances, Market, Past } from "./api.js" */
+/** @import { Balances, Market, Past, Series } from "./api.js" */
 import { call } from "./api.js";
 import { drawChart } from "./chart.js";
 import { byId } from "./dom.js";
 import { sentence } from "./format.js";
 import { Header } from "./header.js";
-import { drawMarket, drawNotices, drawTrades } from "./panels.js";
+import { days, drawHistory } from "./history.js";
+import { drawMarket, drawNotices, drawOwnTrades, drawTrades } from "./panels.js";
 import { StakingCard } from "./staking.js";
 import { TradeForm } from "./trade.js";
 
@@ -14,6 +15,8 @@ const REFRESH = 2000;
 
 /** @type {Market?} */ let market = null;
 /** @type {Past?} */ let past = null;
+/** @type {Series?} */ let series = null;
+/** @type {{address: string, past: Past}?} */ let own = null;
 /** @type {{address: string, balances: Balances}?} */ let wallet = null;
 /** @type {string?} */ let trouble = null;
 
@@ -34,6 +37,8 @@ function redraw() {
   header.draw(market);
   drawMarket(market, balances);
   if (past) drawTrades(market, past);
+  if (series) drawHistory(market.status, series);
+  drawOwnTrades(market, own && own.address === connection?.account.address ? own.past : null);
   form.draw({ market, connection, balances, online: trouble === null });
   staking.draw(market, connection);
   drawChart(market, form.quote);
@@ -57,7 +62,16 @@ async function reload() {
 
 async function reloadTrades() {
   // Trading does not depend on these, and not every node keeps history.
-  past = await call("trades").catch(() => past);
+  const address = header.connection?.account.address;
+  const [latest, trends, mine] = await Promise.all(
+    [
+      "trades",
+      days() ? `series?days=${days()}` : "series",
+      address && `history?account=${address}`,
+    ].map((path) => path && call(path).catch(() => null)),
+  );
+  [past, series] = [latest ?? past, trends ?? series];
+  if (address && mine) own = { address, past: mine };
   redraw();
 }
 
@@ -69,6 +83,7 @@ async function poll(load) {
   }
 }
 
+byId("span").onchange = reloadTrades;
 new ResizeObserver(redraw).observe(byId("plot"));
 poll(reload);
 poll(reloadTrades);

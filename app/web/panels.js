@@ -2,7 +2,7 @@
 
 /** @import { Asset, Balances, Market, Past, Status } from "./api.js" */
 /** @import { Child } from "./dom.js" */
-import { explorer, fill, html, notice } from "./dom.js";
+import { byId, explorer, fill, html, notice } from "./dom.js";
 import { amount, amounts, date, displayed, duration, ratio, sentence, short } from "./format.js";
 
 /** @type {(child: Child, kind?: string) => HTMLElement} */
@@ -126,8 +126,8 @@ function assetRow(status, asset, balances) {
   );
 }
 
-/** @type {(market: Market, past: Past) => void} */
-export function drawTrades({ cluster, status }, { trades, events, gaps }) {
+/** @type {(market: Market, past: Past, none: string) => HTMLElement[]} */
+function tradeRows({ cluster, status }, { trades }, none) {
   const rows = trades.map(({ signature, action, coins, tokens, price, time }) =>
     html(
       "tr",
@@ -139,7 +139,20 @@ export function drawTrades({ cluster, status }, { trades, events, gaps }) {
       cell(time === null ? "–" : `${duration(status.time - time)} ago`, "muted"),
     ),
   );
-  fill("trades", ...(rows.length ? rows : [html("tr", {}, cell("None lately", "muted"))]));
+  return rows.length ? rows : [html("tr", {}, cell(none, "muted"))];
+}
+
+/** @type {(market: Market, past: Past?) => void} */
+export function drawOwnTrades(market, past) {
+  byId("own").hidden = !past;
+  if (past)
+    fill("own-trades", ...tradeRows(market, past, past.gaps.length ? "None found yet" : "None"));
+}
+
+/** @type {(market: Market, past: Past) => void} */
+export function drawTrades(market, past) {
+  const [{ status }, { events, gaps }] = [market, past];
+  fill("trades", ...tradeRows(market, past, "None lately"));
   const harvest = events.find(({ action }) => action === "harvest");
   fill(
     "harvest",

@@ -9,6 +9,7 @@ use serde_json::{json, Value};
 
 use crate::{
     context::Context,
+    input::value::address,
     input::{number, value::fraction},
     output::{self, date, duration, ratio},
     report::{asset_name, pool_terms, Amount, Deed, PoolStatus, Stake},
@@ -19,7 +20,7 @@ pub struct Args {
     #[command(subcommand)]
     command: Command,
     /// The pool's address [default: the market's treasury]
-    #[arg(long, global = true, value_name = "ADDRESS")]
+    #[arg(long, global = true, value_parser = address, value_name = "ADDRESS")]
     pool: Option<Pubkey>,
 }
 
@@ -28,7 +29,7 @@ enum Command {
     /// Show the pool, and your part of it
     Status {
         /// Whose part to show [default: your own, if you have a keypair file]
-        #[arg(long, value_name = "ADDRESS")]
+        #[arg(long, value_parser = address, value_name = "ADDRESS")]
         staker: Option<Pubkey>,
     },
     /// Make a pool. It earns once the market names it as its treasury

@@ -7,13 +7,15 @@ use serde_json::json;
 
 use crate::{
     context::Context,
+    input::value::address,
     output::date,
-    report::{Amount, Asking, Side, Stake},
+    report::{Amount, Amounts, Asking, Side, Stake},
 };
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The wallet [default: your own]
+    #[arg(value_parser = address)]
     address: Option<Pubkey>,
 }
 
@@ -37,8 +39,12 @@ impl Args {
         let quote = (coins.units > 0).then(|| asking.quote(view, Some(&wallet)));
         let stake = context.pool(view)?.map(|pool| Stake::read(rpc, &pool, owner)).transpose()?;
 
+        let holdings = wallet.holdings();
+        let tokens =
+            Amounts::of_assets(view, std::array::from_fn(|at| holdings.spendable(view, at)));
+
         let mut lines = vec![format!("Coins      {coins} {symbol}")];
-        let mut result = json!({ "owner": owner.to_string(), "coins": coins, "quote": null, "refusal": null, "stake": stake });
+        let mut result = json!({ "owner": owner.to_string(), "coins": coins, "tokens": tokens, "quote": null, "refusal": null, "stake": stake });
         match quote {
             Some(Ok(quote)) => {
                 lines.push(format!("They fetch {}", quote.amounts_out));
@@ -62,6 +68,7 @@ impl Args {
                 )
             }));
         }
+        lines.push(format!("Tokens     {tokens}"));
         context.options.output.show(&result, || lines.join("\n"))
     }
 }

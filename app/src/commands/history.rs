@@ -1,70 +1,148 @@
+//! `pamm history`. The latest page comes straight from the node, and all else from the index.
+
+use std::io;
+
 use anyhow::{ensure, Result};
-use pamm_client::{Archive, Signature};
+use pamm_client::{Archive, MarketView, Pubkey, Signature};
+use pamm_index::{Filter, Index, Kind};
 use serde_json::json;
 
 use crate::{
     context::Context,
-    output::{self, date, or_dash, ratio},
-    report::Past,
+    input::{dates, one_of, value::address},
+    memory::StateFolder,
+    output::{self, date, or_dash, ratio, Format},
+    report::{Export, Past},
 };
+
+const PAGE: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Stop after the transaction that brings the list to this many trades
-    #[arg(long, short = 'n', default_value_t = 20)]
-    limit: usize,
+    /// Stop after the transaction that brings the list to this many [default: 20, or all in CSV]
+    #[arg(long, short = 'n')]
+    limit: Option<usize>,
     /// Start below this transaction, to page back
     #[arg(long, value_name = "SIGNATURE", value_parser = crate::secrets::signature)]
     before: Option<Signature>,
+    /// Only what this wallet signed
+    #[arg(long, value_parser = address, value_name = "ADDRESS")]
+    wallet: Option<Pubkey>,
+    /// Only from this date or time, in UTC
+    #[arg(long, value_parser = dates::start, value_name = "DATE")]
+    since: Option<i64>,
+    /// Only up to this time, or the end of this day
+    #[arg(long, value_parser = dates::end, value_name = "DATE")]
+    until: Option<i64>,
+    /// Only trades, harvests or admin
+    #[arg(long, value_parser = kind)]
+    kind: Option<Kind>,
+    #[command(flatten)]
+    state: StateFolder,
+}
+
+fn kind(text: &str) -> Result<Kind> {
+    let others =
+        [("trade", Kind::Trade), ("harvest", Kind::Harvest), ("administration", Kind::Admin)];
+    let names = [("trades", Kind::Trade), ("harvests", Kind::Harvest), ("admin", Kind::Admin)];
+    one_of(text, &others).or_else(|_| one_of(text, &names))
 }
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (view, bar) = (context.market()?, output::spinner("Reading transactions"));
-        let page =
-            Archive::default().page(&context.rpc, &view, self.before, [self.limit, usize::MAX])?;
+        let is_backwards = self.since.zip(self.until).is_some_and(|(since, until)| since > until);
+        ensure!(!is_backwards, "--since is later than --until");
+        let (view, mut filter) = (&context.market()?, Filter::default());
+        (filter.wallet, filter.kind) = (self.wallet, self.kind);
+        (filter.since, filter.until) = (self.since, self.until);
+        let is_csv = context.options.output == Format::Csv;
+        if !is_csv && filter == Filter::default() {
+            let (past, next) = self.read_node(context, view)?;
+            return show(context, view, &past, next);
+        }
+
+        let index = self.state.index(view)?;
+        let lacking = index.gaps(view.market().sequence)?;
+        let bar = output::progress(
+            Some(lacking.iter().map(|it| it.end() - it.start() + 1).sum()),
+            "events",
+        )?;
+        index.sync(&context.rpc, view, &|events| bar.inc(events))?;
         drop(bar);
+        let gaps = index.gaps(view.market().sequence)?;
+        filter.before = self.before;
+        if is_csv {
+            self.export(view, &index, &filter)?;
+            warn(&Past::indexed(view, &[], &gaps));
+            return Ok(());
+        }
+        let (records, has_more) = index.page(&filter, self.limit.unwrap_or(PAGE))?;
+        let next = records.last().filter(|_| has_more).map(|last| last.signature);
+        show(context, view, &Past::indexed(view, &records, &gaps), next)
+    }
+
+    fn read_node(&self, context: &Context, view: &MarketView) -> Result<(Past, Option<Signature>)> {
+        let (_bar, limits) =
+            (output::spinner("Reading transactions"), [self.limit.unwrap_or(PAGE), usize::MAX]);
+        let page = Archive::default().page(&context.rpc, view, self.before, limits)?;
         if let Some(before) = self.before.filter(|_| page.records.is_empty()) {
             ensure!(
                 context.rpc.has_seen(&before)?,
                 "the node does not know the transaction in --before"
             );
         }
-        let (past, next) = (Past::of(&view, &page), page.next_before.map(|it| it.to_string()));
+        Ok((Past::of(view, &page), page.next_before))
+    }
 
-        let mut result = serde_json::to_value(&past)?;
-        result["next_before"] = json!(next);
-        context.options.output.show(&result, || {
-            let rows = past.trades.iter().map(|t| {
-                let (coins, tokens) = (t.coins.to_string(), t.tokens.to_string());
-                [
-                    or_dash(t.time, date),
-                    t.action.into(),
-                    coins,
-                    tokens,
-                    ratio(t.price),
-                    ratio(t.reserve_ratio),
-                    t.signature.clone(),
-                ]
-            });
-            let trades = output::table(
-                ["Time", "Action", ">Coins", "Tokens", ">Price", ">Ratio", "Signature"],
-                rows,
-            );
-            let events = past
-                .events
-                .iter()
-                .map(|it| [date(it.time), it.action.into(), it.description.clone()]);
-            match past.events[..] {
-                [] => trades,
-                _ => format!("{trades}\n\n{}", output::table(["Time", "Event", ""], events)),
-            }
-        })?;
-        if (0..view.market().listed().len()).any(|index| view.multiplier(index).is_some()) {
-            tell!("Earning tokens are shown as a wallet would show those amounts today.");
+    fn export(&self, view: &MarketView, index: &Index, filter: &Filter) -> Result<()> {
+        let page = self.limit.map(|limit| index.page(filter, limit)).transpose()?;
+        let mut export = Export::new(view, io::stdout().lock())?;
+        match page {
+            Some((records, _)) => records.iter().rev().try_for_each(|it| export.add(it))?,
+            None => index.export(filter, |record| export.add(&record))?,
         }
-        past.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
-        next.inspect(|next| tell!("For earlier trades, add --before {next}"));
-        Ok(())
+        export.finish()
+    }
+}
+
+fn warn(past: &Past) {
+    past.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
+}
+
+fn show(context: &Context, view: &MarketView, past: &Past, next: Option<Signature>) -> Result<()> {
+    let (mut result, next) = (serde_json::to_value(past)?, next.map(|it| it.to_string()));
+    result["next_before"] = json!(next);
+    context.options.output.show(&result, || tables(past))?;
+    if (0..view.market().listed().len()).any(|index| view.multiplier(index).is_some()) {
+        tell!("Earning tokens are shown as a wallet would show those amounts today.");
+    }
+    warn(past);
+    next.inspect(|next| tell!("For earlier trades, add --before {next}"));
+    Ok(())
+}
+
+fn tables(past: &Past) -> String {
+    let rows = past.trades.iter().map(|it| {
+        [
+            or_dash(it.time, date),
+            it.action.into(),
+            it.coins.to_string(),
+            it.tokens.to_string(),
+            ratio(it.price),
+            ratio(it.reserve_ratio),
+            it.signature.clone(),
+        ]
+    });
+    let trades = output::table(
+        ["Time", "Action", ">Coins", "Tokens", ">Price", ">Ratio", "Signature"],
+        rows,
+    );
+    let events =
+        past.events.iter().map(|it| [date(it.time), it.action.into(), it.description.clone()]);
+    let events = output::table(["Time", "Event", ""], events);
+    match (&past.trades[..], &past.events[..]) {
+        (_, []) => trades,
+        ([], _) => events,
+        _ => format!("{trades}\n\n{events}"),
     }
 }

@@ -7,6 +7,7 @@ use pamm_curve::Decimal;
 use crate::{
     context::Context,
     input::number,
+    input::value::address,
     output::{self, Format},
     report::{self, Asking, Route, Side},
     sent::Sent,
@@ -63,10 +64,10 @@ pub struct Routed<T: clap::Args> {
     #[command(flatten)]
     trade: T,
     /// The token account to pay from [default: your associated one, or another that has enough]
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_parser = address, value_name = "ADDRESS")]
     from: Option<Pubkey>,
     /// The wallet to pay to, or a token account. Repeat it for a basket's other tokens
-    #[arg(long, value_name = "ADDRESS", value_delimiter = ',')]
+    #[arg(long, value_parser = address, value_name = "ADDRESS", value_delimiter = ',')]
     to: Vec<Pubkey>,
 }
 

@@ -1,5 +1,6 @@
 //! Dates as spreadsheets and data sites spell them.
 
+use anyhow::{Context, Result};
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,6 +49,19 @@ pub fn parse(text: &str, order: DateOrder) -> Option<i64> {
             .filter(|(date, _)| date.year() > 1900)?;
         Some(date.and_time(time_of_day(rest.trim_start_matches([' ', 'T']))?).and_utc().timestamp())
     })
+}
+
+/// A date that reads the same in either order.
+pub fn start(text: &str) -> Result<i64> {
+    let [a, b] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| parse(text, order));
+    let time = a.or(b).filter(|_| a.is_none() || b.is_none() || a == b);
+    time.with_context(|| format!("`{text}` is no date, or could be two. Write it as 2024-01-31"))
+}
+
+/// The same, where a whole day means its last second.
+pub fn end(text: &str) -> Result<i64> {
+    let time = start(text)?;
+    Ok(if text.contains(':') || time % 86_400 != 0 { time } else { time + 86_399 })
 }
 
 fn time_of_day(text: &str) -> Option<NaiveTime> {

@@ -1,7 +1,7 @@
 //! Files and values as people type and save them. What is unclear is refused, never guessed.
 
 pub mod asset_entry;
-mod dates;
+pub mod dates;
 pub mod market_file;
 pub mod number;
 mod price_file;

@@ -45,8 +45,8 @@ pub(super) fn boolean(text: &str) -> Result<bool> {
     one_of(text, &[("true", true), ("false", false), ("yes", true), ("no", false)])
 }
 
-pub(super) fn address(text: &str) -> Result<Pubkey> {
-    text.parse().map_err(|_| anyhow!("`{text}` is not an address in base58"))
+pub fn address(text: &str) -> Result<Pubkey> {
+    text.trim().parse().map_err(|_| anyhow!("`{text}` is not an address in base58"))
 }
 
 pub(super) fn symbol(text: &str) -> Result<[u8; 16]> {

@@ -19,6 +19,7 @@ pub use demo::Demo;
 use pamm::{oracle::SourceKind, pricing::Price};
 use pamm_client::{Keypair, MarketId, MarketView, Rpc, Signature, Signer};
 use pamm_curve::Decimal;
+use pamm_index::Index;
 use serde_json::{json, Value};
 
 use crate::{
@@ -26,7 +27,7 @@ use crate::{
     context::Context,
     input::{market_file::MarketFile, number},
     output,
-    report::{Asking, Quote, Side},
+    report::{asset_name, find_asset, Asking, Quote, Side},
     sent::Sent,
     serve,
     signer::{read_keypair, Source},
@@ -53,16 +54,48 @@ enum Control {
         #[arg(value_parser = number::seconds)]
         duration: u32,
     },
+    /// Freeze an asset's vault, as its issuer could
+    Freeze { asset: String },
+    /// Thaw it again
+    Thaw { asset: String },
+}
+
+impl Control {
+    fn run(self, context: &Context) -> Result<()> {
+        let rpc = &context.rpc;
+        ensure!(serve::is_embedded(rpc)?, "that works only on a localnet. Check --url");
+        let (asset, state, word) = match self {
+            Self::Freeze { asset } => (asset, "frozen", "frozen"),
+            Self::Thaw { asset } => (asset, "initialized", "thawed"),
+            Self::Warp { duration } => {
+                let time = warp(rpc, duration)?;
+                wait_for_keeper(context)?;
+                let text = || format!("The clock is at {}", output::date(time));
+                return context.options.output.show(&json!({ "time": time }), text);
+            }
+        };
+        let view = context.market()?;
+        let index = usize::from(find_asset(&view, &asset)?);
+        let asset = &view.market().assets[index];
+        let [owner, mint, program] =
+            [view.id().address, asset.mint, asset.program().id().to_owned()]
+                .map(|it| it.to_string());
+        rpc.call::<Value>(
+            "surfnet_setTokenAccount",
+            json!([owner, mint, { "state": state }, program]),
+        )?;
+        let text = || format!("The {} vault is {word}", asset_name(&view, index));
+        context
+            .options
+            .output
+            .show(&json!({ "vault": asset.vault.to_string(), "state": word }), text)
+    }
 }
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        if let Some(Control::Warp { duration }) = self.control {
-            let time = warp(&context.rpc, duration)?;
-            wait_for_keeper(context)?;
-            return context.options.output.show(&json!({ "time": time }), || {
-                format!("The clock is at {}", output::date(time))
-            });
+        if let Some(control) = self.control {
+            return control.run(context);
         }
         // The keeper signs all the time, which a device or a prompt cannot do.
         let (path, flag) = match Source::parse(&context.key_source)? {
@@ -88,7 +121,12 @@ impl Args {
         let listener = beside.map_or_else(|| TcpListener::bind((Ipv4Addr::LOCALHOST, 0)), Ok)?;
         let (url, page) = (&context.url, format!("http://{}", listener.local_addr()?));
         let (market, wallet) = (id.address.to_string(), owner.to_string());
-        let site = serve::Site::new(&context, context.rpc.market(id)?, serve::Exposure::default())?;
+        let site = serve::Site::new(
+            &context,
+            context.rpc.market(id)?,
+            serve::Exposure::default(),
+            Index::in_memory()?,
+        )?;
         // One line, so that a script can wait for it.
         let ready = match context.options.output {
             output::Format::Json => json!({
@@ -199,7 +237,6 @@ fn wait_for_keeper(context: &Context) -> Result<()> {
 
 /// Returns the new time.
 fn warp(rpc: &Rpc, seconds: u32) -> Result<i64> {
-    ensure!(serve::is_embedded(rpc)?, "only a localnet's clock can be moved. Check --url");
     let time = rpc.clock()?.unix_timestamp + i64::from(seconds) + 1;
     rpc.call::<Value>("surfnet_timeTravel", json!([{ "absoluteTimestamp": time * 1_000 }]))?;
     Ok(time)

@@ -5,6 +5,7 @@
 mod amount;
 mod asking;
 mod change;
+mod export;
 mod happening;
 mod harvest;
 mod limits;
@@ -21,6 +22,7 @@ pub use amount::Amount;
 use anyhow::{Context, Result};
 pub use asking::{Advised, Asking};
 pub use change::describe;
+pub use export::Export;
 pub use harvest::HarvestPlan;
 use pamm::state::MAX_ASSETS;
 use pamm_client::{label, MarketView, PriorityFee, Pubkey};
@@ -30,6 +32,7 @@ pub use quote::{Quote, Side};
 pub use route::Route;
 use serde::{Serialize, Serializer};
 pub use staking::{Deed, Stake};
+pub use state::SOUND;
 #[cfg(feature = "localnet")]
 pub use status::Position;
 pub use status::{AssetStatus, PendingChange, Status};

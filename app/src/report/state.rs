@@ -1,13 +1,14 @@
 //! How a market stands, in the words that lead every screen.
 
 use pamm_client::MarketView;
+use pamm_curve::Decimal;
 use serde::Serialize;
 
-use super::{float, Amount};
+use super::{float, from_decimal, Amount};
 use crate::output::{date, ratio};
 
 /// Spreads alone keep a sound reserve a little under 1.
-const SOUND: f64 = 0.995;
+pub const SOUND: Decimal = Decimal(995_000_000_000);
 
 #[derive(Serialize)]
 pub struct State {
@@ -32,7 +33,7 @@ impl State {
                     None => ("good", format!("No {symbol} has been minted.")),
                     Some(1.0..) => ("good", format!("{symbol} is fully backed.")),
                     _ if price < 1.0 => ("bad", format!("{each}, and redeems below par, at {}.", ratio(Some(price)))),
-                    Some(SOUND..) => ("good", format!("{each}.")),
+                    Some(backing) if backing >= from_decimal(SOUND.0) => ("good", format!("{each}.")),
                     _ => ("warn", format!("The reserve is short. {each}, and once {room} more are redeemed the price falls below par.")),
                 }
             }

@@ -1,5 +1,7 @@
 //! Past trades, and what is missing among them.
 
+use std::ops::RangeInclusive;
+
 use pamm::events::TradeKind;
 use pamm_client::{Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature};
 use serde::Serialize;
@@ -64,7 +66,7 @@ impl PastTrade {
         })
     }
 
-    fn of(view: &MarketView, record: &Record) -> Option<Self> {
+    pub(super) fn of(view: &MarketView, record: &Record) -> Option<Self> {
         match &record.content {
             Content::Logged(event) => Self::logged(view, record.signature, event),
             Content::Recovered(it) => Some(Self {
@@ -116,10 +118,24 @@ impl Past {
         let gap =
             |it: &pamm_client::Gap| Gap { first: it.first, last: it.last, missing: it.missing };
         Self {
-            trades: page.records.iter().filter_map(|record| PastTrade::of(view, record)).collect(),
-            events: page.records.iter().filter_map(|record| Happening::of(view, record)).collect(),
             gaps: page.gaps.iter().map(gap).collect(),
             unreadable: page.unreadable.iter().map(ToString::to_string).collect(),
+            ..Self::indexed(view, &page.records, &[])
+        }
+    }
+
+    /// Of records from the index, which lacks `gaps`.
+    pub fn indexed(view: &MarketView, records: &[Record], gaps: &[RangeInclusive<u64>]) -> Self {
+        let gap = |it: &RangeInclusive<u64>| Gap {
+            first: *it.start(),
+            last: *it.end(),
+            missing: it.end() - it.start() + 1,
+        };
+        Self {
+            trades: records.iter().filter_map(|record| PastTrade::of(view, record)).collect(),
+            events: records.iter().filter_map(|record| Happening::of(view, record)).collect(),
+            gaps: gaps.iter().map(gap).collect(),
+            unreadable: vec![],
         }
     }
 

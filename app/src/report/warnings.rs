@@ -3,8 +3,8 @@
 use pamm::events::TradeKind;
 use pamm_client::{MarketView, Order, Request, Waived};
 
-use super::{asset_name, exit_opens_at, Amount, Amounts};
-use crate::output::{duration, percent};
+use super::{asset_name, exit_opens_at, quotient, Amount, Amounts};
+use crate::output::{self, duration, percent};
 
 pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
     let of_asset = |index| [left_behind(view, order, index), transfer_fee(view, order, index)];
@@ -17,9 +17,7 @@ pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
 }
 
 fn price(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
-    // Rounded down, so that a price just under par never reads as par.
-    let four_places =
-        |part: u64, whole: u64| format!("0.{:04}", u128::from(part) * 10_000 / u128::from(whole));
+    let four_places = |part, whole| output::ratio(quotient(part, whole));
     let (is_short, price) =
         (trade.value < trade.coins, || four_places(trade.value.0, trade.coins.0));
     match trade.kind {

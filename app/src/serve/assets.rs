@@ -24,6 +24,7 @@ pub fn routes() -> Router<Arc<Site>> {
         "dom.js",
         "format.js",
         "header.js",
+        "history.js",
         "main.js",
         "panels.js",
         "send.js",

@@ -71,6 +71,13 @@ impl From<Error> for Failure {
     }
 }
 
+impl From<pamm_index::Error> for Failure {
+    fn from(error: pamm_index::Error) -> Self {
+        tell!("warning: {error}");
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "Internal", "The history cannot be read")
+    }
+}
+
 macro_rules! from_rejections {
     ($($rejection:ty),*) => {$(
         impl From<$rejection> for Failure {

@@ -4,12 +4,14 @@ mod actions;
 mod api;
 mod assets;
 mod cache;
+mod chronicle;
 mod cluster;
 mod curve;
 mod failure;
 mod faucet;
 mod guard;
 mod offer;
+mod past;
 mod relay;
 mod site;
 mod staking;
@@ -24,10 +26,11 @@ use anyhow::{ensure, Context as _, Result};
 use axum::{extract::DefaultBodyLimit, http::Uri, middleware, Router};
 #[cfg(feature = "localnet")]
 pub use cluster::is_embedded;
+use pamm_index::Index;
 use serde_json::json;
 pub use site::Site;
 
-use crate::{context::Context, output};
+use crate::{context::Context, memory::StateFolder, output};
 
 /// A signed transaction in base64 is at most 1,644 bytes.
 const BODY_LIMIT: usize = 4_096;
@@ -43,6 +46,8 @@ pub struct Args {
     bind: IpAddr,
     #[command(flatten)]
     exposure: Exposure,
+    #[command(flatten)]
+    state: StateFolder,
 }
 
 /// How visitors reach the server.
@@ -81,7 +86,12 @@ impl Args {
             reachable,
             "to listen beyond loopback, also pass --public-url with the origin that visitors use"
         );
-        let site = Site::new(context, context.market()?, self.exposure)?;
+        let view = context.market()?;
+        let index = self.state.index(&view).or_else(|error| {
+            tell!("warning: {error:#}. The page's history is kept in memory instead");
+            Index::in_memory()
+        })?;
+        let site = Site::new(context, view, self.exposure, index)?;
         let listener = TcpListener::bind((self.bind, self.port));
         let listener = listener.with_context(|| {
             format!("cannot use port {}. Stop what holds it, or pass --port", self.port)
@@ -103,6 +113,7 @@ impl Site {
             .merge(assets::routes())
             .merge(api::routes())
             .merge(actions::routes())
+            .merge(past::routes())
             .merge(staking::routes())
             .fallback(async || failure::Failure::not_found())
             .layer(DefaultBodyLimit::max(BODY_LIMIT))

@@ -12,10 +12,12 @@ use pamm_client::{
     Archive, Instruction, MarketView, Pocket, PoolId, PoolView, PriorityFee, Pubkey, Rpc, Sender,
     Wallet,
 };
+use pamm_index::Index;
 use serde_json::{json, Value};
 
 use super::{
     cache::{lock, Cache},
+    chronicle::Chronicle,
     cluster::Cluster,
     curve,
     failure::{Answer, Failure},
@@ -35,6 +37,7 @@ const RECENT_TRANSACTIONS: usize = 99;
 
 pub struct Site {
     pub(super) rpc: Rpc,
+    pub(super) chronicle: Chronicle,
     pub(super) cluster: Cluster,
     pub(super) exposure: Exposure,
     pub(super) limiter: Limiter,
@@ -56,8 +59,14 @@ pub(super) struct Deal {
 }
 
 impl Site {
-    pub fn new(context: &Context, view: MarketView, exposure: Exposure) -> Result<Self> {
+    pub fn new(
+        context: &Context,
+        view: MarketView,
+        exposure: Exposure,
+        index: Index,
+    ) -> Result<Self> {
         Ok(Self {
+            chronicle: Chronicle::start(index, context.rpc.clone()),
             // A visitor would sooner hear that the node is down than wait for it.
             rpc: Rpc::with_patience(&context.url, 2, Duration::from_secs(5))
                 .with_commitment(context.commitment),

@@ -26,17 +26,11 @@ fn order(page: &Browser, side: &str, amount: &str, label: &str) {
 fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     let (net, page) = (Localnet::start(), Browser::start());
     let holder = net.newcomer("holder.json");
-    let (address, seed) = (holder.pubkey(), holder.secret_bytes());
-    page.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
     let balances = || {
-        let holdings = net.holdings(address);
+        let holdings = net.holdings(holder.pubkey());
         [holdings.coins, holdings.tokens[0]].map(|units| units.unwrap_or(0))
     };
-    page.open(&net.page);
-    page.sees("#price", "1.0000");
-    page.click("#wallet");
-    page.sees("#choices button", "Test wallet");
-    page.click("#choices button");
+    page.open_as(&net.page, &holder);
     page.click("#faucet");
     page.sees("#all", "10,000");
 
@@ -49,7 +43,11 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     page.open(&net.page);
     page.sees("#supply-note", "You hold 9,999");
     assert_eq!(balances(), [9_999_000_099, 0]);
+    page.sees("#own-trades", "Mint9,99910,000 USDC1.0000");
+    assert_eq!(page.eval("document.querySelectorAll('#own-trades tr').length"), 1);
+    page.look("healthy");
 
+    net.run("localnet warp 5h");
     net.run("price post SOL 120");
     net.run("redeem 30_000 -a USDC -y");
     page.sees("#ratio", "0.8749");
@@ -59,6 +57,7 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     let quoted = units(&net.json("quote redeem 9000 -a USDC")["amounts_out"]["USDC"]);
     page.type_over("#amount", "9000");
     page.sees("#problem", "below par: it pays");
+    page.sees("#ratios-title", "lowest 0.8749");
     page.look("below-par");
     order(&page, "redeem", "9000", "below par");
     page.eval("testWallet.answer(true)");
@@ -114,6 +113,9 @@ fn a_newcomer_trades_with_the_throw_away_wallet_and_sees_each_outage() {
     page.type_over("#amount", "5");
     page.sees("#submit", "Cannot trade");
     page.look("stopped");
+    net.run("admin stop-redemptions 2h");
+    page.sees("#notices", "The guardian has stopped redemptions");
+    page.look("halted");
 
     net.process.0.kill().unwrap();
     page.sees("#submit", "No connection");
@@ -155,14 +157,9 @@ fn a_token_named_script_stays_text_and_a_stale_price_opens_exit() {
 fn a_holder_is_shown_the_way_out_of_an_outage_and_takes_it() {
     let (net, page) = (without_a_sol_price(3), Browser::start());
     let holder = solana_keypair::read_keypair_file(net.path("issuer.json")).unwrap();
-    let (address, seed) = (holder.pubkey(), holder.secret_bytes());
-    page.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
     let (_server, url) = net.start_server("-m eusd");
-    page.open(&url);
+    page.open_as(&url, &holder);
     page.sees("#notices", "SOL has no usable price");
-    page.click("#wallet");
-    page.sees("#choices button", "Test wallet");
-    page.click("#choices button");
 
     page.click("#redeem + span");
     page.type_over("#amount", "100");
@@ -225,8 +222,6 @@ fn an_earning_asset_reads_as_in_a_wallet_and_the_harvest_is_disclosed() {
 #[ignore = "needs Chromium and chromedriver"]
 fn a_wallet_reads_the_risk_stakes_and_leaves() {
     let (net, page) = (crate::staking::backstopped(), Browser::start());
-    let (address, seed) = (net.owner.pubkey(), net.owner.secret_bytes());
-    page.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
     let (_server, url) = net.start_server("-m busd");
     let sign = |button: &str, told: &str, then: &str| {
         page.click(button);
@@ -242,10 +237,7 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
         page.sees("#stake-outcome", "Confirmed.");
         page.sees("#cover", then);
     };
-    page.open(&url);
-    page.click("#wallet");
-    page.sees("#choices button", "Test wallet");
-    page.click("#choices button");
+    page.open_as(&url, &net.owner);
     page.sees("#cover", "You hold 0 shares");
 
     page.type_over("#stake-amount", "20000");

@@ -73,7 +73,8 @@ impl Desk {
     }
 
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_pamm"));
+        let mut command =
+            Command::new(std::env::var("PAMM_BINARY").unwrap_or(env!("CARGO_BIN_EXE_pamm").into()));
         command.args(line.split_whitespace()).current_dir(&self.folder).env_clear();
         command.env("HOME", self.folder.path()).env("PAMM_URL", &self.url);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

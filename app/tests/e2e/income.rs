@@ -127,5 +127,7 @@ fn an_abandoned_market_can_be_made_again() {
     net.run("mint 1 -a t0 -m end -y");
 
     let history = net.json("history -m end");
-    assert_eq!((&history["gaps"], &history["events"]), (&json!([]), &json!([])));
+    let events = history["events"].as_array().unwrap();
+    assert_eq!(history["gaps"], json!([]));
+    assert!(events.iter().all(|it| it["action"] != "close"), "{history}");
 }

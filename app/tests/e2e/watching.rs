@@ -2,6 +2,7 @@
 
 use std::{
     fs::File,
+    io::{BufRead, BufReader, Write},
     sync::{
         atomic::{AtomicBool, Ordering::SeqCst},
         Arc,
@@ -155,4 +156,30 @@ fn watch_keeps_a_market_through_a_dead_feed_a_depeg_an_outage_and_a_kill() {
         .history(market)
         .filter(|entry| format!("{entry:?}").contains("price: 950000000000"));
     assert_eq!(posts.count(), 1);
+}
+
+#[test]
+fn a_keeper_applies_a_ready_change_and_posts_from_a_url() {
+    let net = Localnet::start();
+    net.write("m.toml", project_file("migrations/localnet.toml").replace("60%", "70%"));
+    net.run("apply m.toml");
+    net.run("localnet warp 2d");
+    let source = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/sol#/data/usd", source.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for mut stream in source.incoming().flatten() {
+            BufReader::new(&stream).lines().map_while(Result::ok).find(String::is_empty);
+            write!(stream, "HTTP/1.0 200 OK\r\n\r\n{}", json!({ "data": { "usd": 210.5 } })).ok();
+        }
+    });
+
+    let _watch = Process(
+        net.command(&format!("watch --interval 1s --keep --price SOL={url}")).spawn().unwrap(),
+    );
+
+    eventually(|| {
+        let market = *net.view().market();
+        let state = (market.settings.floor, market.assets[1].posted.price);
+        (state == (700_000_000_000, 210_500_000_000_000)).then_some(()).ok_or(format!("{state:?}"))
+    });
 }

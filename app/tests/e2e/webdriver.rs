@@ -7,11 +7,12 @@ use std::{
 };
 
 use base64::prelude::{Engine, BASE64_STANDARD};
+use pamm_client::{Keypair, Signer};
 use serde_json::{json, Value};
 use tempfile::TempDir;
 use ureq::Agent;
 
-use crate::harness::{eventually, Process};
+use crate::harness::{eventually, project_file, Process};
 
 pub const ENTER: &str = "\u{e007}";
 /// Control-A, and the release of Control.
@@ -67,6 +68,16 @@ impl Browser {
         self.devtools("Page.addScriptToEvaluateOnNewDocument", json!({ "source": source }));
     }
 
+    /// Opens the page, and connects a Wallet Standard wallet with this key.
+    pub fn open_as(&self, url: &str, holder: &Keypair) {
+        let (address, seed) = (holder.pubkey(), holder.secret_bytes());
+        self.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
+        self.open(url);
+        self.click("#wallet");
+        self.sees("#choices button", "Test wallet");
+        self.click("#choices button");
+    }
+
     pub fn open(&self, url: &str) {
         self.post("/url", json!({ "url": url })).unwrap();
     }
@@ -115,8 +126,12 @@ impl Browser {
         assert!(log.as_array().unwrap().iter().all(|entry| entry["source"] == "network"), "{log}");
     }
 
-    /// Checks that the page fits a phone and a desktop, and saves any `PAMM_SCREENSHOTS`.
+    /// Checks that the page fits a phone and a desktop and passes axe, and saves any `PAMM_SCREENSHOTS`.
     pub fn look(&self, name: &str) {
+        self.eval(&format!(
+            "void function() {{ {} }}()",
+            project_file("node_modules/axe-core/axe.min.js")
+        ));
         for (width, scheme) in [(375, "dark"), (375, "light"), (1200, "dark"), (1200, "light")] {
             let features = json!([{ "name": "prefers-color-scheme", "value": scheme }]);
             self.devtools("Emulation.setEmulatedMedia", json!({ "features": features }));
@@ -142,6 +157,12 @@ impl Browser {
                 field.as_f64() < Some(667.0),
                 "{name} has its amount field {field} pixels down"
             );
+
+            let violations = self.eval(
+                "axe.run({ preload: false }).then(({ violations }) => violations.flatMap(
+                    ({ id, nodes }) => nodes.map((it) => `${id} at ${it.target}: ${it.failureSummary}`)))",
+            );
+            assert_eq!(violations, json!([]), "{name} at {width} pixels, {scheme}");
 
             if let Ok(folder) = std::env::var("PAMM_SCREENSHOTS") {
                 let picture = self.devtools("Page.captureScreenshot", json!({}));

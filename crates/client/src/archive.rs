@@ -5,6 +5,7 @@ use std::{
     thread::sleep,
 };
 
+use anchor_lang::{AnchorDeserialize, AnchorSerialize};
 use solana_signature::Signature;
 
 use crate::{
@@ -26,7 +27,7 @@ pub struct Record {
 }
 
 /// What is known of an event.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(AnchorSerialize, AnchorDeserialize, Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Content {
     /// All of it.
@@ -70,6 +71,11 @@ pub struct Archive {
 }
 
 impl Record {
+    /// One whose place in the sequence is known.
+    pub fn new(signature: Signature, sequence: u64, time: Option<i64>, content: Content) -> Self {
+        Self { signature, sequence: Some(sequence), time, content }
+    }
+
     fn is_trade(&self) -> bool {
         matches!(self.content, Content::Logged(Event::Traded(_)) | Content::Recovered(_))
     }

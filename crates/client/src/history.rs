@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use anchor_lang::{prelude::Pubkey, AnchorDeserialize, Discriminator};
+use anchor_lang::{prelude::Pubkey, AnchorDeserialize, AnchorSerialize, Discriminator};
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm::events::{Administered, Traded};
 use serde::Deserialize;
@@ -18,7 +18,7 @@ use crate::{
 const PAGE: usize = 100;
 
 /// Something that a market logged.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(AnchorSerialize, AnchorDeserialize, Clone, Debug, PartialEq, Eq)]
 pub enum Event {
     /// A trade.
     Traded(Box<Traded>),

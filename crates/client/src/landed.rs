@@ -1,6 +1,6 @@
 //! A confirmed transaction, and what its instructions tell of a market without its logs.
 
-use anchor_lang::{prelude::Pubkey, Discriminator};
+use anchor_lang::{prelude::Pubkey, AnchorDeserialize, AnchorSerialize, Discriminator};
 use pamm::{events::TradeKind, instruction, token::TokenProgram};
 use serde::Deserialize;
 use serde_json::{json, Value};
@@ -16,7 +16,7 @@ const TRADES: [(&[u8], TradeKind); 4] = [
 ];
 
 /// A trade whose event is lost, read from its calls to the token programs.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(AnchorSerialize, AnchorDeserialize, Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RecoveredTrade {
     /// Which instruction it was.

@@ -2,15 +2,17 @@
 
 mod capital;
 mod effect;
+mod price;
 
 use anyhow::{ensure, Context as _, Result};
-use pamm::{pricing::Price, state::Change, token::TokenProgram};
+use pamm::{state::Change, token::TokenProgram};
 use pamm_client::{create_token_account, Error, Instruction, MarketId, MarketView, Pubkey};
+pub use price::{posting, PriceCommand};
 use serde_json::json;
 
 use crate::{
     context::Context,
-    input::{number, value::positive_price},
+    input::{number, value::address},
     output,
     report::{find_asset, Amount},
 };
@@ -47,13 +49,19 @@ pub enum Admin {
     /// Lift both stops, or only the one named (authority or guardian)
     Resume { only: Option<Stop> },
     /// Offer the authority to another key (authority)
-    Nominate { address: Pubkey },
+    Nominate {
+        #[arg(value_parser = address)]
+        address: Pubkey,
+    },
     /// Take that offer back (authority)
     WithdrawNomination,
     /// Take up that offer (nominee)
     Accept,
     /// Name the address lookup table that clients should use (authority)
-    LookupTable { address: Pubkey },
+    LookupTable {
+        #[arg(value_parser = address)]
+        address: Pubkey,
+    },
     /// Make such a table, and print its address (anyone)
     MakeTable,
     /// Let the market's authority, whoever that is, change the coin's name and URI (whoever can now)
@@ -64,19 +72,6 @@ pub enum Admin {
 pub enum Stop {
     Minting,
     Redemptions,
-}
-
-#[derive(clap::Subcommand)]
-pub enum PriceCommand {
-    /// Set an asset's posted price
-    Post {
-        asset: String,
-        #[arg(value_parser = positive_price)]
-        price: Price,
-        /// For its rate or check, and not its first source
-        #[arg(long)]
-        second: bool,
-    },
 }
 
 impl Admin {
@@ -209,23 +204,6 @@ pub fn applying(
         (None, None) => None,
     };
     Ok(view.id().apply_change(signer, id, &change, program.unwrap_or(TokenProgram::Token)))
-}
-
-impl PriceCommand {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let (Self::Post { asset, price, second }, view) = (self, &context.market()?);
-        let (id, index) = (view.id(), usize::from(find_asset(view, &asset)?));
-        let asset = &view.market().assets[index];
-        let source = match second {
-            true => {
-                view.pricing(index).second.context("that asset has no second source")?.source.into()
-            }
-            false => asset.config.source,
-        };
-        let signer = context.signer(Some(source.key))?;
-        let post = if second { MarketId::post_second_price } else { MarketId::post_price };
-        send(context, view, &[post(&id, signer, asset.mint, price)], signer)
-    }
 }
 
 fn send(

@@ -5,6 +5,7 @@ mod differences;
 mod ending;
 mod first_prices;
 mod naming;
+mod obstacle;
 mod plan;
 mod steps;
 mod target;

@@ -15,6 +15,7 @@ use super::{
     differences::{differences, Wanted},
     ending, first_prices,
     naming::{renaming, Renaming},
+    obstacle,
     steps::{Action, Steps},
     target::{Target, TargetAsset},
 };
@@ -156,6 +157,9 @@ impl Plan {
             let matching =
                 wanted.iter().position(|wanted| wanted.0 == change).map(|at| wanted.remove(at));
             match matching {
+                Some(_) if let Some(why) = obstacle::to_removal(view, &change) => {
+                    self.steps.notes.push(format!("Left pending, {text}. {why}"));
+                }
                 Some(Wanted(_, program, _)) if pending.ready_at <= view.snapshot().now => {
                     self.steps.send(
                         format!("apply {text}"),
@@ -168,7 +172,7 @@ impl Plan {
                         output::date(pending.ready_at)
                     )]
                     .into_iter()
-                    .chain(obstacle(view, &change)),
+                    .chain(obstacle::to_minting(view, &change)),
                 ),
                 // A file cannot express a write-off, so it does not cancel one.
                 None if matches!(change, Change::WriteOff { .. }) => {
@@ -195,19 +199,26 @@ impl Plan {
                 label(&asset.config.symbol)
             ));
         }
+        wanted.retain(|Wanted(change, ..)| {
+            let Some(why) = obstacle::to_removal(view, change) else { return true };
+            self.steps
+                .notes
+                .push(format!("Not proposed: {}. {why}", describe(change, Some(view), None)));
+            false
+        });
         let allowed = self.signer == market.authority || (wanted.is_empty() && !as_authority);
         ensure!(
             allowed,
             "only the authority {} can make these changes. Sign with it, or pass --unsigned",
             market.authority
         );
-        // A vault that is not empty yet must not hold up the rest, and the last asset cannot go.
+        // The last asset cannot go.
         wanted.sort_by_key(|wanted| {
             matches!(wanted.0, Change::RemoveAsset { .. }) && market.listed().len() < MAX_ASSETS
         });
         for wanted in &wanted {
             self.change(target, wanted, "propose to ", MarketId::propose);
-            self.steps.notes.extend(obstacle(view, &wanted.0));
+            self.steps.notes.extend(obstacle::to_minting(view, &wanted.0));
         }
         if !wanted.is_empty() {
             let delay = output::duration(market.settings.timelock.into());
@@ -286,24 +297,4 @@ impl Plan {
         }
         Ok(())
     }
-}
-
-/// What a pending change holds up, or would be stopped by.
-fn obstacle(view: &MarketView, change: &Change) -> Option<String> {
-    let market = view.market();
-    let Change::RemoveAsset { mint } = change else {
-        return change
-            .reprices(market)
-            .then(|| "Minting is closed while a change of peg or price source waits.".into());
-    };
-    let index = market.position(mint).ok()?;
-    let asset = &market.assets[index];
-    let holding =
-        Amount::tokens(view, index, asset.holding(view.snapshot().vaults[index].balance).0);
-    (holding.units > 0 && asset.written_off == 0).then(|| {
-        format!(
-            "The reserve holds {holding} {}. Its removal is refused while that is worth a coin, so holders must redeem it first.",
-            label(&asset.config.symbol)
-        )
-    })
 }

@@ -4,9 +4,9 @@ mod issuers;
 mod problem;
 mod rules;
 
-use std::{cmp::Reverse, env, fs, path::PathBuf, process::ExitCode};
+use std::{cmp::Reverse, path::PathBuf, process::ExitCode};
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use pamm::oracle::SourceKind;
 use pamm_client::{MarketView, PoolView, Pubkey};
 use pamm_curve::Decimal;
@@ -16,10 +16,10 @@ use serde_json::json;
 use super::apply;
 use crate::{
     context::Context,
-    input::{market_file::MarketFile, number},
-    memory::Memory,
+    input::{market_file::MarketFile, number, value::address},
+    memory::{Memory, StateFolder},
     output,
-    report::{from_decimal, Status},
+    report::{from_decimal, Status, SOUND},
 };
 
 /// The exit code when the market could not be checked.
@@ -39,17 +39,16 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct Checker {
     /// Warn under this reserve ratio
-    #[arg(long, default_value = "0.995", value_parser = number::share, value_name = "RATIO")]
+    #[arg(long, default_value_t = SOUND, value_parser = number::share, value_name = "RATIO")]
     min_ratio: Decimal,
     /// Warn where the market differs from this market file
     #[arg(long, value_name = "FILE")]
     file: Option<PathBuf>,
     /// Warn when this key is short of SOL, as for the guardian and each publisher
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_parser = address, value_name = "ADDRESS")]
     pub keeper: Vec<Pubkey>,
-    /// Where to remember things between runs [default: ~/.local/state/pamm]
-    #[arg(long, value_name = "FOLDER")]
-    state: Option<PathBuf>,
+    #[command(flatten)]
+    pub state: StateFolder,
 }
 
 /// A market at one instant, and what is wrong with it.
@@ -66,7 +65,7 @@ impl Args {
         let view = context.market()?;
         if self.accept {
             let mut known =
-                Memory::<issuers::Known>::open(self.checker.path(&view, "assets.json")?)?;
+                Memory::<issuers::Known>::open(self.checker.state.path(&view, "assets.json")?)?;
             known.content.clear();
             known.save()?;
         }
@@ -81,20 +80,11 @@ impl Args {
 }
 
 impl Checker {
-    /// Of one of this market's files in the state folder.
-    pub fn path(&self, view: &MarketView, name: &str) -> Result<PathBuf> {
-        let usual = || env::home_dir().unwrap_or_default().join(".local/state/pamm");
-        let folder = self.state.clone().unwrap_or_else(usual).join(view.id().address.to_string());
-        fs::create_dir_all(&folder)
-            .with_context(|| format!("cannot make {}. Pass --state", folder.display()))?;
-        Ok(folder.join(name))
-    }
-
     pub fn examine(&self, context: &Context, view: MarketView) -> Result<Finding> {
         let pool = context.pool(&view)?;
         let status = Status::with_pool(&view, pool.as_ref())?;
         let mut problems = rules::problems(&status, from_decimal(self.min_ratio.0));
-        let known = &mut Memory::open(self.path(&view, "assets.json")?)?;
+        let known = &mut Memory::open(self.state.path(&view, "assets.json")?)?;
         problems.extend(issuers::problems(&context.rpc, &view, known)?);
         problems.extend(self.short_of_sol(context, &view)?);
         if let Some(path) = &self.file {

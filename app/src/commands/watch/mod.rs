@@ -54,13 +54,13 @@ impl Args {
             ensure!(places.len() == self.price.len(), "give each asset one --price");
             self.checker.keeper.push(signer);
         }
-        let lock = File::create(self.checker.path(&view, "watch.lock")?)?;
+        let lock = File::create(self.checker.state.path(&view, "watch.lock")?)?;
         lock.try_lock()
             .ok()
             .context("another `watch` uses this state folder. Stop it, or pass --state")?;
-        let memory = Memory::open(self.checker.path(&view, "alerts.json")?)?;
+        let memory = Memory::open(self.checker.state.path(&view, "alerts.json")?)?;
         let mut alerts = Alerts::new(memory, self.webhook.clone(), view.id().address)?;
-        let mut outbox = Outbox(Memory::open(self.checker.path(&view, "outbox.json")?)?);
+        let mut outbox = Outbox(Memory::open(self.checker.state.path(&view, "outbox.json")?)?);
         let metrics = self.metrics.map(Metrics::serve).transpose()?;
         tell!("Watching {} at {}.", view.symbol(), view.id().address);
         loop {

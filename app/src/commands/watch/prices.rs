@@ -16,6 +16,7 @@ use serde_json::Value;
 
 use super::outbox::Due;
 use crate::{
+    commands::admin::posting,
     input::{is_url, value::positive_price},
     report::find_asset,
 };
@@ -54,10 +55,9 @@ impl Feed {
             .price_age(index)
             .is_none_or(|age| age >= i64::from(asset.config.source.max_age / 2));
         let has_moved = price.0.abs_diff(asset.posted.price) > asset.posted.price / 1_000;
-        Ok((is_old || has_moved).then(|| {
-            let text = format!("post {} at {}", self.asset, Decimal(price.0));
-            (text, vec![view.id().post_price(signer, asset.mint, price)])
-        }))
+        let post = (is_old || has_moved).then(|| posting(view, (index, false), price, signer));
+        let text = format!("post {} at {}", self.asset, Decimal(price.0));
+        Ok(post.transpose()?.map(|post| (text, vec![post])))
     }
 
     fn read(&self) -> Result<String> {

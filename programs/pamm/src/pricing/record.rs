@@ -10,7 +10,7 @@ use crate::{
 impl Market {
     /// Stores the outcome of a trade that was priced on `snapshot`.
     #[inline]
-    pub(crate) fn record(&mut self, snapshot: &Snapshot, trade: &Trade) {
+    pub fn record(&mut self, snapshot: &Snapshot, trade: &Trade) {
         self.set_level(trade.level, snapshot.now);
         self.income.note_supply(snapshot.supply.min(trade.supply));
         let (mut is_priced, count) = (trade.kind != TradeKind::Exit, self.listed().len());
@@ -27,7 +27,7 @@ impl Market {
     }
 
     /// A harvest is no trade: it leaves the level and the outage clock alone.
-    pub(crate) fn record_harvest(&mut self, snapshot: &Snapshot, harvest: &Harvest) {
+    pub fn record_harvest(&mut self, snapshot: &Snapshot, harvest: &Harvest) {
         let count = self.listed().len();
         for ((asset, vault), tokens) in
             self.assets[..count].iter_mut().zip(&snapshot.vaults).zip(harvest.to_reserve)
@@ -45,7 +45,7 @@ impl Market {
 
     /// Opens the market. Every price must work: that catches a wrong source while it is still free
     /// to fix, and gives an adopted supply its last known prices.
-    pub(crate) fn record_opening(&mut self, snapshot: &Snapshot) -> Checked<()> {
+    pub fn record_opening(&mut self, snapshot: &Snapshot) -> Checked<()> {
         let count = self.listed().len();
         for (asset, vault) in self.assets[..count].iter_mut().zip(&snapshot.vaults) {
             if vault.available {

@@ -26,7 +26,8 @@ impl PostedPrice {
         Ok(Prices::exactly(self.price))
     }
 
-    pub(crate) fn post(&mut self, source: &PriceSource, price: Price, now: i64) -> Checked<()> {
+    /// Takes a price that is in range and has not moved too fast.
+    pub fn post(&mut self, source: &PriceSource, price: Price, now: i64) -> Checked<()> {
         check_range(source, price.0)?;
         let time = now.max(self.time);
         // No range holds 0, so this also frees the first post.

@@ -1,0 +1,19 @@
+//! The time and memory of whole commands, at one size and at ten times that.
+//!
+//! `PAMM_BINARY` names an installed `pamm` to measure in place of this build's.
+
+#[expect(dead_code)]
+#[path = "../../tests/e2e/harness.rs"]
+mod harness;
+mod history;
+mod measure;
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
+    let parts: [(&str, fn()); 1] = [("history", history::run)];
+    for (name, run) in parts {
+        if wanted.is_empty() || wanted.iter().any(|it| it == name) {
+            run();
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Keeps the index up to date behind the visitors' backs, so that none waits for the node.
+
+use std::{
+    sync::{mpsc, Arc},
+    thread,
+    time::Duration,
+};
+
+use pamm_client::{MarketView, Rpc};
+use pamm_index::Index;
+
+const PAUSE: Duration = Duration::from_secs(1);
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(15);
+
+pub struct Chronicle {
+    index: Arc<Index>,
+    wake: mpsc::SyncSender<Arc<MarketView>>,
+}
+
+impl Chronicle {
+    pub fn start(index: Index, rpc: Rpc) -> Self {
+        let (index, (wake, views)) = (Arc::new(index), mpsc::sync_channel::<Arc<MarketView>>(1));
+        let own = index.clone();
+        thread::spawn(move || {
+            let mut has_read = false;
+            for view in views {
+                if has_read && own.gaps(view.market().sequence).is_ok_and(|gaps| gaps.is_empty()) {
+                    continue;
+                }
+                let outcome = own.sync(&rpc, &view, &|_| ());
+                has_read = outcome.inspect_err(|error| tell!("warning: {error}")).is_ok();
+                thread::sleep(if has_read { PAUSE } else { PAUSE_AFTER_FAILURE });
+            }
+        });
+        Self { index, wake }
+    }
+
+    /// As it stands. What it lacks up to `view` is read next.
+    pub fn index(&self, view: &Arc<MarketView>) -> &Index {
+        self.wake.try_send(view.clone()).ok();
+        &self.index
+    }
+}

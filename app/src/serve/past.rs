@@ -1,0 +1,52 @@
+//! What the page shows from the index: charts over time, and a wallet's own trades.
+
+use std::sync::Arc;
+
+use axum::{extract::State, routing::get, Json, Router};
+use pamm_index::{Filter, Kind};
+use serde::Deserialize;
+use serde_json::{json, Value};
+
+use super::{
+    api::{Account, Params, Shared},
+    failure::Answer,
+    Site,
+};
+use crate::report::Past;
+
+const OWN_TRADES: usize = 20;
+
+pub fn routes() -> Router<Arc<Site>> {
+    Router::new().route("/api/series", get(series)).route("/api/history", get(history))
+}
+
+#[derive(Deserialize)]
+struct Span {
+    days: Option<u32>,
+}
+
+async fn series(State(site): Shared, span: Params<Span>) -> Answer<Json<Value>> {
+    let seconds = span?.days.map_or(i64::MAX, |days| i64::from(days) * 86_400);
+    site.answer(move |site| {
+        let view = site.view()?;
+        let (index, now) = (site.chronicle.index(&view), view.snapshot().now);
+        let (width, points) = index.series(now.saturating_sub(seconds), now)?;
+        let points: Vec<_> =
+            points.iter().map(|it| (it.time, it.ratio, it.price, it.supply)).collect();
+        let gaps = Past::indexed(&view, &[], &index.gaps(view.market().sequence)?).gaps;
+        Ok(json!({ "width": width, "points": points, "gaps": gaps }))
+    })
+    .await
+}
+
+async fn history(State(site): Shared, account: Params<Account>) -> Answer<Json<Past>> {
+    let mut filter = Filter::default();
+    (filter.wallet, filter.kind) = (Some(account?.address()?), Some(Kind::Trade));
+    site.answer(move |site| {
+        let view = site.view()?;
+        let index = site.chronicle.index(&view);
+        let (records, _) = index.page(&filter, OWN_TRADES)?;
+        Ok(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?))
+    })
+    .await
+}
