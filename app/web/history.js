@@ -20,8 +20,8 @@ export function drawHistory(status, { width, points, gaps }) {
     "history-note",
     points.length
       ? `As recorded at trades and harvests, with the lowest ratio and price of each ${STRETCHES[width]}.`
-      : "Nothing has been traded yet.",
-    missing ? ` Events that the node has not served, so far: ${missing}.` : "",
+      : "No trades to show yet.",
+    missing ? ` Events not yet read from the node: ${missing}.` : "",
   );
   byId("trends").hidden = points.length === 0;
   if (!points.length) return;

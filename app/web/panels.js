@@ -46,10 +46,8 @@ export function drawMarket({ cluster, status }, balances) {
   const { symbol, decimals, price, par_room, reserve, par_returns_in } = status;
   const below = price !== undefined && price < 1;
   fill("price", html("span", { class: below ? "warn" : "" }, ratio(price)));
-  fill(
-    "price-note",
-    price === undefined ? "No price" : `${below ? "Below" : "At"} par, before fees`,
-  );
+  const offer = price === undefined ? "No price" : `${below ? "Below" : "At"} par, before fees`;
+  fill("price-note", status.redemptions_stopped_until ? "Once the stop has ended" : offer);
   fill("room", par_room ? amount(par_room, decimals, 0) : "–");
   fill("room-note", par_returns_in ? `Returns in ${duration(par_returns_in)}` : symbol);
   const tone = status.state.tone === "good" || (status.reserve_ratio ?? 1) >= 1 ? "" : "warn";

@@ -1,9 +1,10 @@
 //! What the page shows from the index: charts over time, and a wallet's own trades.
 
-use std::sync::Arc;
+use std::{ops::RangeInclusive, sync::Arc};
 
 use axum::{extract::State, routing::get, Json, Router};
-use pamm_index::{Filter, Kind};
+use pamm_client::MarketView;
+use pamm_index::{Filter, Index, Kind};
 use serde::Deserialize;
 use serde_json::{json, Value};
 
@@ -15,9 +16,17 @@ use super::{
 use crate::report::Past;
 
 const OWN_TRADES: usize = 20;
+const LAG: u64 = 10;
 
 pub fn routes() -> Router<Arc<Site>> {
     Router::new().route("/api/series", get(series)).route("/api/history", get(history))
+}
+
+/// Without the last few events, which the index is about to read.
+fn gaps(index: &Index, view: &MarketView) -> Answer<Vec<RangeInclusive<u64>>> {
+    let (newest, mut gaps) = (view.market().sequence, index.gaps(view.market().sequence)?);
+    gaps.retain(|gap| *gap.end() < newest || *gap.start() == 1 || newest - gap.start() >= LAG);
+    Ok(gaps)
 }
 
 #[derive(Deserialize)]
@@ -33,7 +42,7 @@ async fn series(State(site): Shared, span: Params<Span>) -> Answer<Json<Value>> 
         let (width, points) = index.series(now.saturating_sub(seconds), now)?;
         let points: Vec<_> =
             points.iter().map(|it| (it.time, it.ratio, it.price, it.supply)).collect();
-        let gaps = Past::indexed(&view, &[], &index.gaps(view.market().sequence)?).gaps;
+        let gaps = Past::indexed(&view, &[], &gaps(index, &view)?).gaps;
         Ok(json!({ "width": width, "points": points, "gaps": gaps }))
     })
     .await
@@ -46,7 +55,7 @@ async fn history(State(site): Shared, account: Params<Account>) -> Answer<Json<P
         let view = site.view()?;
         let index = site.chronicle.index(&view);
         let (records, _) = index.page(&filter, OWN_TRADES)?;
-        Ok(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?))
+        Ok(Past::indexed(&view, &records, &gaps(index, &view)?))
     })
     .await
 }

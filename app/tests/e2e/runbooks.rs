@@ -90,3 +90,13 @@ fn at_a_terminal_an_admin_command_asks_first() {
 
     assert_eq!([answer("n"), answer("y")], [0, 1]);
 }
+
+#[test]
+fn the_market_file_in_the_docs_makes_a_market() {
+    let (net, page) = (Localnet::start(), project_file("docs/files.md"));
+    net.write("m.toml", page.split("```").nth(1).unwrap().strip_prefix("toml").unwrap());
+
+    net.run("apply m.toml");
+
+    assert_eq!(net.json("mint 100 -m myusd -y")["amounts_out"]["myUSD"], "99990000");
+}
