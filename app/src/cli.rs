@@ -7,8 +7,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
     commands::{
-        admin, apply, backstop, balance, calibrate, check, confirm, curve, harvest, history,
-        simulate, status, trade, watch,
+        admin,
+        analysis::{calibrate, curve, simulate, stress, sweep},
+        apply, backstop, balance, check, confirm, harvest, history, status, trade, watch,
     },
     context::Context,
     options::Options,
@@ -73,6 +74,10 @@ enum Command {
     Curve(curve::Command),
     /// Run a scenario against the P-AMM and its rivals
     Simulate(simulate::Args),
+    /// Run a scenario over a range of one or two parameters, and many seeds
+    Sweep(sweep::Args),
+    /// Put a market through the standard shocks, and write a report
+    Stress(stress::Args),
     /// Find curve parameters that meet your goals
     Calibrate(calibrate::Args),
     /// Print shell completions
@@ -100,6 +105,7 @@ impl Cli {
             self.command,
             Command::History(_)
                 | Command::Simulate(_)
+                | Command::Sweep(_)
                 | Command::Curve(curve::Command::Eval { .. })
         );
         ensure!(
@@ -130,6 +136,8 @@ impl Cli {
             Command::Serve(args) => args.run(context),
             Command::Curve(command) => command.run(context),
             Command::Simulate(args) => args.run(context),
+            Command::Sweep(args) => args.run(context),
+            Command::Stress(args) => args.run(context),
             Command::Calibrate(args) => args.run(context),
             Command::Completions { shell } => {
                 let mut script = vec![];

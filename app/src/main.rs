@@ -19,6 +19,7 @@ mod localnet;
 mod memory;
 mod options;
 mod output;
+mod picture;
 mod report;
 mod secrets;
 mod sent;

@@ -31,8 +31,8 @@ pub fn print(text: impl Display) -> Result<()> {
     Ok(writeln!(io::stdout(), "{}", text.to_string().trim_end())?)
 }
 
-pub fn save(path: &Path, text: &str) -> Result<()> {
-    std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))?;
+pub fn save(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    std::fs::write(path, content).with_context(|| format!("cannot write {}", path.display()))?;
     tell!("Wrote {}", path.display());
     Ok(())
 }
@@ -71,10 +71,22 @@ pub fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
+    laid_out(&headings, rows.into_iter().map(Vec::from))
+}
+
+/// The same, without the columns that hold only dashes.
+pub fn sparse_table(headings: &[&str], rows: Vec<Vec<String>>) -> String {
+    let used: Vec<_> =
+        (0..headings.len()).filter(|at| rows.iter().any(|row| row[*at] != "-")).collect();
+    let headings: Vec<_> = used.iter().map(|at| headings[*at]).collect();
+    laid_out(&headings, rows.iter().map(|row| used.iter().map(|at| row[*at].clone()).collect()))
+}
+
+fn laid_out(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut table = Table::new();
     table
         .load_preset(presets::NOTHING)
-        .set_header(headings.map(|heading| heading.trim_start_matches('>')));
+        .set_header(headings.iter().map(|it| it.trim_start_matches('>')));
     table.add_rows(rows);
     for (column, heading) in table.column_iter_mut().zip(headings) {
         column.set_padding((0, 2));

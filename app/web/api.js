@@ -92,7 +92,7 @@
  * @property {number?} price
  *
  * @typedef {{action: string, time: number, description: string}} Happening
- * @typedef {[time: number, ratio: number | null, price: number | null, supply: number]} Moment
+ * @typedef {[time: number, ratio: number | null, price: number | null, supply: string]} Moment
  * @typedef {{width: number, points: Moment[], gaps: {missing: number}[]}} Series
  * @typedef {{trades: Trade[], events: Happening[], gaps: {missing: number}[]}} Past
  */

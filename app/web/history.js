@@ -31,7 +31,7 @@ export function drawHistory(status, { width, points, gaps }) {
   /** With the present value last. @type {(column: number, now?: number | null) => number[][]} */
   const line = (column, now) =>
     [...points.map((point) => [point[0], point[column]]), [status.time, now]].flatMap(
-      ([time, value]) => (value == null ? [] : [[Math.max(Number(time), first), value]]),
+      ([time, value]) => (value == null ? [] : [[Math.max(Number(time), first), Number(value)]]),
     );
   const coins = line(3, Number(status.supply)).map(([time, units]) => [
     time,

@@ -1,9 +1,13 @@
 //! The simulator against the program.
 
-use std::num::NonZeroU32;
+use std::{collections::BTreeSet, num::NonZeroU32};
 
+use pamm::snapshot::Inputs;
 use pamm_curve::{Decimal, Kind};
-use pamm_sim::{run, Demand, Design, Fill, Holders, Rules, Scenario, Side};
+use pamm_sim::{
+    play, run, Call, Demand, Design, Fill, Holders, Observer, Rules, Scenario, Secondary, Shock,
+    Side, Start, World,
+};
 use pamm_tests::*;
 
 #[test]
@@ -53,5 +57,89 @@ fn a_scenarios_trades_pay_the_same_on_chain_to_the_unit() {
                 Side::Redeem => assert_eq!(market.redeem(0, fill.coins), Ok(fill.tokens)),
             }
         }
+    }
+}
+
+struct Calls(Vec<(Inputs, Call)>);
+
+impl Observer for Calls {
+    fn call(&mut self, inputs: &Inputs, call: Call) {
+        self.0.push((*inputs, call));
+    }
+}
+
+#[test]
+fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
+    let setup = Setup::of([
+        AssetSpec::default().with(|it| it.min_share = decimal("0.2")),
+        AssetSpec { decimals: 9, ..AssetSpec::priced("1000", "0") }
+            .with(|it| it.max_share = decimal("0.5")),
+        AssetSpec::default().with(|it| it.cap = coins(36_000)),
+    ]);
+    let setup = setup.fees("0.0001", "0.0005").with(|it| it.band_threshold = coins(70_000));
+    let mut pool = TestPool::new(&setup, Default::default());
+    pool.staker(coins(4_000));
+    let (view, exact, day) = (pool.view(), |text| Decimal(decimal(text)), DAY as u64);
+    let start =
+        Start::live(view.market(), view.snapshot(), |_| None, Some(pool.seen().stored)).unwrap();
+    let holders = Holders {
+        count: 61,
+        fear: [exact("0"), exact("3")],
+        pace: exact("0.01"),
+        return_after: day,
+    };
+    let mut world = World::from(Scenario {
+        rules: Rules::from(&setup.settings),
+        supply: start.supply(),
+        reserve_ratio: Decimal::ONE,
+        prices: vec![],
+        demand: Demand::Holders(holders),
+        duration: 16 * day,
+        step: NonZeroU32::new(7_200).unwrap(),
+        seed: 7,
+    });
+    let path =
+        [(0, "1010"), (3, "713.37"), (9, "1100")].map(|(at, price)| (at * day, exact(price)));
+    world.shocks = vec![
+        (1, Shock::Prices(path.into())),
+        (1, Shock::Lag(3 * day..4 * day, 4 * 3_600)),
+        (2, Shock::DeadFeed(4 * day..6 * day)),
+        (0, Shock::Freeze(7 * day..8 * day)),
+    ];
+    (world.start, world.secondary) =
+        (Some(start), Some(Secondary { pace: exact("0.001"), ..Secondary::default() }));
+    let mut calls = Calls(vec![]);
+    play(&world, Design::Pamm.into(), &mut calls).unwrap();
+
+    let mut seen = BTreeSet::new();
+    for (inputs, call) in calls.0 {
+        pool.chain.set_time(inputs.snapshot.now);
+        for (index, vault) in inputs.snapshot.vaults[..3].iter().enumerate() {
+            let fresh = vault.prices.map(|prices| (prices.low, inputs.snapshot.now));
+            let (price, time) = fresh
+                .unwrap_or_else(|_| inputs.readings[index].map(|it| (it.price, it.time)).unwrap());
+            pool.set_feed(index, |feed| {
+                (feed.price, feed.published) = (price.0 as i64 / 10_000, time)
+            });
+            if pool.view().snapshot().vaults[index].available != vault.available {
+                pool.set_vault_frozen(index, !vault.available);
+            }
+        }
+        assert_eq!(pool.view().snapshot(), &inputs.snapshot, "before {call:?}");
+        match call {
+            Call::Trade(request, waived, receipt) => {
+                pool.waived = waived;
+                assert_eq!(pool.trade(request), Ok(receipt));
+            }
+            Call::Harvest(coins) => assert_eq!(pool.harvest(), Ok(coins)),
+            Call::Cover(coins) => assert_eq!(pool.cover(), Ok(coins)),
+            Call::Flag => _ = pool.flag().unwrap(),
+            _ => _ = pool.refresh(),
+        }
+        let name = format!("{call:?}").replace("Trade(", "").replace("Harvest(0", "");
+        seen.insert(name.split(['(', ' ', ')']).next().unwrap().to_owned());
+    }
+    for kind in ["Mint", "Redeem", "RedeemBasket", "Exit", "Harvest", "Flag", "Cover"] {
+        assert!(seen.contains(kind), "no {kind} among {seen:?}");
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `PAMM_BINARY` names an installed `pamm` to measure in place of this build's.
 
+mod analysis;
 #[expect(dead_code)]
 #[path = "../../tests/e2e/harness.rs"]
 mod harness;
@@ -10,7 +11,7 @@ mod measure;
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
-    let parts: [(&str, fn()); 1] = [("history", history::run)];
+    let parts: [(&str, fn()); 2] = [("history", history::run), ("analysis", analysis::run)];
     for (name, run) in parts {
         if wanted.is_empty() || wanted.iter().any(|it| it == name) {
             run();

@@ -15,14 +15,20 @@ pub struct Cost {
 
 /// The median of `runs`, with the output thrown away.
 pub fn cost(desk: &Desk, line: &str, runs: usize) -> Cost {
-    let mut costs: Vec<_> = (0..runs).map(|_| once(desk, line)).collect();
+    cost_on(0, desk, line, runs)
+}
+
+/// The same on this many cores, or on all for 0.
+pub fn cost_on(cores: usize, desk: &Desk, line: &str, runs: usize) -> Cost {
+    let mut costs: Vec<_> = (0..runs).map(|_| once(cores, desk, line)).collect();
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     costs.swap_remove(runs / 2)
 }
 
-fn once(desk: &Desk, line: &str) -> Cost {
+fn once(cores: usize, desk: &Desk, line: &str) -> Cost {
     let (mut command, start, mut peak_kib) = (desk.command(line), Instant::now(), 0);
-    let mut child = command.stdout(Stdio::null()).spawn().unwrap();
+    let mut child =
+        command.env("RAYON_NUM_THREADS", cores.to_string()).stdout(Stdio::null()).spawn().unwrap();
     while child.try_wait().unwrap().is_none() {
         let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         let peak =

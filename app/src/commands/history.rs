@@ -12,7 +12,7 @@ use crate::{
     input::{dates, one_of, value::address},
     memory::StateFolder,
     output::{self, date, or_dash, ratio, Format},
-    report::{Export, Past},
+    report::{Column, Export, Past},
 };
 
 const PAGE: usize = 20;
@@ -72,7 +72,7 @@ impl Args {
         let gaps = index.gaps(view.market().sequence)?;
         filter.before = self.before;
         if is_csv {
-            self.export(view, &index, &filter)?;
+            self.export(context, view, &index, &filter)?;
             warn(&Past::indexed(view, &[], &gaps));
             return Ok(());
         }
@@ -94,9 +94,16 @@ impl Args {
         Ok((Past::of(view, &page), page.next_before))
     }
 
-    fn export(&self, view: &MarketView, index: &Index, filter: &Filter) -> Result<()> {
+    fn export(
+        &self,
+        context: &Context,
+        view: &MarketView,
+        index: &Index,
+        filter: &Filter,
+    ) -> Result<()> {
         let page = self.limit.map(|limit| index.page(filter, limit)).transpose()?;
-        let mut export = Export::new(view, io::stdout().lock())?;
+        let mut export =
+            Export::new(view, Column::all(&context.rpc, view, index)?, io::stdout().lock())?;
         match page {
             Some((records, _)) => records.iter().rev().try_for_each(|it| export.add(it))?,
             None => index.export(filter, |record| export.add(&record))?,

@@ -1,15 +1,12 @@
 pub mod admin;
+pub mod analysis;
 pub mod apply;
 pub mod backstop;
 pub mod balance;
-pub mod calibrate;
 pub mod check;
 pub mod confirm;
-pub mod curve;
-mod eval;
 pub mod harvest;
 pub mod history;
-pub mod simulate;
 pub mod status;
 pub mod trade;
 pub mod watch;

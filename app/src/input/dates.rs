@@ -1,6 +1,6 @@
 //! Dates as spreadsheets and data sites spell them.
 
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,8 +54,16 @@ pub fn parse(text: &str, order: DateOrder) -> Option<i64> {
 /// A date that reads the same in either order.
 pub fn start(text: &str) -> Result<i64> {
     let [a, b] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| parse(text, order));
-    let time = a.or(b).filter(|_| a.is_none() || b.is_none() || a == b);
-    time.with_context(|| format!("`{text}` is no date, or could be two. Write it as 2024-01-31"))
+    let has_year = text.split(|c: char| !c.is_ascii_digit()).any(|digits| digits.len() >= 4);
+    let time = a
+        .or(b)
+        .filter(|_| has_year)
+        .with_context(|| format!("`{text}` is no date such as 2024-01-31"))?;
+    ensure!(
+        b.is_none_or(|other| other == time),
+        "`{text}` could be two dates. Write it as 2024-01-31"
+    );
+    Ok(time)
 }
 
 /// The same, where a whole day means its last second.
@@ -71,7 +79,7 @@ fn time_of_day(text: &str) -> Option<NaiveTime> {
         .or_else(|| forms.iter().find_map(|form| NaiveTime::parse_from_str(text, form).ok()))
 }
 
-/// A spreadsheet's day number, `20240131`, or Unix time in seconds or milliseconds.
+/// A spreadsheet's day number, `20240131`, or Unix time in seconds or down to nanoseconds.
 fn numeric(text: &str) -> Option<i64> {
     const DAYS_TO_1970: f64 = 25_569.0;
     let number: f64 = text.replace(',', ".").parse().ok()?;
@@ -87,6 +95,8 @@ fn numeric(text: &str) -> Option<i64> {
         ),
         9 | 10 => Some(number as i64),
         12 | 13 => Some(number as i64 / 1_000),
+        15 | 16 => Some(number as i64 / 1_000_000),
+        18 | 19 => Some((number / 1e9).round() as i64),
         _ => None,
     }
 }
@@ -115,6 +125,8 @@ mod tests {
             "45356",
             "1709596800",
             "1709596800000",
+            "1709596800000000",
+            "1709596800000000000",
         ] {
             assert_eq!(parse(text, DateOrder::DayFirst), Some(1_709_596_800), "{text}");
         }

@@ -1,6 +1,6 @@
 //! A market described in TOML. `docs/files.md` lists the keys.
 
-use std::path::Path;
+use std::{num::NonZeroU32, path::Path};
 
 use anyhow::{anyhow, ensure, Context, Result};
 use backstop::Terms;
@@ -19,6 +19,19 @@ use super::{
     value::{
         address, boolean, decimals, fraction, positive_price, positive_seconds, symbol, within,
     },
+};
+
+const BASIS_POINT: u64 = Decimal::ONE.0 / 10_000;
+pub const USUAL: Rules = Rules {
+    params: Params {
+        kind: Kind::Linear,
+        min_slope: Decimal::ONE,
+        max_par: Decimal(3_000 * BASIS_POINT),
+        floor: Decimal(6_000 * BASIS_POINT),
+    },
+    half_life: NonZeroU32::new(45 * 3_600).unwrap(),
+    mint_fee: Decimal(BASIS_POINT),
+    redeem_fee: Decimal(5 * BASIS_POINT),
 };
 
 pub struct MarketFile {
@@ -53,7 +66,11 @@ impl MarketFile {
         Self::parse(&Document::read(path)?)
     }
 
-    #[cfg(any(test, feature = "localnet"))]
+    /// Whether a file is one of these, and not a scenario.
+    pub fn is_one(path: &Path) -> Result<bool> {
+        Document::read(path)?.has("coin")
+    }
+
     pub fn from_text(name: &str, text: &str) -> Result<Self> {
         Self::parse(&Document::new(name, text))
     }
@@ -69,7 +86,7 @@ impl MarketFile {
         let limits = root.section("limits", &["supply_cap", "band_threshold", "min_mint_ratio"])?;
         let control = root
             .section("control", &["guardian", "treasury", "timelock", "outage", "open", "close"])?;
-        let Rules { params, half_life, mint_fee, redeem_fee } = rules(&root)?;
+        let Rules { params, half_life, mint_fee, redeem_fee } = rules(&root, None)?;
         let delay =
             |text: &str| within(text, number::seconds(text)?, 3_600..=30 * 86_400, "1h to 30d");
         let settings = Settings {
@@ -193,23 +210,24 @@ fn backstop(root: &Section, control: &Section) -> Result<Option<Terms>> {
     Ok(Some(terms))
 }
 
-/// `[curve]` and `[fees]`, which scenario files share.
-pub(super) fn rules(root: &Section) -> Result<Rules> {
+/// `[curve]` and `[fees]`, which scenario files share. What they leave out is as in `base`.
+pub(super) fn rules(root: &Section, base: Option<Rules>) -> Result<Rules> {
+    let Rules { params, half_life, mint_fee, redeem_fee } = base.unwrap_or(USUAL);
     let curve = root.section("curve", &["kind", "min_slope", "max_par", "floor", "half_life"])?;
     let fees = root.section("fees", &["mint", "redeem"])?;
     let fee = |text: &str| within(text, number::share(text)?, Decimal(0)..=MAX_FEE, "at most 5%");
     let params = Params {
-        kind: curve.or("kind", "linear", super::curve_kind)?,
-        min_slope: curve.or("min_slope", "1", number::share)?,
-        max_par: curve.or("max_par", "30%", fraction)?,
-        floor: curve.or("floor", "60%", fraction)?,
+        kind: curve.get("kind", super::curve_kind)?.unwrap_or(params.kind),
+        min_slope: curve.get("min_slope", number::share)?.unwrap_or(params.min_slope),
+        max_par: curve.get("max_par", fraction)?.unwrap_or(params.max_par),
+        floor: curve.get("floor", fraction)?.unwrap_or(params.floor),
     };
     Curve::new(params).with_context(|| curve.place("min_slope"))?;
     Ok(Rules {
         params,
-        half_life: curve.or("half_life", "45h", positive_seconds)?,
-        mint_fee: fees.or("mint", "1bps", fee)?,
-        redeem_fee: fees.or("redeem", "5bps", fee)?,
+        half_life: curve.get("half_life", positive_seconds)?.unwrap_or(half_life),
+        mint_fee: fees.get("mint", fee)?.unwrap_or(mint_fee),
+        redeem_fee: fees.get("redeem", fee)?.unwrap_or(redeem_fee),
     })
 }
 

@@ -4,9 +4,13 @@ pub mod asset_entry;
 pub mod dates;
 pub mod market_file;
 pub mod number;
+mod price_columns;
 mod price_file;
 pub mod scenario_file;
+mod shocks;
+pub mod start;
 pub mod table;
+mod text_stream;
 mod toml_file;
 pub mod value;
 
@@ -17,24 +21,13 @@ use std::{
 };
 
 use anyhow::{bail, ensure, Context, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8};
 
 /// The most that a TOML, config or key file may hold.
 pub const SMALL: u64 = 1 << 20;
-/// The most that a CSV file may hold.
-pub const LARGE: u64 = 64 << 20;
 
 /// Reads UTF-8 or UTF-16 text, with any line ending. `-` is standard input.
 pub fn read(path: &Path, most: u64) -> Result<String> {
-    read_with(path, most, None)
-}
-
-/// The same, for a file in which only ASCII matters, so that any code page will do for the rest.
-pub fn read_any_code_page(path: &Path, most: u64) -> Result<String> {
-    read_with(path, most, Some(WINDOWS_1252))
-}
-
-fn read_with(path: &Path, most: u64, fallback: Option<&'static Encoding>) -> Result<String> {
     let (name, mut bytes) = (path.display(), vec![]);
     let too_large = || format!("{name} is larger than the limit of {} MiB", most >> 20);
     let read = if path == Path::new("-") {
@@ -45,27 +38,23 @@ fn read_with(path: &Path, most: u64, fallback: Option<&'static Encoding>) -> Res
     };
     ensure!(read.with_context(|| format!("cannot read {name}"))? as u64 <= most, too_large());
 
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
+    let (encoding, mark) = encoding_of(&bytes);
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged {
+        let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
+        bail!("{name}, line {line}: this is not {} text. Save the file as UTF-8", encoding.name());
+    }
+    ensure!(!text.contains('\0'), "{name} is not a text file. Save it as UTF-8 text");
+    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// From a file's first bytes, with the length of its byte-order mark.
+fn encoding_of(start: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(start).unwrap_or(match start {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
-    });
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = match fallback {
-        _ if !damaged => text,
-        Some(fallback) if encoding == UTF_8 => {
-            fallback.decode_without_bom_handling(&bytes[mark..]).0
-        }
-        _ => {
-            let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
-            bail!(
-                "{name}, line {line}: this is not {} text. Save the file as UTF-8",
-                encoding.name()
-            )
-        }
-    };
-    ensure!(!text.contains('\0'), "{name} is not a text file. Save it as UTF-8 text");
-    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+    })
 }
 
 pub fn same_word(a: &str, b: &str) -> bool {

@@ -1,100 +1,163 @@
 //! A scenario described in TOML. `docs/files.md` lists the keys.
 
-use std::path::Path;
+use std::{num::NonZeroU32, path::Path};
 
 use anyhow::{bail, ensure, Context, Result};
 use pamm_curve::Decimal;
-use pamm_sim::{Demand, Flow, Holders, Scenario, Side, UNIT};
-
-use super::{
-    market_file::rules,
-    number::{self, Number},
-    price_file::{self, DateOrder},
-    toml_file::{Document, Section},
-    value::{fraction, positive_price, positive_seconds},
+use pamm_sim::{
+    Demand, Flow, Holders, Rules, Scenario, Secondary, Shock, Side, Speculator, Start, World, UNIT,
 };
 
-const KEYS: [&str; 14] = [
+use super::{
+    market_file::{rules, MarketFile},
+    number::{self, Number},
+    price_file, shocks,
+    start::{self, MARKET_KEYS},
+    toml_file::{Document, Section},
+    value::{boolean, fraction, positive_price, positive_seconds},
+};
+
+const KEYS: [&str; 15] = [
     "title",
     "seed",
     "duration",
     "step",
+    "batch_window",
     "market",
+    "assets",
     "curve",
     "fees",
     "prices",
-    "price_file",
-    "price_column",
-    "date_order",
-    "max_gap",
+    "shocks",
     "flows",
     "holders",
+    "secondary",
+    "speculator",
 ];
 
 /// The whole supply runs at once, a thousandth each second.
 const SUDDEN_RUN: &str =
     "duration = 1000s\nstep = 1s\n[[flows]]\nat = 0s\nuntil = 1000s\nredeem = 100%";
 
+/// Reads the market on the cluster.
+pub type Live<'a> = &'a dyn Fn() -> Result<Start>;
+
 pub struct ScenarioFile {
     pub title: String,
-    pub scenario: Scenario,
+    pub world: World,
+    pub batch_window: Option<NonZeroU32>,
+    /// What was read from other files, and what had to be assumed.
+    pub notes: Vec<String>,
 }
 
 impl ScenarioFile {
-    pub fn read(path: &Path) -> Result<Self> {
-        let file = Self::parse(&Document::read(path)?, path.parent().unwrap_or(Path::new("")))?;
-        file.scenario.check().with_context(|| path.display().to_string())?;
+    /// A market file stands for a sudden run on that market.
+    pub fn read(path: &Path, live: Live) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let file = match MarketFile::is_one(path)? {
+            true => Self::sudden_run(Some(MarketFile::read(path)?))?,
+            false => Self::parse(&Document::read(path)?, folder, live, None)?,
+        };
+        file.world.check().with_context(|| path.display().to_string())?;
         Ok(file)
     }
 
-    pub fn sudden_run() -> Result<Self> {
-        Self::parse(&Document::new("the built-in scenario", SUDDEN_RUN), Path::new(""))
+    pub fn sudden_run(market: Option<MarketFile>) -> Result<Self> {
+        let document = Document::new("the built-in scenario", SUDDEN_RUN);
+        Self::parse(&document, Path::new(""), &|| bail!("it has no live market"), market)
     }
 
-    fn parse(document: &Document, folder: &Path) -> Result<Self> {
-        let root = document.root(&KEYS)?;
-        let market = root.section("market", &["supply", "reserve_ratio"])?;
-        let prices = prices(&root, folder)?;
-        let duration =
-            match prices.last().filter(|_| root.has("price_file") && !root.has("duration")) {
-                Some((end, _)) => *end,
-                None => root.need("duration", number::duration)?,
-            };
-        let scenario = Scenario {
-            rules: rules(&root)?,
-            supply: market.or("supply", "100_000_000", |text| {
-                Number::parse(text)?.units(UNIT.ilog10() as u8)
-            })?,
-            reserve_ratio: market.or("reserve_ratio", "1", number::share)?,
-            prices,
+    fn parse(
+        document: &Document,
+        folder: &Path,
+        live: Live,
+        market: Option<MarketFile>,
+    ) -> Result<Self> {
+        let (root, mut notes) = (document.root(&[&KEYS[..], &price_file::KEYS].concat())?, vec![]);
+        let table = root.section("market", &MARKET_KEYS)?;
+        let named =
+            table.get("file", |name| MarketFile::read(&folder.join(name.replace('\\', "/"))))?;
+        let start = start(&root, &table, named.or(market), live, &mut notes)?;
+        let (supply, reserve_ratio) = match &start {
+            Some(start) => (start.supply(), Decimal::ONE),
+            None => (
+                table.or("supply", "100_000_000", |text| {
+                    Number::parse(text)?.units(UNIT.ilog10() as u8)
+                })?,
+                table.or("reserve_ratio", "1", number::share)?,
+            ),
+        };
+        let mut world = World::from(Scenario {
+            rules: rules(&root, start.as_ref().map(|start| Rules::from(&start.market().settings)))?,
+            supply,
+            reserve_ratio,
+            prices: prices(&root, folder, &mut notes)?,
             demand: demand(&root)?,
-            duration,
+            duration: 0,
             step: root.or("step", "1h", positive_seconds)?,
             seed: root.or("seed", "1", number::whole)?,
-        };
-        Ok(Self {
-            title: root.or("title", "Scenario", |text| Ok(pamm_client::printable(text)))?,
-            scenario,
-        })
+        });
+        world.start = start;
+        if root.has("shocks") {
+            world.shocks = shocks::read(&root, &*world.start()?, folder, &mut notes)?;
+        }
+        world.scenario.duration = duration(&root, &world)?;
+        world.secondary = root.has("secondary").then(|| secondary(&root)).transpose()?;
+        let end = world.scenario.duration;
+        world.speculator = root.has("speculator").then(|| speculator(&root, end)).transpose()?;
+        let title = root.or("title", "Scenario", |text| Ok(pamm_client::printable(text)))?;
+        Ok(Self { title, world, batch_window: root.get("batch_window", positive_seconds)?, notes })
     }
 }
 
-fn prices(root: &Section, folder: &Path) -> Result<Vec<(u64, Decimal)>> {
-    if let Some(path) = root.get("price_file", |name| Ok(folder.join(name.replace('\\', "/"))))? {
-        ensure!(
-            !root.has("prices"),
-            "{}: use either `price_file` or [[prices]]",
-            root.place("price_file")
-        );
-        let orders = [("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
-        let order = root.get("date_order", |text| super::one_of(text, &orders))?;
-        let column = root.get("price_column", |text| Ok(text.to_owned()))?;
-        return price_file::read(
-            &path,
-            column.as_deref(),
-            order,
-            root.get("max_gap", number::duration)?,
-        );
+fn start(
+    root: &Section,
+    table: &Section,
+    file: Option<MarketFile>,
+    live: Live,
+    notes: &mut Vec<String>,
+) -> Result<Option<Start>> {
+    let is_live = table.or("live", "false", boolean)?;
+    let start = match file {
+        _ if is_live => {
+            if let Some(key) = MARKET_KEYS.iter().find(|key| **key != "live" && table.has(key)) {
+                bail!("{}: a live market has no use for `{key}`", table.place(key));
+            }
+            live()?
+        }
+        Some(file) => start::of_file(&file, root, notes)?,
+        None => {
+            let needs_one = root.has("assets") || table.has("staked");
+            ensure!(
+                !needs_one,
+                "{}: [[assets]] and `staked` need a market's `file`",
+                table.place("staked")
+            );
+            return Ok(None);
+        }
+    };
+    start::with_yields(start, root, is_live).map(Some)
+}
+
+/// By default, to the end of the longest price file.
+fn duration(root: &Section, world: &World) -> Result<u64> {
+    let own = world.shocks.iter().filter_map(|(_, shock)| match shock {
+        Shock::Prices(path) if path.len() > 2 => path.last(),
+        _ => None,
+    });
+    let common = world.scenario.prices.last().filter(|_| root.has("price_file"));
+    match own.chain(common).map(|point| point.0).max().filter(|_| !root.has("duration")) {
+        Some(end) => Ok(end),
+        None => root.need("duration", number::duration),
+    }
+}
+
+fn prices(root: &Section, folder: &Path, notes: &mut Vec<String>) -> Result<Vec<(u64, Decimal)>> {
+    let is_both = root.has("price_file") && root.has("prices");
+    ensure!(!is_both, "{}: use either `price_file` or [[prices]]", root.place("price_file"));
+    if let Some(file) = price_file::read(root, folder)? {
+        notes.push(file.note);
+        return Ok(file.points);
     }
     let mut prices: Vec<(u64, Decimal)> = vec![];
     for step in root.list("prices", &["at", "price"])? {
@@ -134,6 +197,7 @@ fn demand(root: &Section) -> Result<Demand> {
                 return_after: holders.or("return_after", "1d", number::duration)?,
             }))
         }
+        (false, false) if root.has("secondary") => Ok(Demand::Schedule(vec![])),
         _ => bail!("{}: give the demand as either [[flows]] or [holders]", root.place("holders")),
     }
 }
@@ -147,4 +211,27 @@ fn flow(section: &Section) -> Result<Flow> {
         (None, Some(share)) => Ok(Flow { side: Side::Mint, share, from, until }),
         _ => bail!("{}: a flow has either `redeem` or `mint`", section.place("at")),
     }
+}
+
+fn secondary(root: &Section) -> Result<Secondary> {
+    let (table, usual) = (
+        root.section("secondary", &["depth", "arbitrage", "tolerance", "pace"])?,
+        Secondary::default(),
+    );
+    Ok(Secondary {
+        depth: table.get("depth", fraction)?.unwrap_or(usual.depth),
+        arbitrage: table.get("arbitrage", fraction)?.unwrap_or(usual.arbitrage),
+        tolerance: table.get("tolerance", fraction)?.unwrap_or(usual.tolerance),
+        pace: table.get("pace", fraction)?.unwrap_or(usual.pace),
+    })
+}
+
+fn speculator(root: &Section, end: u64) -> Result<Speculator> {
+    let table = root.section("speculator", &["at", "until", "most", "interest"])?;
+    Ok(Speculator {
+        span: table.need("at", number::duration)?
+            ..table.get("until", number::duration)?.unwrap_or(end),
+        most: table.or("most", "90%", fraction)?,
+        interest: table.or("interest", "10%", number::share)?,
+    })
 }

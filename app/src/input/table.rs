@@ -1,99 +1,151 @@
-//! CSV as spreadsheets and data sites save it.
+//! CSV as spreadsheets and data sites save it, read one row at a time.
 
-use std::path::Path;
+use std::{io, path::Path};
 
-use anyhow::{anyhow, bail, Result};
+use anyhow::{anyhow, Context, Result};
 
-use super::number::decimal_mark;
+use super::{number::decimal_mark, text_stream::Lines, SMALL};
 
 /// How far down the headings may be, below titles and notes.
 const SEARCH_LINES: usize = 30;
 
+#[derive(Clone)]
 pub struct Row {
     pub line: u64,
+    /// Without spaces, a spreadsheet's guards, or empty ones at the end.
     pub cells: Vec<String>,
+    /// As they were written.
+    pub raw: csv::StringRecord,
 }
 
+/// Empty rows and comments are passed over.
 pub struct Table {
     name: String,
-    /// The row that `read` was asked to find, and then the rest. Empty rows and comments are gone.
-    pub rows: Vec<Row>,
+    /// The rows above the first, which are titles or headings.
+    pub above: Vec<Row>,
+    /// The one that `open` was asked to find.
+    pub first: Row,
+    reader: csv::Reader<Feed>,
+}
+
+/// Hands the lines to the CSV parser one at a time.
+struct Feed {
+    lines: Lines,
+    current: io::Cursor<String>,
+    count: u64,
+    /// Since the last row. A quote that is never closed would take in the whole file.
+    bytes: u64,
+}
+
+impl io::Read for Feed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.position() == self.current.get_ref().len() as u64 {
+            let Some(line) = self.lines.next()? else { return Ok(0) };
+            (self.count, self.bytes) = (self.count + 1, self.bytes + line.trim_end().len() as u64);
+            if self.bytes > SMALL {
+                return Err(io::Error::other(
+                    "a row is longer than 1 MiB. Is a quote left open above?",
+                ));
+            }
+            self.current = io::Cursor::new(line);
+        }
+        self.current.read(buffer)
+    }
+}
+
+fn parser<R: io::Read>(text: R, separator: u8) -> csv::Reader<R> {
+    csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text)
 }
 
 impl Table {
-    /// Finds the separator under which some early row `starts` the table. Rows above it are titles.
-    pub fn read(path: &Path, starts: impl Fn(&[String]) -> bool, expected: &str) -> Result<Self> {
-        let (text, name) =
-            (super::read_any_code_page(path, super::LARGE)?, path.display().to_string());
-        let start = text
-            .split_inclusive('\n')
-            .take(SEARCH_LINES)
-            .scan(0, |at, line| Some((std::mem::replace(at, *at + line.len()), line)));
-        for (skipped, (at, line)) in start.enumerate() {
-            let fits = |separator: &u8| {
-                rows(line, *separator, 0).next().is_some_and(|row| starts(&row.cells))
+    /// Finds the separator under which some early row `starts` the table. `None` if none does.
+    pub fn open(path: &Path, starts: impl Fn(&[String]) -> bool) -> Result<Option<Self>> {
+        let (name, mut titles) = (path.display().to_string(), Vec::<String>::new());
+        let unreadable = || format!("cannot read {name}");
+        let mut lines = Lines::open(path).with_context(unreadable)?;
+        let alone = |line: &str, separator, number: usize| {
+            Row::new(parser(line.as_bytes(), separator).into_records().next()?.ok()?, number as u64)
+        };
+        while titles.len() < SEARCH_LINES {
+            let Some(line) = lines.next().with_context(unreadable)? else { break };
+            let fits = |it: &u8| {
+                Some((*it, alone(&line, *it, titles.len() + 1).filter(|row| starts(&row.cells))?))
             };
-            if let Some(separator) = b"\t;|,".iter().copied().find(fits) {
-                return Ok(Self {
+            if let Some((separator, first)) = b"\t;|,".iter().find_map(fits) {
+                let above = titles
+                    .iter()
+                    .zip(1..)
+                    .filter_map(|(line, number)| alone(line, separator, number));
+                let feed = Feed { lines, current: Default::default(), count: first.line, bytes: 0 };
+                return Ok(Some(Self {
                     name,
-                    rows: rows(&text[at..], separator, skipped as u64).collect(),
-                });
+                    above: above.collect(),
+                    first,
+                    reader: parser(feed, separator),
+                }));
+            }
+            titles.push(line);
+        }
+        Ok(None)
+    }
+
+    /// The next row below the first.
+    pub fn row(&mut self) -> Result<Option<Row>> {
+        loop {
+            let mut record = csv::StringRecord::new();
+            let read = self.reader.read_record(&mut record);
+            let Feed { count, bytes, .. } = self.reader.get_mut();
+            if !read.with_context(|| format!("{}, line {count}", self.name))? {
+                return Ok(None);
+            }
+            *bytes = 0;
+            let inside = record.as_slice().trim_end_matches('\n').matches('\n').count();
+            if let Some(row) = Row::new(record, *count - inside as u64) {
+                return Ok(Some(row));
             }
         }
-        bail!("{name}, line 1: expected {expected}")
     }
 
-    /// An error that names the row's line.
-    pub fn fault(&self, row: &Row, cause: impl std::fmt::Display) -> anyhow::Error {
-        anyhow!("{}, line {}: {cause:#}", self.name, row.line)
+    /// An error that names the line.
+    pub fn fault(&self, line: u64, cause: impl std::fmt::Display) -> anyhow::Error {
+        anyhow!("{}, line {line}: {cause:#}", self.name)
     }
 
-    /// Refuses a row with more cells than the first, as an unquoted `1,000` makes.
-    pub fn check_width(&self, row: &Row) -> Result<()> {
-        let (expected, found) = (self.rows[0].cells.len(), row.cells.len());
+    /// Refuses a row with more cells than `model`, as an unquoted `1,000` makes.
+    pub fn check_width(&self, row: &Row, model: &Row) -> Result<()> {
+        let (expected, found) = (model.cells.len(), row.cells.len());
         if found > expected {
             let hint = "A number such as 1,000 needs its comma removed";
-            return Err(self.fault(
-                row,
-                format!("{found} cells, where line {} has {expected}. {hint}", self.rows[0].line),
-            ));
+            let cause = format!("{found} cells, where line {} has {expected}. {hint}", model.line);
+            return Err(self.fault(row.line, cause));
         }
         Ok(())
     }
+}
 
-    /// The decimal mark that the cells in `columns` prove, unless they disagree.
-    pub fn decimal_mark(&self, columns: &[usize]) -> Option<char> {
-        let cells = self.rows.iter().flat_map(|row| columns.iter().map(|column| row.cell(*column)));
-        let mut marks =
-            cells.filter(|cell| !cell.starts_with(char::is_alphabetic)).filter_map(decimal_mark);
-        let first = marks.next()?;
-        marks.all(|mark| mark == first).then_some(first)
-    }
+/// The decimal mark that these cells prove, unless they disagree.
+pub fn common_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<char> {
+    let mut marks =
+        cells.filter(|cell| !cell.starts_with(char::is_alphabetic)).filter_map(decimal_mark);
+    let first = marks.next()?;
+    marks.all(|mark| mark == first).then_some(first)
 }
 
 impl Row {
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-}
-
-fn rows(text: &str, separator: u8, skipped: u64) -> impl Iterator<Item = Row> + '_ {
-    let mut reader = csv::ReaderBuilder::new();
-    reader.delimiter(separator).has_headers(false).flexible(true);
-    // Valid text in memory, read flexibly, has no error to give.
-    reader.from_reader(text.as_bytes()).into_records().flatten().filter_map(move |record| {
+    fn new(raw: csv::StringRecord, line: u64) -> Option<Self> {
         let clean = |cell: &str| {
             cell.trim().trim_start_matches(['\'', '=']).trim_matches('"').trim().to_owned()
         };
-        let mut cells: Vec<String> = record.iter().map(clean).collect();
+        let mut cells: Vec<String> = raw.iter().map(clean).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        // A record's position is that of the blank lines before it.
-        let position = record.position()?;
-        let blank = text.as_bytes()[position.byte() as usize..]
-            .iter()
-            .take_while(|byte| **byte == b'\n')
-            .count();
-        (!cells[0].starts_with('#'))
-            .then(|| Row { line: skipped + position.line() + blank as u64, cells })
-    })
+        (!cells[0].starts_with('#')).then_some(Self { line, cells, raw })
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
 }

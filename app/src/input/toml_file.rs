@@ -33,12 +33,20 @@ impl Document {
         Self { name: name.into(), text: text.lines().map(mend).collect() }
     }
 
-    /// The top table. It may carry `version = 1` besides `known`.
-    pub fn root(&self, known: &[&str]) -> Result<Section<'_>> {
+    fn top(&self) -> Result<Section<'_>> {
         let table = DeTable::parse(&self.text).map_err(|error| {
             anyhow!("{}: {}", self.place(&error.span().unwrap_or(0..0)), error.message())
         })?;
-        let root = Section { document: self, span: 0..0, table: table.into_inner() };
+        Ok(Section { document: self, span: 0..0, table: table.into_inner() })
+    }
+
+    pub fn has(&self, key: &str) -> Result<bool> {
+        Ok(self.top()?.has(key))
+    }
+
+    /// The top table. It may carry `version = 1` besides `known`.
+    pub fn root(&self, known: &[&str]) -> Result<Section<'_>> {
+        let root = self.top()?;
         root.get("version", |version| match version.trim() {
             "1" => Ok(()),
             _ => bail!("this release reads version 1 only. Use a newer one"),

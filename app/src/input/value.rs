@@ -29,7 +29,7 @@ pub fn fraction(text: &str) -> Result<Decimal> {
     )
 }
 
-pub(super) fn positive_seconds(text: &str) -> Result<NonZeroU32> {
+pub fn positive_seconds(text: &str) -> Result<NonZeroU32> {
     NonZeroU32::new(number::seconds(text)?).context("it must be at least a second")
 }
 

@@ -1,7 +1,5 @@
 //! A depeg from start to finish, and then the failure of an asset.
 
-use std::path::PathBuf;
-
 use anyhow::{Context as _, Result};
 use pamm::pricing::Price;
 use pamm_client::{Keypair, MarketId, Signature, Signer};
@@ -13,14 +11,15 @@ use super::{chain::Chain, create_market, refresh_prices, rescue, signature, trad
 use crate::{
     context::Context,
     output::{self, ratio},
+    picture::Picture,
     report::{from_decimal, Amount, Position, Quote, Side},
 };
 
 #[derive(clap::Args)]
 pub struct Demo {
-    /// The SVG file to write
+    /// The SVG or PNG file to write
     #[arg(long, default_value = "pamm-demo.svg", value_name = "FILE")]
-    chart: PathBuf,
+    chart: Picture,
 }
 
 #[derive(Serialize)]
@@ -153,12 +152,7 @@ impl Story {
         self.note("leave", description, signature, Some(quote))
     }
 
-    fn tell(
-        &self,
-        chart: &std::path::Path,
-        charted: usize,
-        rescue: &[rescue::Scene],
-    ) -> Result<()> {
+    fn tell(&self, chart: &Picture, charted: usize, rescue: &[rescue::Scene]) -> Result<()> {
         let floor = from_decimal(self.context.rpc.market(self.id)?.market().settings.floor);
         let points: Vec<_> = self.steps[..charted]
             .iter()
@@ -166,12 +160,14 @@ impl Story {
             .collect();
         let subtitle =
             "SOL falls at step 4, holders redeem at steps 5 to 8, and time passes at step 9";
-        output::save(
-            chart,
-            &pamm_sim::plot::story("A depeg, a run and a recovery", subtitle, &points, floor),
-        )?;
+        chart.save(&pamm_sim::plot::story(
+            "A depeg, a run and a recovery",
+            subtitle,
+            &points,
+            floor,
+        ))?;
 
-        self.context.options.output.show(&json!({ "steps": self.steps, "backstop": rescue, "chart": chart }), || {
+        self.context.options.output.show(&json!({ "steps": self.steps, "backstop": rescue, "chart": chart.path }), || {
             let rows = self.steps.iter().zip(1..).map(|(step, number): (_, u32)| {
                 let (paid, backing) = (
                     step.quote.as_ref().map(|quote| quote.price),

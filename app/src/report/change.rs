@@ -7,6 +7,7 @@ use pamm::{
 use pamm_client::{label, MarketView, Pubkey};
 use pamm_curve::Decimal;
 
+use super::Amount;
 use crate::output::{amount, hex};
 
 type Fields = Vec<(&'static str, String)>;
@@ -173,6 +174,19 @@ pub fn describe(change: &Change, view: Option<&MarketView>, decimals: Option<u8>
             format!("close minting under a reserve ratio of {}", percent(*ratio))
         }
         Change::WriteOff { mint } => format!("write off {}", name(mint)),
-        Change::RemoveAsset { mint } => format!("remove {}", name(mint)),
+        Change::RemoveAsset { mint } => {
+            let lost = view.and_then(|view| {
+                let index = view.market().position(mint).ok()?;
+                let holding =
+                    view.market().assets[index].holding(view.snapshot().vaults[index].balance);
+                (holding.0 > 0).then(|| {
+                    format!(
+                        ", and give up the {} that it holds",
+                        Amount::tokens(view, index, holding.0)
+                    )
+                })
+            });
+            format!("remove {}{}", name(mint), lost.unwrap_or_default())
+        }
     }
 }

@@ -3,8 +3,13 @@
 use std::io::Write;
 
 use anyhow::Result;
-use pamm::events::Action;
-use pamm_client::{Content, Event, MarketView, Pubkey, Record};
+use pamm::{
+    events::Action,
+    state::{Asset, Change},
+    token::MintFacts,
+};
+use pamm_client::{label, Content, Event, MarketView, Pubkey, Record, Rpc};
+use pamm_index::{Filter, Index, Kind};
 
 use super::{asset_name, happening::Happening, quotient, Amount, PastTrade};
 use crate::output::{self, as_text};
@@ -22,22 +27,68 @@ const HEADINGS: [&str; 10] = [
     "description",
 ];
 
-/// After the fixed columns, each listed asset has one for its tokens and one for its fees.
+/// An asset that the market lists, or once did.
+pub struct Column {
+    mint: Pubkey,
+    name: String,
+    decimals: u8,
+}
+
+impl Column {
+    /// The listed assets, and then those that the index shows were listed, if their mint still exists.
+    pub fn all(rpc: &Rpc, view: &MarketView, index: &Index) -> Result<Vec<Self>> {
+        let listed = |(at, asset): (usize, &Asset)| Self {
+            mint: asset.mint,
+            name: asset_name(view, at),
+            decimals: asset.decimals,
+        };
+        let mut columns: Vec<_> = view.market().listed().iter().enumerate().map(listed).collect();
+        let mut filter = Filter::default();
+        filter.kind = Some(Kind::Admin);
+        index.export(&filter, |record| {
+            let Content::Logged(Event::Administered(event)) = record.content else { return Ok(()) };
+            let (Action::Configured { change } | Action::Proposed { change, .. }) = event.action
+            else {
+                return Ok(());
+            };
+            let (mint, symbol) = match change {
+                Change::Asset { mint, config } => (mint, label(&config.symbol)),
+                Change::AssetTerms { mint, terms } => (mint, label(&terms.symbol)),
+                _ => return Ok(()),
+            };
+            if columns.iter().all(|column| column.mint != mint) {
+                let facts = rpc
+                    .account(&mint)?
+                    .and_then(|it| MintFacts::parse(&it.owner, &it.data, 0).ok());
+                let name = if columns.iter().any(|it| it.name == symbol) {
+                    mint.to_string()
+                } else {
+                    symbol
+                };
+                columns.extend(facts.map(|facts| Self { mint, name, decimals: facts.decimals }));
+            }
+            anyhow::Ok(())
+        })?;
+        Ok(columns)
+    }
+}
+
+/// After the fixed columns, each asset has one for its tokens and one for its fees.
 pub struct Export<'a, W: Write> {
     view: &'a MarketView,
+    columns: Vec<Column>,
     writer: csv::Writer<W>,
 }
 
 impl<'a, W: Write> Export<'a, W> {
-    pub fn new(view: &'a MarketView, output: W) -> Result<Self> {
-        let names =
-            (0..view.market().listed().len()).map(|index| as_text(&asset_name(view, index)));
+    pub fn new(view: &'a MarketView, columns: Vec<Column>, output: W) -> Result<Self> {
+        let names = columns.iter().map(|column| as_text(&column.name));
         let assets = names.flat_map(|name| [name.clone(), format!("{name} fee")]);
         let mut writer = csv::Writer::from_writer(output);
         writer
             .write_record(HEADINGS.map(String::from).into_iter().chain(assets))
             .map_err(output::csv_error)?;
-        Ok(Self { view, writer })
+        Ok(Self { view, columns, writer })
     }
 
     pub fn add(&mut self, record: &Record) -> Result<()> {
@@ -57,14 +108,14 @@ impl<'a, W: Write> Export<'a, W> {
             }
             _ => (vec![], None),
         };
-        let (mut assets, mut notes) = (vec![String::new(); 2 * market.listed().len()], vec![]);
+        let (mut assets, mut notes) = (vec![String::new(); 2 * self.columns.len()], vec![]);
         for (mint, tokens, fee) in legs {
-            let Ok(index) = market.position(&mint) else {
-                notes.push(format!("{tokens} base units of {mint}"));
+            let Some(index) = self.columns.iter().position(|column| column.mint == mint) else {
+                notes.push(format!("{tokens} base units of {mint}, with a fee of {}", cell(fee)));
                 continue;
             };
             // Raw, so that an export of last year does not change with an earning token's multiplier.
-            let raw = |units| Amount::plain(units, market.assets[index].decimals);
+            let raw = |units| Amount::plain(units, self.columns[index].decimals);
             (assets[2 * index], assets[2 * index + 1]) =
                 (raw(tokens).to_string(), cell(fee.map(raw)));
         }

@@ -30,7 +30,13 @@ impl Happening {
             let decimals = asset.map(|index| view.market().assets[index].decimals);
             let decimals =
                 if change.mint().is_some() { decimals } else { Some(view.market().coin_decimals) };
-            describe(change, None, decimals).replacen("list ", "list or change ", 1)
+            let text = describe(change, None, decimals).replacen("list ", "list or change ", 1);
+            match (asset, change) {
+                (Some(index), Change::WriteOff { .. } | Change::RemoveAsset { .. }) => {
+                    format!("{text} ({})", asset_name(view, index))
+                }
+                _ => text,
+            }
         };
         let tokens = |mint, units| match view.market().position(&mint) {
             Ok(index) => {

@@ -22,7 +22,7 @@ pub use amount::Amount;
 use anyhow::{Context, Result};
 pub use asking::{Advised, Asking};
 pub use change::describe;
-pub use export::Export;
+pub use export::{Column, Export};
 pub use harvest::HarvestPlan;
 use pamm::state::MAX_ASSETS;
 use pamm_client::{label, MarketView, PriorityFee, Pubkey};

@@ -1,4 +1,4 @@
-//! Keeps the index up to date behind the visitors' backs, so that none waits for the node.
+//! Keeps the index up to date on a thread of its own, so that no visitor waits long for the node.
 
 use std::{
     sync::{mpsc, Arc},
@@ -9,7 +9,9 @@ use std::{
 use pamm_client::{MarketView, Rpc};
 use pamm_index::Index;
 
-const PAUSE: Duration = Duration::from_secs(1);
+const PAUSE: Duration = Duration::from_millis(250);
+/// A visitor waits this many pauses for the newest events.
+const PATIENCE: usize = 6;
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(15);
 
 pub struct Chronicle {
@@ -35,9 +37,20 @@ impl Chronicle {
         Self { index, wake }
     }
 
-    /// As it stands. What it lacks up to `view` is read next.
+    /// Up to `view` if that takes only a moment, and otherwise as it stands.
     pub fn index(&self, view: &Arc<MarketView>) -> &Index {
-        self.wake.try_send(view.clone()).ok();
+        let newest = view.market().sequence;
+        for _ in 0..PATIENCE {
+            self.wake.try_send(view.clone()).ok();
+            if !self
+                .index
+                .gaps(newest)
+                .is_ok_and(|gaps| gaps.iter().any(|gap| *gap.end() == newest))
+            {
+                break;
+            }
+            thread::sleep(PAUSE);
+        }
         &self.index
     }
 }

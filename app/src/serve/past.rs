@@ -1,10 +1,9 @@
 //! What the page shows from the index: charts over time, and a wallet's own trades.
 
-use std::{ops::RangeInclusive, sync::Arc};
+use std::sync::Arc;
 
 use axum::{extract::State, routing::get, Json, Router};
-use pamm_client::MarketView;
-use pamm_index::{Filter, Index, Kind};
+use pamm_index::{Filter, Kind};
 use serde::Deserialize;
 use serde_json::{json, Value};
 
@@ -16,17 +15,9 @@ use super::{
 use crate::report::Past;
 
 const OWN_TRADES: usize = 20;
-const LAG: u64 = 10;
 
 pub fn routes() -> Router<Arc<Site>> {
     Router::new().route("/api/series", get(series)).route("/api/history", get(history))
-}
-
-/// Without the last few events, which the index is about to read.
-fn gaps(index: &Index, view: &MarketView) -> Answer<Vec<RangeInclusive<u64>>> {
-    let (newest, mut gaps) = (view.market().sequence, index.gaps(view.market().sequence)?);
-    gaps.retain(|gap| *gap.end() < newest || *gap.start() == 1 || newest - gap.start() >= LAG);
-    Ok(gaps)
 }
 
 #[derive(Deserialize)]
@@ -41,8 +32,8 @@ async fn series(State(site): Shared, span: Params<Span>) -> Answer<Json<Value>> 
         let (index, now) = (site.chronicle.index(&view), view.snapshot().now);
         let (width, points) = index.series(now.saturating_sub(seconds), now)?;
         let points: Vec<_> =
-            points.iter().map(|it| (it.time, it.ratio, it.price, it.supply)).collect();
-        let gaps = Past::indexed(&view, &[], &gaps(index, &view)?).gaps;
+            points.iter().map(|it| (it.time, it.ratio, it.price, it.supply.to_string())).collect();
+        let gaps = Past::indexed(&view, &[], &index.gaps(view.market().sequence)?).gaps;
         Ok(json!({ "width": width, "points": points, "gaps": gaps }))
     })
     .await
@@ -55,7 +46,7 @@ async fn history(State(site): Shared, account: Params<Account>) -> Answer<Json<P
         let view = site.view()?;
         let index = site.chronicle.index(&view);
         let (records, _) = index.page(&filter, OWN_TRADES)?;
-        Ok(Past::indexed(&view, &records, &gaps(index, &view)?))
+        Ok(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?))
     })
     .await
 }

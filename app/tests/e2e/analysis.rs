@@ -1,12 +1,19 @@
 //! The commands that a risk analyst uses.
 
-use serde_json::{json, Value};
+use serde_json::Value;
 
 use crate::harness::*;
 
-fn with_scenarios() -> Desk {
+pub fn with_scenarios() -> Desk {
     let desk = Desk::new();
-    for name in ["collapse.csv", "collapse.toml", "depeg.toml", "launch.toml", "redemptions.csv"] {
+    for name in [
+        "attack.toml",
+        "collapse.csv",
+        "collapse.toml",
+        "depeg.toml",
+        "launch.toml",
+        "redemptions.csv",
+    ] {
         desk.write(name, project_file(&format!("scenarios/{name}")));
     }
     desk
@@ -65,29 +72,85 @@ fn every_shipped_scenario_runs_and_repeats() {
 }
 
 #[test]
-fn calibrated_lines_meet_their_goals_in_a_scenario_file() {
-    let desk = Desk::new();
-
-    let lines = desk.run("calibrate --loss 20% --par 10% --min-price 0.70").stdout;
-
-    let run = "duration = 1000s\nstep = 1s\nprices = [{ at = '0s', price = 0.8 }]\n\
-               flows = [{ at = '0s', until = '1000s', redeem = '100%' }]";
-    desk.write("run.toml", format!("{run}\n{lines}"));
-    let outcome = &desk.json("simulate run.toml --design pamm")["designs"][0];
-    assert!(outcome["redeemed_at_par"].as_f64() >= Some(0.1), "{outcome}");
-    assert!(outcome["worst_price"].as_f64() >= Some(0.7), "{outcome}");
-}
-
-#[test]
-fn a_goal_that_cannot_be_met_is_named_with_the_nearest_result() {
-    let ran = Desk::new().typing("calibrate --loss 20% --min-price 0.9 --output json", "");
-
-    assert!(!ran.succeeded);
-    says(ran.stderr, "no price under 0.9 (reached: 0.79");
-    assert_eq!(serde_json::from_str::<Value>(&ran.stdout).unwrap()["met"], json!(false));
-}
-
-#[test]
 fn completions_name_the_commands() {
     says(Desk::new().run("completions bash").stdout, "settle-fees");
+}
+
+#[test]
+fn curve_eval_keeps_other_columns_and_reads_past_its_first_batch() {
+    let desk = with_scenarios();
+    let plain = desk.read("redemptions.csv");
+    let [headings, row] = [0, 1].map(|at| plain.lines().nth(at).unwrap());
+    let rows: String = (0..5_000).map(|id| format!("{id},{row},\"a, \"\"b\"\"\nc\",x\n")).collect();
+    desk.write("wide.csv", format!("id,{headings},note,region\n{rows}"));
+
+    let text = desk.run("curve eval wide.csv").stdout;
+
+    says(&text, ",anchor_ratio,id,note,input_region\n");
+    assert!(
+        text.ends_with(",I-i,0.9,4999,\"a, \"\"b\"\"\nc\",x\n"),
+        "{}",
+        &text[text.len() - 99..]
+    );
+    assert_eq!(desk.json("curve eval wide.csv")["rows"][4_999]["extra"]["id"], "4999");
+    desk.write("wide.csv", format!("id,{headings},note,region\n{rows}oops\n"));
+    desk.refuses("curve eval wide.csv", "line 10002");
+}
+
+#[test]
+fn a_chart_is_written_in_the_format_of_its_name() {
+    let desk = Desk::new();
+
+    desk.run("curve plot -o curve.PNG");
+
+    let bytes = std::fs::read(desk.path("curve.PNG")).unwrap();
+    assert_eq!((&bytes[1..4], &bytes[16..20]), (&b"PNG"[..], &1_840u32.to_be_bytes()[..]));
+    desk.refuses("curve plot -o curve.jpg", "SVG or PNG");
+}
+
+#[test]
+fn the_first_releases_scenarios_give_its_results() {
+    let desk = with_scenarios();
+    for name in ["collapse", "depeg", "launch"] {
+        let now = desk.run(&format!("simulate {name}.toml --output csv")).stdout;
+        let then = project_file(&format!("tests/golden/scenarios/{name}.csv"));
+
+        assert_eq!(now.lines().count(), then.lines().count());
+        for (now, then) in now.lines().zip(then.lines()) {
+            assert!(now.starts_with(&format!("{then},")), "{name}: {now}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PAMM_EXTERNAL_DATA"]
+fn external_price_files_are_read_from_the_right_column_and_dates() {
+    let (desk, folder) = (Desk::new(), std::env::var("PAMM_EXTERNAL_DATA").unwrap());
+    for (name, keys, note, last) in [
+        ("cdd-solusdt", "max_gap = 5d", "`Close`, dated by `Date` from 2020-08-11", 86.17 / 3.2985),
+        ("investing-eth", "", "`Price`, dated by `Date` from 2016-03-10", 3_242.10 / 11.75),
+        (
+            "yfinance-usdc",
+            "absolute = true",
+            "`Close`, dated by `Date` from 2018-10-08",
+            1.000_009_775,
+        ),
+        (
+            "coingecko-usdc",
+            "absolute = true\nfirst_date = 2022-01-01",
+            "`price`, dated by `snapped_at` from 2022-01-01",
+            1.000_102_969,
+        ),
+    ] {
+        desk.write(
+            "s.toml",
+            format!("step = 1d\nprice_file = '{folder}/prices/{name}.csv'\n{keys}\n[holders]"),
+        );
+
+        says(desk.run("simulate s.toml --design pamm --series s.csv").stderr, note);
+
+        let price: f64 =
+            desk.read("s.csv").lines().last().unwrap().split(',').nth(2).unwrap().parse().unwrap();
+        assert!((price - last).abs() < 1e-8, "{name}: {price}");
+    }
 }

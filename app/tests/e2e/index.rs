@@ -151,3 +151,38 @@ fn a_market_that_is_made_anew_does_not_inherit_the_old_ones_past() {
     assert_eq!(export(&net, "-m end"), export(&net, "-m end --state fresh"));
     assert_eq!(actions(&net, "-m end"), "create configure open");
 }
+
+#[test]
+fn the_pages_first_answers_are_whole() {
+    let net = Localnet::start();
+    let get = |path: &str| -> serde_json::Value {
+        ureq::get(format!("{}/api/{path}", net.page))
+            .call()
+            .unwrap()
+            .body_mut()
+            .read_json()
+            .unwrap()
+    };
+
+    let (series, own) = (get("series"), get(&format!("history?account={}", net.owner.pubkey())));
+
+    let last = series["points"].as_array().unwrap().last().unwrap();
+    assert_eq!((units(&last[3]), &series["gaps"]), (net.supply(), &json!([])));
+    assert_eq!(own["trades"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn an_old_period_exports_the_same_after_an_asset_is_removed() {
+    let net = Localnet::start();
+    let file = project_file("migrations/localnet.toml");
+    net.write("m.toml", &file[..file.rfind("[[assets]]").unwrap()]);
+    net.run("redeem all -y");
+    let before = export(&net, "--kind trades");
+
+    for line in ["apply m.toml", "localnet warp 2d", "apply m.toml"] {
+        net.run(line);
+    }
+
+    assert_eq!(net.view().market().listed().len(), 1);
+    assert_eq!((&*before[1]["SOL"], &before), ("125", &export(&net, "--kind trades")));
+}

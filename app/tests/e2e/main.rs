@@ -1,6 +1,7 @@
 //! The built `pamm` binary, driven as its users drive it. Each test has a localnet of its own.
 
 mod accounts;
+mod advice;
 mod analysis;
 mod browser;
 mod clients;
@@ -23,3 +24,4 @@ mod staking;
 mod trading;
 mod watching;
 mod webdriver;
+mod worlds;

@@ -60,7 +60,7 @@ fn a_plan_does_not_propose_to_remove_an_asset_that_backs_coins() {
     let plan = net.json("apply m.toml");
 
     assert_eq!((&plan["steps"], net.view().market().pending_count), (&serde_json::json!([]), 0));
-    says(plan["notes"].to_string(), "Not proposed: remove SOL. The reserve holds 124.98");
+    says(plan["notes"].to_string(), "Not proposed: remove SOL, and give up the 124.98");
 }
 
 #[test]

@@ -36,7 +36,7 @@ pub struct Point {
     /// The lowest that a coin was redeemed for, before fees.
     pub price: Option<f64>,
     /// At its end, in base units.
-    pub supply: f64,
+    pub supply: u64,
 }
 
 impl Index {
@@ -137,7 +137,7 @@ impl Index {
         )?;
         let points = statement.query_map([width, since], |row| {
             let (time, ratio, price, supply) = row.try_into()?;
-            Ok(Point { time, ratio, price, supply })
+            Ok(Point { time, ratio, price, supply: i64::cast_unsigned(supply) })
         })?;
         Ok((width, points.collect::<rusqlite::Result<_>>()?))
     }

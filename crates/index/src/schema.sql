@@ -23,7 +23,7 @@ CREATE TABLE points (
   start INTEGER,
   ratio REAL,
   price REAL,
-  supply REAL NOT NULL,
+  supply INTEGER NOT NULL,
   sequence INTEGER NOT NULL,
   PRIMARY KEY (width, start)
 ) WITHOUT ROWID;

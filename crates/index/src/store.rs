@@ -24,13 +24,13 @@ pub enum Error {
     #[error(transparent)]
     Node(#[from] pamm_client::Error),
     /// SQLite failed.
-    #[error("the index cannot be used: {0}. If it is damaged, delete it and it is rebuilt")]
+    #[error("the index cannot be used: {0}. If it is damaged, delete the market's index.sqlite in the state folder")]
     Database(String),
     /// A newer release wrote it.
     #[error("the index is from a newer release. Use that, or another state folder")]
     Newer,
     /// The index has no event from the transaction that a page is to start below.
-    #[error("that transaction is not one of this market's")]
+    #[error("the market logged nothing in that transaction")]
     UnknownTransaction,
 }
 
@@ -217,7 +217,7 @@ fn add_event(batch: &Connection, sequence: u64, record: &Record) -> Result<()> {
     )?;
     for width in WIDTHS {
         let (start, ratio) = (time / width * width, quotient(reserve, supply));
-        upsert.execute(params![width, start, ratio, price, supply as f64, sequence])?;
+        upsert.execute(params![width, start, ratio, price, supply.cast_signed(), sequence])?;
     }
     Ok(())
 }

@@ -1,15 +1,8 @@
 //! The primary markets under comparison. All start from the same reserve and charge the same fees.
 
-use pamm_curve::{Coins, Curve, Decimal, Kind, Level, Params, State};
+use std::num::NonZeroU32;
 
-use crate::{
-    scenario::{scale, Rules},
-    Error, Fill, Scenario, Side,
-};
-
-const ONE: u64 = Decimal::ONE.0;
-/// The market value that a coin's own backing token loses for each unit paid out in it.
-const SPIRAL: u64 = 2;
+use pamm_curve::Kind;
 
 /// A rule for what a redemption pays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,132 +53,30 @@ impl Design {
     }
 }
 
-/// One design's market during a run.
-pub(crate) struct Market {
-    design: Design,
-    rules: Rules,
-    curve: Curve,
-    /// The reserve without fees.
-    pub tokens: u64,
-    pub supply: u64,
-    /// The pool's other side: coins that the protocol owns, outside the supply.
-    pooled: u64,
-    /// x at the last trade. As on chain, only a trade stores its decay.
-    level: (Level, u64),
-    pub now: u64,
-    pub price: Decimal,
+/// A design, and when it pays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Entrant {
+    /// The rule.
+    pub design: Design,
+    /// Batch settlement: all who redeem in one window of this many seconds get one price at its end.
+    pub window: Option<NonZeroU32>,
 }
 
-impl Market {
-    pub fn new(scenario: &Scenario, design: Design) -> Result<Self, Error> {
-        let Scenario { rules, supply, .. } = *scenario;
-        let kind = if design == Design::Step { Kind::Step } else { Kind::Linear };
-        let backed =
-            scale(supply, scenario.reserve_ratio.0, ONE).filter(|_| design != Design::NoRedemption);
-        let (curve, tokens) = (Curve::new(Params { kind, ..rules.params })?, backed.unwrap_or(0));
-        let level = (Level::default(), 0);
-        Ok(Self {
-            design,
-            rules,
-            curve,
-            tokens,
-            supply,
-            pooled: tokens,
-            level,
-            now: 0,
-            price: Decimal::ONE,
-        })
+impl Entrant {
+    /// As [`Design::names`].
+    pub fn names(self) -> (&'static str, &'static str) {
+        self.window.map_or(self.design.names(), |_| ("batch", "Batch settlement"))
     }
+}
 
-    /// b. Like the program, it counts no further than 64 bits.
-    pub fn reserve(&self) -> u64 {
-        scale(self.tokens, self.price.0, ONE).unwrap_or(u64::MAX)
+impl From<Design> for Entrant {
+    fn from(design: Design) -> Self {
+        Self { design, window: None }
     }
+}
 
-    fn level(&self) -> Level {
-        self.level.0.decayed(self.now - self.level.1, self.rules.half_life)
-    }
-
-    fn state(&self) -> Option<State> {
-        State::new(self.level().rounded_up(), Coins(self.reserve()), Coins(self.supply)).ok()
-    }
-
-    /// On a curve, the coins of a larger redemption that still get par.
-    pub fn par_room(&self) -> u64 {
-        let state = matches!(self.design, Design::Pamm | Design::Step).then(|| self.state());
-        state.flatten().map_or(0, |state| self.curve.par_room(state).0)
-    }
-
-    /// The coins that the market would take of those offered, and their value before fees.
-    pub fn offer(&self, coins: u64) -> (u64, u64) {
-        let (coins, reserve) = (coins.min(self.supply), self.reserve());
-        let par_up_to = |most: u64| (coins.min(most), coins.min(most));
-        let value = match self.design {
-            Design::Pamm | Design::Step => {
-                self.state().and_then(|state| Some(self.curve.payout(state, Coins(coins)).ok()?.0))
-            }
-            Design::ProRata => scale(coins, reserve.min(self.supply), self.supply),
-            Design::PegModule => return par_up_to(reserve),
-            Design::OwnToken => return par_up_to(reserve / SPIRAL),
-            Design::NoRedemption => None,
-            Design::Pool | Design::PoolWithIncentives => {
-                let sold = self.reaching_the_pool(coins);
-                scale(reserve, sold, self.pooled + sold).map(|value| value.min(coins))
-            }
-        };
-        value.filter(|value| *value > 0).map_or((0, 0), |value| (coins, value))
-    }
-
-    /// What is left of a sale after the incentives' burn, set by the discount that it would cause.
-    fn reaching_the_pool(&self, coins: u64) -> u64 {
-        if self.design == Design::Pool {
-            return coins;
-        }
-        let pooled = self.pooled + coins;
-        let left = scale(self.reserve(), self.pooled, pooled).unwrap_or(0);
-        let discount = Decimal(ONE - scale(left.min(pooled), ONE, pooled).unwrap_or(0));
-        coins - Decimal(100 * discount.share_of(discount.0)).share_of(coins)
-    }
-
-    /// `None` if the market pays nothing.
-    pub fn redeem(&mut self, coins: u64) -> Option<Fill> {
-        let (coins, value) = self.offer(coins);
-        let taken = scale(value, ONE, self.price.0)?;
-        let tokens = scale(value, ONE - self.rules.redeem_fee.0, self.price.0)
-            .filter(|tokens| *tokens > 0)?;
-        if matches!(self.design, Design::Pool | Design::PoolWithIncentives) {
-            self.pooled += self.reaching_the_pool(coins);
-        }
-        self.tokens -= if self.design == Design::OwnToken { SPIRAL * taken } else { taken };
-        self.supply -= coins;
-        self.level = (self.level().raised(Coins(coins))?, self.now);
-        Some(Fill { side: Side::Redeem, time: self.now, price: self.price, coins, tokens, value })
-    }
-
-    /// Deposits what about `coins` cost at par. `None` if that is nothing, or too much to count.
-    pub fn mint(&mut self, coins: u64) -> Option<Fill> {
-        const MOST: u64 = 1 << 62;
-        let with_fee = ONE + self.rules.mint_fee.0;
-        let tokens =
-            scale(coins, with_fee, self.price.0).filter(|tokens| *tokens < MOST - self.tokens)?;
-        let coins = scale(tokens, self.price.0, with_fee)
-            .filter(|coins| (1..MOST - self.supply).contains(coins))?;
-        let pooled = self.pooled;
-        if self.design != Design::NoRedemption {
-            self.tokens += tokens - scale(tokens, self.rules.mint_fee.0, with_fee)?;
-        }
-        // Buyers take coins out of a pool that is below par, and new ones once it is back.
-        self.pooled =
-            (pooled.saturating_sub(coins)).max(self.reserve().min(pooled + coins)).min(MOST);
-        self.supply += coins;
-        self.level = (self.level().lowered(Coins(coins)), self.now);
-        Some(Fill {
-            side: Side::Mint,
-            time: self.now,
-            price: self.price,
-            coins,
-            tokens,
-            value: coins,
-        })
+impl From<Kind> for Entrant {
+    fn from(kind: Kind) -> Self {
+        if kind == Kind::Step { Design::Step } else { Design::Pamm }.into()
     }
 }

@@ -1,21 +1,38 @@
-//! Bank-run scenarios, rival designs and charts, on the curve code that runs on chain.
+//! Bank runs, attacks and rival designs, priced by the code that runs on chain.
 //!
-//! A [`Scenario`] is a market, a price path for its one reserve asset, and a demand. [`run`] plays
-//! it against one [`Design`]. Money is in integer base units and rounds as the program does; floats
-//! appear only in holders' expectations and in reports.
+//! A [`Scenario`] is a curve, a price path and a demand. A [`World`] adds a whole market, shocks to
+//! its assets, a secondary market and a speculator. [`run`] and [`play`] try them against a design.
+//! Whatever the market holds, mints or pays is in integer base units. Floats appear only outside it:
+//! in the secondary market, in expectations and in reports.
+//!
+//! Each module imports only from those above it.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod calibrate;
 mod chart;
-mod demand;
 mod design;
-pub mod plot;
-mod run;
 mod scenario;
+mod start;
+mod world;
 
-pub use calibrate::{calibrate, Calibration, Goal};
-pub use design::Design;
-pub use run::{run, Fill, Observer, Outcome, Sample};
+mod outcome;
+
+mod engine;
+
+mod attack;
+
+mod calibrate;
+pub mod plot;
+pub mod stress;
+mod sweep;
+
+pub use attack::play;
+pub use calibrate::{advise, calibrate, Advice, Calibration, Change, Goal, Knob};
+pub use design::{Design, Entrant};
+pub use engine::run;
+pub use outcome::{Attack, Call, Fill, Measure, Observer, Outcome, Report, Sample};
 pub use scenario::{Demand, Error, Flow, Holders, Rules, Scenario, Side, UNIT};
+pub use start::{Holding, Start};
+pub use sweep::{sweep, Cell, Setting};
+pub use world::{Secondary, Shock, Speculator, World};

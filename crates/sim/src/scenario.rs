@@ -1,11 +1,14 @@
 use std::num::NonZeroU32;
 
-use pamm_curve::{Curve, Decimal, Params};
+use pamm::state::Settings;
+use pamm_curve::{Curve, Decimal, Kind, Params};
 
 /// Base units in a whole coin, and in a whole token of the reserve asset.
 pub const UNIT: u64 = 1_000_000;
 
-const ONE: u64 = Decimal::ONE.0;
+pub(crate) const ONE: u64 = Decimal::ONE.0;
+pub(crate) const HOUR: u64 = 3_600;
+pub(crate) const DAY: u64 = 24 * HOUR;
 
 /// What an issuer chooses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +21,27 @@ pub struct Rules {
     pub mint_fee: Decimal,
     /// Charged by every design.
     pub redeem_fee: Decimal,
+}
+
+impl Rules {
+    pub(crate) fn write(self, settings: &mut Settings) {
+        let Params { kind, min_slope, max_par, floor } = self.params;
+        (settings.min_slope, settings.max_par, settings.floor) = (min_slope.0, max_par.0, floor.0);
+        (settings.mint_fee, settings.redeem_fee) = (self.mint_fee.0, self.redeem_fee.0);
+        (settings.curve_kind, settings.half_life) =
+            ((kind == Kind::Step).into(), self.half_life.get());
+    }
+}
+
+impl From<&Settings> for Rules {
+    fn from(settings: &Settings) -> Self {
+        Self {
+            params: settings.params(),
+            half_life: NonZeroU32::new(settings.half_life).unwrap_or(NonZeroU32::MIN),
+            mint_fee: Decimal(settings.mint_fee),
+            redeem_fee: Decimal(settings.redeem_fee),
+        }
+    }
 }
 
 /// Which way coins go.
@@ -106,7 +130,6 @@ impl Scenario {
 
     /// Checks the ranges that keep every amount of a run within 64 bits.
     pub fn check(&self) -> Result<(), Error> {
-        let ensure = |rule: bool, text| rule.then_some(()).ok_or(Error::OutOfRange(text));
         Curve::new(self.rules.params)?;
         ensure(
             self.rules.mint_fee.max(self.rules.redeem_fee).0 <= ONE / 20,
@@ -145,6 +168,10 @@ impl Scenario {
             }
         }
     }
+}
+
+pub(crate) fn ensure(rule: bool, text: &'static str) -> Result<(), Error> {
+    rule.then_some(()).ok_or(Error::OutOfRange(text))
 }
 
 /// A decimal for reports and expectations.

@@ -22,9 +22,10 @@ pub fn to_removal(view: &MarketView, change: &Change) -> Option<String> {
     let worth = Scale::of(market, asset).value_rounded_down(holding, Price(asset.last_price));
     let is_dust = worth.is_some_and(|worth| worth.0 < 10u64.pow(market.coin_decimals.into()));
     (!is_dust && asset.written_off == 0).then(|| {
-        format!(
-            "The reserve holds {} {name}. Keep it in the file with `cap = 0` and no `min_share` until holders have redeemed it, or give it up with `pamm admin write-off {name}`.",
-            Amount::tokens(view, index, holding.0)
-        )
+        let advice = match view.snapshot().vaults[index].available {
+            true => "Keep it in the file with `cap = 0` and no `min_share` until holders have redeemed it".into(),
+            false => format!("Wait for its vault, or give it up with `pamm admin write-off {name}`"),
+        };
+        format!("The reserve holds {} {name}. {advice}.", Amount::tokens(view, index, holding.0))
     })
 }

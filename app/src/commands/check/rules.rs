@@ -64,6 +64,11 @@ fn of_market(status: &Status, min_ratio: f64) -> impl Iterator<Item = Problem> {
                 date(flag.cover_from)
             ),
         ),
+        None if pool.cover.units == 0 => Critical.of(
+            "shortfall",
+            "",
+            format!("the backstop has nothing left for a shortfall of {} {symbol}", pool.shortfall),
+        ),
         None => Critical.of(
             "shortfall",
             "",

@@ -106,7 +106,7 @@ impl Canvas {
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" width="{WIDTH}" height="{height}" role="img">
 <title>{}</title>
-<style>text{{font:13px system-ui,sans-serif}}.title{{font-size:18px;font-weight:600}}.head{{font-weight:600}}.middle{{text-anchor:middle}}.end{{text-anchor:end}}.halo{{stroke-width:3px;paint-order:stroke}}.line,.grid{{fill:none;stroke-linejoin:round}}.area{{opacity:.3}}
+<style>text{{font-size:13px;font-family:system-ui,sans-serif}}.title{{font-size:18px;font-weight:600}}.head{{font-weight:600}}.middle{{text-anchor:middle}}.end{{text-anchor:end}}.halo{{stroke-width:3px;paint-order:stroke}}.line,.grid{{fill:none;stroke-linejoin:round}}.area{{opacity:.3}}
 {light}
 @media (prefers-color-scheme:dark){{{dark}}}</style>
 <rect class="page" width="100%" height="100%" rx="8"/>

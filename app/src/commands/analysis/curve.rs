@@ -9,8 +9,13 @@ use pamm_sim::plot;
 use super::eval;
 use crate::{
     context::Context,
-    input::{market_file::MarketFile, number, scenario_file::ScenarioFile, value::fraction},
+    input::{
+        market_file::{MarketFile, USUAL},
+        number,
+        value::fraction,
+    },
     output,
+    picture::Picture,
     report::from_decimal,
 };
 
@@ -48,9 +53,9 @@ pub struct Plot {
     /// Start from this reserve ratio [default: the live one, or halfway from the floor to 1]
     #[arg(long, value_parser = number::share)]
     ratio: Option<Decimal>,
-    /// The SVG file to write, or - for stdout
+    /// The SVG or PNG file to write, or - for SVG on stdout
     #[arg(long, short, default_value = "pamm-curve.svg", value_name = "FILE")]
-    out: PathBuf,
+    out: Picture,
 }
 
 impl Command {
@@ -70,7 +75,7 @@ impl Plot {
                 let view = context.market()?;
                 (view.market().settings.params(), Some(view.state_after(0)?))
             }
-            None => (ScenarioFile::sudden_run()?.scenario.rules.params, None),
+            None => (USUAL.params, None),
         };
         let params = Params {
             min_slope: self.min_slope.unwrap_or(base.min_slope),
@@ -91,13 +96,12 @@ impl Plot {
                 plot::curves(params, plot::at_rest(from_decimal(params.floor.0).midpoint(1.0))?)?
             }
         };
-        if self.out.as_os_str() == "-" {
+        if self.out.path.as_os_str() == "-" {
             return output::print(svg);
         }
-        output::save(&self.out, &svg)?;
-        context
-            .options
-            .output
-            .show(&serde_json::json!({ "chart": self.out }), || self.out.display().to_string())
+        self.out.save(&svg)?;
+        context.options.output.show(&serde_json::json!({ "chart": self.out.path }), || {
+            self.out.path.display().to_string()
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! Charts as SVG text.
+//! The curve, and the map of its regions.
 
 use std::collections::BTreeMap;
 
@@ -6,8 +6,7 @@ use pamm_curve::{Coins, Curve, Kind, Params, Ratio, Region, State};
 
 use crate::{
     chart::{Axis, Canvas, Panel, Pen, INK},
-    scenario::float,
-    Error, Outcome,
+    scenario::{float, Error},
 };
 
 /// A supply so large that whole coins do not show in a picture.
@@ -208,62 +207,3 @@ const MEANINGS: [&str; 9] = [
     "steep, ends above the floor",
     "steep, ends on the floor",
 ];
-
-/// Named lines of price and of reserve ratio, against one horizontal axis.
-type Series = (Pen, String, [Vec<(f64, f64)>; 2]);
-
-fn side_by_side(title: &str, subtitle: &str, x_label: &str, series: &[Series]) -> String {
-    let mut canvas = Canvas::new(title, subtitle);
-    let entries: Vec<_> = series.iter().map(|(pen, name, _)| (*pen, name.clone())).collect();
-    let (top, mut bottom) = (canvas.legend(82.0, &entries) + 32.0, 0.0);
-    for (side, heading) in ["Price on offer", "Reserve ratio"].into_iter().enumerate() {
-        let points = || series.iter().flat_map(|series| &series.2[side]);
-        // A ratio runs away as the last coins leave a surplus behind.
-        let y = Axis::over(points().map(|point| point.1.min(2.0)).chain([1.0]));
-        let panel =
-            Panel::half(side == 1, top, Axis::over(points().map(|point| point.0).chain([0.0])), y);
-        bottom = panel.axes(&mut canvas, heading, x_label);
-        for (pen, _, lines) in series.iter().rev() {
-            panel.line(&mut canvas, lines[side].iter().copied(), *pen);
-        }
-    }
-    canvas.finish(bottom)
-}
-
-/// Each design's price and reserve ratio over a scenario.
-pub fn comparison(title: &str, subtitle: &str, outcomes: &[Outcome]) -> String {
-    let end = outcomes
-        .iter()
-        .filter_map(|outcome| outcome.samples.last())
-        .map(|sample| sample.time)
-        .max();
-    let (unit, x_label) =
-        if end > Some(3 * 86_400) { (86_400.0, "Days") } else { (3_600.0, "Hours") };
-    let series = |outcome: &Outcome| {
-        let colour = outcome.design as usize;
-        let pen = Pen {
-            width: if colour == 0 { 3.2 } else { 1.7 },
-            dashed: matches!(colour, 1 | 4 | 6),
-            colour,
-        };
-        let samples = || outcome.samples.iter().map(|sample| (sample.time as f64 / unit, sample));
-        let prices = samples().map(|(time, sample)| (time, sample.price)).collect();
-        let ratios =
-            samples().filter_map(|(time, sample)| Some((time, sample.reserve_ratio?))).collect();
-        (pen, outcome.design.names().1.into(), [prices, ratios])
-    };
-    side_by_side(title, subtitle, x_label, &outcomes.iter().map(series).collect::<Vec<_>>())
-}
-
-/// The price and the reserve ratio after each step of a story, against `floor`.
-pub fn story(title: &str, subtitle: &str, steps: &[[f64; 2]], floor: f64) -> String {
-    let line = |side: usize| {
-        (1..).zip(steps).map(|(step, values)| (f64::from(step), values[side])).collect()
-    };
-    let floor = vec![(0.0, floor), (steps.len() as f64, floor)];
-    let series = [
-        (Pen::solid(0), "After each step".into(), [line(0), line(1)]),
-        (Pen::dashed(INK), "Floor".into(), [floor.clone(), floor]),
-    ];
-    side_by_side(title, subtitle, "Step", &series)
-}

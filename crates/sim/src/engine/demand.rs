@@ -4,20 +4,28 @@ use pamm_curve::Decimal;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{
-    run::Run,
-    scenario::{float, scale},
-    Demand, Flow, Holders, Scenario, Side,
-};
+use super::desk::{Desk, Trader};
+use crate::scenario::{float, scale, Demand, Flow, Holders, Scenario, Side};
 
-pub(crate) enum Crowd<'a> {
+/// What holders know of the market at its start.
+#[derive(Clone, Copy)]
+pub struct Outset {
+    pub supply: u64,
+    /// The part of it that they hold.
+    pub held: u64,
+    pub ratio: f64,
+    /// A loss up to this is the rounding of a sound reserve.
+    pub calm: f64,
+}
+
+pub enum Crowd<'a> {
     /// Each flow, with the coins that it has asked for so far.
     Schedule(Vec<(&'a Flow, u64)>),
     Holders(Queue<'a>),
 }
 
 /// Holders from most to least afraid. The first `gone` have left, so a step looks at one of them.
-pub(crate) struct Queue<'a> {
+pub struct Queue<'a> {
     holders: &'a Holders,
     fears: Vec<f64>,
     gone: usize,
@@ -41,16 +49,17 @@ impl<'a> Crowd<'a> {
         }
     }
 
-    pub fn act(&mut self, scenario: &Scenario, run: &mut Run) {
+    #[inline]
+    pub fn act(&mut self, scenario: &Scenario, outset: Outset, desk: &mut Desk) {
         match self {
-            Self::Holders(queue) => queue.act(scenario, run),
+            Self::Holders(queue) => queue.act(scenario, outset, desk),
             Self::Schedule(flows) => {
                 for (flow, asked) in flows {
-                    let due = flow.due(scenario.supply, run.market.now);
+                    let due = flow.due(outset.supply, desk.venue.now);
                     match (due - std::mem::replace(asked, due), flow.side) {
                         (0, _) => {}
-                        (coins, Side::Mint) => run.mint(coins),
-                        (coins, Side::Redeem) => _ = run.redeem(coins),
+                        (coins, Side::Mint) => _ = desk.mint(coins),
+                        (coins, Side::Redeem) => _ = desk.redeem(Trader::Holder, coins),
                     }
                 }
             }
@@ -70,29 +79,28 @@ impl Flow {
 }
 
 impl Queue<'_> {
-    fn act(&mut self, scenario: &Scenario, run: &mut Run) {
-        let (count, now) = (f64::from(self.holders.count), run.market.now);
+    fn act(&mut self, scenario: &Scenario, outset: Outset, desk: &mut Desk) {
+        let (count, now) = (f64::from(self.holders.count), desk.venue.now);
         let hours = f64::from(scenario.step.get()) / 3_600.0;
         self.turns = self.turns.fract() + (count * float(self.holders.pace) * hours).min(count);
 
         // The loss is the asset's, not the market's, so that every design faces the same fear.
-        let loss = (1.0 - float(scenario.reserve_ratio) * float(run.market.price)).max(0.0);
-        let stake = scenario.supply / u64::from(self.holders.count);
+        let loss = 1.0 - outset.ratio * desk.venue.primary.feeds.index;
+        let stake = outset.held / u64::from(self.holders.count);
         for _ in 0..self.turns as u32 {
-            if loss == 0.0 {
+            if loss <= outset.calm {
                 if self.gone == 0 || now - self.last_left < self.holders.return_after {
                     return;
                 }
-                run.mint(stake);
+                desk.mint(stake);
                 self.gone -= 1;
                 continue;
             }
             let Some(fear) = self.fears.get(self.gone) else { return };
-            let (coins, value) = run.market.offer(stake);
-            let offered =
-                value as f64 / coins.max(1) as f64 * (1.0 - float(scenario.rules.redeem_fee));
+            let (taken, offered) = desk.offer(stake);
             // Someone who expects less than par does try a market that has stopped paying.
-            if (value > 0 && offered <= 1.0 - fear * loss) || *fear == 0.0 || !run.redeem(stake) {
+            let stays = (taken > 0 && offered <= 1.0 - fear * loss) || *fear == 0.0;
+            if stays || desk.redeem(Trader::Holder, stake) == 0 {
                 return;
             }
             (self.gone, self.last_left) = (self.gone + 1, now);

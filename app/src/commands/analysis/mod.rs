@@ -1,0 +1,11 @@
+//! The commands that need no chain, unless they are asked about a live market.
+
+pub mod calibrate;
+pub mod curve;
+mod eval;
+mod figures;
+pub mod simulate;
+pub mod stress;
+mod stress_page;
+pub mod sweep;
+mod worlds;

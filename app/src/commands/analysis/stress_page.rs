@@ -1,0 +1,232 @@
+//! The stress report: its findings in words and tables, and as one HTML file.
+
+use pamm::oracle::SourceKind;
+use pamm_client::label;
+use pamm_curve::Decimal;
+use pamm_sim::{
+    plot,
+    stress::{Trial, ASSUMPTIONS},
+    Measure, Report, Start,
+};
+
+use super::figures::{capital, figure, lowest_market_price};
+use crate::{
+    output::{amount, duration, percent, ratio},
+    report::from_decimal,
+};
+
+/// Headings, with `>` before those set to the right, and rows.
+type Table = (&'static [&'static str], Vec<Vec<String>>);
+
+pub struct Findings {
+    pub start: Start,
+    pub notes: Vec<String>,
+    pub trials: Vec<Trial>,
+    pub attacks: [Report; 2],
+}
+
+impl Findings {
+    pub fn symbol(&self, index: usize) -> String {
+        let symbol = label(&self.start.market().assets[index].config.symbol);
+        if symbol.is_empty() {
+            "The asset".into()
+        } else {
+            symbol
+        }
+    }
+
+    fn shock(&self, trial: &Trial) -> String {
+        let words = trial.trouble.names().1;
+        trial.asset.map_or(words.into(), |index| format!("{} {words}", self.symbol(index)))
+    }
+
+    /// The earliest of the trials that are worst by this measure.
+    fn worst(&self, measure: Measure) -> Option<&Trial> {
+        let worst =
+            measure.worst(self.trials.iter().filter_map(|trial| measure.of(&trial.report)))?;
+        self.trials.iter().find(|trial| measure.of(&trial.report) == Some(worst))
+    }
+
+    pub fn summary(&self) -> Vec<String> {
+        let worst = |measure, words: &str| {
+            self.worst(measure)
+                .map(|it| format!("{words} {}: {}.", figure(measure, &it.report), self.shock(it)))
+        };
+        let lost = self
+            .trials
+            .iter()
+            .filter(|trial| trial.report.outcome.par_back_after.is_none())
+            .count();
+        let attack = match &self.attacks[0].attack {
+            Some(attack) if attack.capital_needed.is_some() => format!(
+                "After a loss of 20%, a speculator profits by shorting {} of the supply, and makes at most {} of it.",
+                capital(&self.attacks[0])[0],
+                figure(Measure::AttackProfit, &self.attacks[0])
+            ),
+            _ => "After a loss of 20%, no attack that was tried pays a speculator.".into(),
+        };
+        let lines = [
+            worst(Measure::LowestRatio, "The worst reserve ratio is"),
+            worst(Measure::WorstPrice, "The least that a holder gets for a coin is"),
+            Some(format!(
+                "After {lost} of the {} shocks, par is not back within the month.",
+                self.trials.len()
+            )),
+            worst(Measure::StakersLoss, "Stakers lose at most"),
+            Some(attack),
+        ];
+        lines.into_iter().flatten().collect()
+    }
+
+    /// The shocks, and the attacks.
+    pub fn tables(&self) -> [Table; 2] {
+        let trial = |trial: &Trial| {
+            let (report, outcome) = (&trial.report, &trial.report.outcome);
+            let [worst, back, stakers] =
+                [Measure::WorstPrice, Measure::ParBack, Measure::StakersLoss]
+                    .map(|it| figure(it, report));
+            let [lowest, first, last] =
+                [Some(outcome.lowest_ratio), outcome.first_price, outcome.last_price].map(ratio);
+            vec![
+                self.shock(trial),
+                lowest,
+                first,
+                last,
+                worst,
+                percent(outcome.redeemed),
+                back,
+                stakers,
+            ]
+        };
+        let attack = |report: &Report| {
+            let ([needed, best], profit) = (capital(report), figure(Measure::AttackProfit, report));
+            vec![
+                report.entrant.names().1.into(),
+                needed,
+                best,
+                profit,
+                ratio(lowest_market_price(report)),
+            ]
+        };
+        [
+            (
+                &[
+                    "Shock",
+                    ">Worst ratio",
+                    ">First holder",
+                    ">Last holder",
+                    ">Worst price",
+                    ">Redeemed",
+                    ">Par back",
+                    ">Stakers' loss",
+                ],
+                self.trials.iter().map(trial).collect(),
+            ),
+            (
+                &["Design", ">Attack needs", ">Best attack", ">Its profit", ">Lowest market price"],
+                self.attacks.iter().map(attack).collect(),
+            ),
+        ]
+    }
+
+    fn terms(&self) -> String {
+        let (market, supply) = (self.start.market(), self.start.supply());
+        let (settings, share) =
+            (&market.settings, |units| format!("{}%", amount(units, Decimal::PLACES - 2)));
+        let backstop = self.start.pool().map_or("There is no backstop.".into(), |pool| {
+            let (staked, delay) =
+                (percent(pool.staked as f64 / supply as f64), duration(pool.terms.delay.into()));
+            format!("Stakers hold {staked} of the supply, and cover a loss that lasts {delay}.")
+        });
+        format!(
+            "The supply is {}, at a reserve ratio of {}. While the reserve is short, up to {} of the supply redeems at par, and that room returns with a half-life of {}. Past it the price {}, and redemptions never take the ratio under {}. Minting costs {} and redeeming {}. {backstop}",
+            amount(supply, market.coin_decimals),
+            ratio(Some((self.start.values().iter().sum::<f64>() / supply as f64 * 1e6).round() / 1e6)),
+            share(settings.max_par),
+            duration(settings.half_life.into()),
+            if settings.curve_kind == 0 { format!("falls with a slope of at least {}", Decimal(settings.min_slope)) } else { "drops in one step".into() },
+            Decimal(settings.floor),
+            share(settings.mint_fee),
+            share(settings.redeem_fee),
+        )
+    }
+
+    fn reserve(&self) -> Table {
+        let values = self.start.values();
+        let row = |(index, asset): (usize, &pamm::state::Asset)| {
+            let config = &asset.config;
+            let source = match config.source.kind() {
+                SourceKind::Fixed => "fixed",
+                SourceKind::Pyth => "Pyth",
+                SourceKind::Posted => "posted",
+            };
+            let [least, most] =
+                [config.min_share, config.max_share].map(|it| percent(from_decimal(it)));
+            vec![
+                self.symbol(index),
+                percent(values[index] / values.iter().sum::<f64>()),
+                self.start.price(index, Decimal::ONE).to_string(),
+                source.into(),
+                format!("{least} to {most}"),
+                if config.cap == u64::MAX {
+                    "none".into()
+                } else {
+                    amount(config.cap, asset.decimals)
+                },
+            ]
+        };
+        (
+            &["Asset", ">Share", ">Price", ">Source", ">Band", ">Cap"],
+            self.start.market().listed().iter().enumerate().map(row).collect(),
+        )
+    }
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+fn each(tag: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    texts.into_iter().map(|text| format!("<{tag}>{}</{tag}>", escape(text.as_ref()))).collect()
+}
+
+fn table((headings, rows): Table) -> String {
+    let rows: String = rows.iter().map(|row| format!("<tr>{}</tr>\n", each("td", row))).collect();
+    let headings = each("th", headings.iter().map(|heading| heading.trim_start_matches('>')));
+    format!("<div class=\"scroll\"><table><tr>{headings}</tr>\n{rows}</table></div>")
+}
+
+pub fn html(findings: &Findings) -> String {
+    let chart = |trial: &Trial| {
+        let svg = plot::course(
+            &findings.shock(trial),
+            "With a run by 40% of the supply",
+            std::slice::from_ref(&trial.report),
+        );
+        format!("<details><summary>{}</summary>{svg}</details>\n", escape(&findings.shock(trial)))
+    };
+    let worst = findings
+        .worst(Measure::LowestRatio)
+        .map(|trial| chart(trial).replacen("<details>", "<details open>", 1));
+    let others =
+        findings.trials.iter().filter(|trial| Some(*trial) != findings.worst(Measure::LowestRatio));
+    let ([trials, attacks], symbol) =
+        (findings.tables().map(table), label(&findings.start.market().settings.symbol));
+    let assumptions = findings.notes.iter().map(String::as_str).chain(ASSUMPTIONS);
+    format!(
+        include_str!("stress_page.html"),
+        symbol = escape(if symbol.is_empty() { "a market" } else { &symbol }),
+        summary = each("li", findings.summary()),
+        terms = escape(&findings.terms()),
+        reserve = table(findings.reserve()),
+        trials = trials,
+        charts = worst.into_iter().chain(others.map(chart)).collect::<String>(),
+        attacks = attacks,
+        attack_chart = plot::attack(
+            "An attack after a loss of 20%",
+            "The speculator sells on day 2, and repays on day 5",
+            &findings.attacks
+        ),
+        assumptions = each("li", assumptions),
+    )
+}

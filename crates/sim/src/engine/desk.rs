@@ -1,0 +1,83 @@
+//! Where everyone trades with the primary market: at once, or in batches.
+
+use super::{score::Score, venue::Venue};
+use crate::outcome::Observer;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trader {
+    Holder,
+    Arbitrageur,
+    Speculator,
+}
+
+pub struct Desk<'a> {
+    pub venue: Venue<'a>,
+    pub score: Score,
+    pub observer: &'a mut dyn Observer,
+    /// Coins that are not the holders' to sell: the pools', the treasury's and the speculator's.
+    pub apart: u64,
+    /// With batch settlement, the coins that each kind of trader has queued.
+    pub batch: Option<[u64; 3]>,
+    /// What the speculator's redemptions have paid.
+    pub proceeds: f64,
+}
+
+impl Desk<'_> {
+    fn queued(&self) -> u64 {
+        self.batch.map_or(0, |batch| batch.iter().sum())
+    }
+
+    /// The coins that can still be sold.
+    pub fn free(&self) -> u64 {
+        self.venue.primary.supply().saturating_sub(self.apart + self.queued())
+    }
+
+    /// How many of these coins the market would take, and what each can expect after fees.
+    #[inline]
+    pub fn offer(&self, coins: u64) -> (u64, f64) {
+        let offer = self.venue.offer(self.queued() + coins);
+        (offer.coins.saturating_sub(self.queued()), offer.price * self.venue.after_fee)
+    }
+
+    /// Returns the coins that the market took.
+    #[inline]
+    pub fn redeem(&mut self, trader: Trader, coins: u64) -> u64 {
+        let coins = coins.min(self.free());
+        if let Some(batch) = &mut self.batch {
+            batch[trader as usize] += coins;
+            return coins;
+        }
+        let mut orders = [0; 3];
+        orders[trader as usize] = coins;
+        self.pay(orders)
+    }
+
+    pub fn close_batch(&mut self) {
+        if let Some(orders) = self.batch.as_mut().map(std::mem::take) {
+            self.pay(orders);
+        }
+    }
+
+    #[inline]
+    fn pay(&mut self, orders: [u64; 3]) -> u64 {
+        let (coins, [holders, _, speculator]) = (orders.iter().sum(), orders);
+        let paid = self.venue.redeem(coins, self.observer);
+        // Refusing dust is no run on the reserve.
+        if paid.is_none() && coins < 1_000 && (coins == 0 || self.venue.offer(1_000).coins > 0) {
+            return 0;
+        }
+        let (offer, at_par) = paid.unwrap_or_default();
+        let price = offer.price * self.venue.after_fee;
+        self.score.redeemed(offer.coins, at_par);
+        if holders > 0 {
+            self.score.holder_got(holders, price);
+        }
+        self.proceeds += speculator.min(offer.coins) as f64 * price;
+        offer.coins
+    }
+
+    /// Returns the coins minted, and what they truly cost.
+    pub fn mint(&mut self, coins: u64) -> (u64, f64) {
+        self.venue.mint(coins, self.observer).unwrap_or_default()
+    }
+}

@@ -1,0 +1,193 @@
+//! What each asset is truly worth, and what the market is told.
+
+use std::ops::Range;
+
+use pamm::{
+    errors::PammError,
+    oracle::{KnownPrice, PostedPrice, PriceSource, Prices, SourceKind},
+    pricing::Price,
+    snapshot::Inputs,
+    state::MAX_ASSETS,
+};
+use pamm_curve::Decimal;
+
+use crate::{
+    scenario::{float, scale, DAY, ONE},
+    start::Start,
+    world::{Shock, World},
+};
+
+const ALWAYS: Range<u64> = 0..u64::MAX;
+
+pub struct Feeds<'a> {
+    feeds: Vec<Feed<'a>>,
+    /// The time on the market's clock at which the run starts.
+    origin: i64,
+    /// Nothing changes before this.
+    next_change: u64,
+    pub truth: [u64; MAX_ASSETS],
+    /// Each true price as a multiple of its first.
+    pub moves: [f64; MAX_ASSETS],
+    /// The same for the starting reserve, in which a frozen asset counts as nothing.
+    pub index: f64,
+    /// Whether the market sees every true price.
+    pub is_honest: bool,
+}
+
+struct Feed<'a> {
+    first: u64,
+    /// Of the starting reserve.
+    share: f64,
+    yearly: f64,
+    own: Vec<(u64, Decimal)>,
+    common: &'a [(u64, Decimal)],
+    frozen: Vec<Range<u64>>,
+    dead: Vec<Range<u64>>,
+    lags: Vec<(Range<u64>, u64)>,
+    /// `None` for one that simply follows the truth, as Pyth and any composite price do.
+    limits: Option<PriceSource>,
+    max_age: i64,
+    posted: PostedPrice,
+    known: KnownPrice,
+    is_publishing: bool,
+}
+
+impl<'a> Feeds<'a> {
+    pub fn new(world: &'a World, start: &Start) -> Self {
+        let values = start.values();
+        let (total, origin) = (values.iter().sum::<f64>(), start.snapshot.now);
+        let feed = |(index, value): (usize, &f64)| {
+            let share = if total > 0.0 { value / total } else { 1.0 / values.len() as f64 };
+            Feed::new(world, start, index, share)
+        };
+        let feeds = values.iter().enumerate().map(feed).collect();
+        let (truth, moves) = Default::default();
+        Self { feeds, origin, next_change: 0, truth, moves, index: 1.0, is_honest: true }
+    }
+
+    /// Sets the clock, the prices and the frozen vaults. Returns whether more than the clock moved.
+    #[inline]
+    pub fn advance(&mut self, time: u64, inputs: &mut Inputs) -> bool {
+        inputs.snapshot.now = self.origin + time as i64;
+        let is_due = time >= self.next_change;
+        if is_due {
+            self.update(time, inputs);
+        }
+        is_due
+    }
+
+    fn update(&mut self, time: u64, inputs: &mut Inputs) {
+        (self.index, self.is_honest, self.next_change) = (0.0, true, u64::MAX);
+        let now = inputs.snapshot.now;
+        for (index, feed) in self.feeds.iter_mut().enumerate() {
+            let (truth, vault) = (feed.truth(time), &mut inputs.snapshot.vaults[index]);
+            feed.publish(time, now);
+            let is_usable =
+                feed.is_publishing || now.saturating_sub(feed.known.time) <= feed.max_age;
+            vault.available = !feed.frozen.iter().any(|span| span.contains(&time));
+            vault.prices =
+                is_usable.then(|| Prices::exactly(feed.known.price.0)).ok_or(PammError::PriceStale);
+            inputs.readings[index] = (!is_usable).then_some(feed.known);
+
+            (self.truth[index], self.moves[index]) = (truth, truth as f64 / feed.first as f64);
+            self.index += if vault.available { feed.share * self.moves[index] } else { 0.0 };
+            self.is_honest &= is_usable && feed.known.price.0 == truth;
+            let is_settled = feed.is_publishing
+                && (feed.known.price.0 == truth || feed.is_fixed())
+                && !feed.lags.iter().any(|(span, _)| span.contains(&time));
+            self.next_change =
+                self.next_change.min(if is_settled { feed.next_change(time) } else { time });
+        }
+    }
+}
+
+impl<'a> Feed<'a> {
+    fn new(world: &'a World, start: &Start, index: usize, share: f64) -> Self {
+        let (asset, vault) = (&start.market.assets[index], &start.snapshot.vaults[index]);
+        let (source, price, now) = (asset.config.source, start.prices[index], start.snapshot.now);
+        let follows = source.kind() == SourceKind::Pyth || asset.is_composite();
+        let mut feed = Self {
+            first: price.0,
+            share,
+            yearly: float(start.yields[index]),
+            own: vec![],
+            common: &world.scenario.prices,
+            frozen: (!vault.available).then_some(ALWAYS).into_iter().collect(),
+            dead: vault.prices.is_err().then_some(ALWAYS).into_iter().collect(),
+            lags: vec![],
+            limits: (!follows).then_some(source),
+            max_age: if vault.prices.is_ok() { source.max_age.into() } else { -1 },
+            posted: PostedPrice { price: price.0, time: now, move_spent: 0 },
+            known: KnownPrice { price, time: now },
+            is_publishing: false,
+        };
+        for (_, shock) in world.shocks.iter().filter(|(asset, _)| *asset == index) {
+            match shock {
+                Shock::Prices(path) => feed.own.extend(path),
+                Shock::Freeze(span) => feed.frozen.push(span.clone()),
+                Shock::DeadFeed(span) => feed.dead.push(span.clone()),
+                Shock::Lag(span, seconds) => feed.lags.push((span.clone(), *seconds)),
+            }
+        }
+        feed.own.sort_by_key(|(time, _)| *time);
+        feed
+    }
+
+    fn is_fixed(&self) -> bool {
+        self.limits.is_some_and(|source| source.kind() == SourceKind::Fixed)
+    }
+
+    fn truth(&self, time: u64) -> u64 {
+        let at = |path: &[(u64, Decimal)]| {
+            path[..path.partition_point(|point| point.0 <= time)].last().map(|point| point.1 .0)
+        };
+        let price = scale(at(&self.own).unwrap_or(self.first), at(self.common).unwrap_or(ONE), ONE);
+        let price = price.unwrap_or(u64::MAX).max(1);
+        match self.yearly {
+            0.0 => price,
+            yearly => (price as f64 * (1.0 + yearly).powf((time / DAY) as f64 / 365.0)) as u64,
+        }
+    }
+
+    fn publish(&mut self, time: u64, now: i64) {
+        if self.is_publishing {
+            self.known.time = now;
+        }
+        let lag = self.lags.iter().filter(|(span, _)| span.contains(&time)).map(|it| it.1).max();
+        let seen = time.checked_sub(lag.unwrap_or(0)).map_or(self.first, |time| self.truth(time));
+        let price = match self.limits {
+            Some(source) if self.is_fixed() => Some(source.price),
+            _ if self.dead.iter().any(|span| span.contains(&time)) => None,
+            Some(source) => self.post(&source, seen, now),
+            None => Some(seen),
+        };
+        self.is_publishing = price.is_some();
+        self.known =
+            price.map_or(self.known, |price| KnownPrice { price: Price(price), time: now });
+    }
+
+    /// A publisher goes as far towards the price as the program lets it, and is silent out of range.
+    fn post(&mut self, source: &PriceSource, price: u64, now: i64) -> Option<u64> {
+        let outcome = |price| { self.posted }.post(source, Price(price), now);
+        let (mut taken, mut refused) = match outcome(price) {
+            Ok(()) => (price, price),
+            Err(PammError::PriceMovedTooFast) => (self.posted.price, price),
+            Err(_) => return None,
+        };
+        while taken.abs_diff(refused) > 1 {
+            let middle = taken.midpoint(refused);
+            *if outcome(middle).is_ok() { &mut taken } else { &mut refused } = middle;
+        }
+        self.posted.post(source, Price(taken), now).ok().map(|()| taken)
+    }
+
+    fn next_change(&self, time: u64) -> u64 {
+        let points = [&self.own[..], self.common].into_iter().filter_map(|path| {
+            path.get(path.partition_point(|point| point.0 <= time)).map(|point| point.0)
+        });
+        let spans = self.frozen.iter().chain(&self.dead).chain(self.lags.iter().map(|it| &it.0));
+        let edges = spans.flat_map(|span| [span.start, span.end]).filter(|edge| *edge > time);
+        let tomorrow = (self.yearly > 0.0).then_some((time / DAY + 1) * DAY);
+        points.chain(edges).chain(tomorrow).min().unwrap_or(u64::MAX)
+    }
+}

@@ -1,0 +1,112 @@
+//! Plays a world step by step. Each module imports only from those above it.
+
+mod feeds;
+mod pool;
+mod primary;
+mod venue;
+
+mod score;
+
+mod desk;
+
+mod demand;
+mod keeper;
+mod secondary;
+
+use demand::{Crowd, Outset};
+use desk::Desk;
+use keeper::Keeper;
+use score::Score;
+use secondary::Exchange;
+pub(crate) use secondary::Plan;
+use venue::Venue;
+
+use crate::{
+    design::{Design, Entrant},
+    outcome::{Observer, Outcome, Report, Sample},
+    scenario::{float, Error, Scenario},
+    world::World,
+};
+
+/// The most samples that an outcome holds.
+const SAMPLES: u64 = 720;
+
+/// Plays `scenario` against `design`. The same scenario always gives the same outcome.
+pub fn run(
+    scenario: &Scenario,
+    design: Design,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, Error> {
+    let world = World::from(scenario.clone());
+    world.check()?;
+    Ok(play_out(&world, design.into(), None, observer)?.0.outcome)
+}
+
+/// For a world that is checked. Also returns the speculator's profit, in base units of the coin.
+pub(crate) fn play_out(
+    world: &World,
+    entrant: Entrant,
+    plan: Option<Plan>,
+    observer: &mut dyn Observer,
+) -> Result<(Report, f64), Error> {
+    let (scenario, start) = (&world.scenario, world.start()?);
+    let (ratio, calm) = match world.start {
+        None => (float(scenario.reserve_ratio), 0.0),
+        Some(_) => (start.values().iter().sum::<f64>() / start.supply() as f64, 0.001),
+    };
+    let mut desk = Desk {
+        venue: Venue::new(world, &start, entrant.design)?,
+        score: Score::new(entrant.design, start.supply(), ratio),
+        observer,
+        apart: 0,
+        batch: entrant.window.map(|_| [0; 3]),
+        proceeds: 0.0,
+    };
+    let (mut keeper, mut crowd) =
+        (Keeper::new(start.pool.clone(), &mut desk), Crowd::new(scenario));
+    let mut exchange = world.secondary.map(|terms| Exchange::new(terms, scenario, plan, &mut desk));
+    let outset = Outset { supply: start.supply(), held: desk.free(), ratio, calm };
+    let (steps, stretch) = (scenario.steps(), scenario.steps().div_ceil(SAMPLES));
+    let (seconds, mut market_prices) = (u64::from(scenario.step.get()), vec![]);
+
+    for first in (0..steps).step_by(stretch as usize) {
+        let (end, mut worst, mut market_price) = (steps.min(first + stretch), None, f64::MAX);
+        for step in first..end {
+            let (now, is_last) = (step * seconds, step + 1 == steps);
+            desk.venue.advance(now);
+            crowd.act(scenario, outset, &mut desk);
+            if let Some(exchange) = &mut exchange {
+                exchange.act(&mut desk);
+                market_price = market_price.min(exchange.pool.price());
+            }
+            let window = entrant.window.map(|window| u64::from(window.get()));
+            if window.is_some_and(|window| is_last || (now + seconds) / window > now / window) {
+                desk.close_batch();
+            }
+            exchange.iter_mut().filter(|_| is_last).for_each(|it| it.repay(&mut desk));
+            keeper.act(&mut desk);
+            worst = Some(worse(worst, desk.score.observe(&desk.venue)));
+        }
+        desk.score.outcome.samples.extend(worst);
+        market_prices.extend(exchange.as_ref().map(|_| market_price));
+        desk.observer.progress(end - first);
+    }
+    let (mean_price, stakers_loss) = (desk.score.mean_price(), keeper.stakers_loss());
+    let report = Report {
+        entrant,
+        outcome: desk.score.outcome,
+        mean_price,
+        stakers_loss,
+        market_prices,
+        attack: None,
+    };
+    Ok((report, exchange.map_or(0.0, |exchange| exchange.cash + desk.proceeds)))
+}
+
+/// The later sample, with the lower price and ratio of the two.
+#[inline]
+fn worse(earlier: Option<Sample>, now: Sample) -> Sample {
+    let earlier = earlier.unwrap_or(now);
+    let reserve_ratio = earlier.reserve_ratio.into_iter().chain(now.reserve_ratio).reduce(f64::min);
+    Sample { price: now.price.min(earlier.price), reserve_ratio, ..now }
+}

@@ -1,0 +1,183 @@
+//! The program's state, and the choice among its ways in and out. All pricing is the program's.
+
+use pamm::{
+    pricing::{price_waiving, Request, Trade, TradeKind, Valuation, Waived},
+    snapshot::Inputs,
+    state::{Market, MAX_ASSETS},
+};
+use pamm_curve::{Coins, Curve, Decimal, Params, State};
+
+use super::feeds::Feeds;
+use crate::{
+    outcome::{Call, Observer},
+    scenario::{scale, Error, Rules, ONE},
+    start::{worth, Start},
+    world::World,
+};
+
+pub struct Primary<'a> {
+    pub market: Box<Market>,
+    pub inputs: Inputs,
+    pub feeds: Feeds<'a>,
+    pub curve: Curve,
+    /// b, unless a holding has no price.
+    reserve: Option<Coins>,
+    has_transfer_fees: bool,
+}
+
+/// A trade that the program would take.
+pub struct Quote {
+    pub request: Request,
+    pub waived: Waived,
+    pub trade: Trade,
+}
+
+impl<'a> Primary<'a> {
+    pub fn new(world: &'a World, start: &Start, params: Params) -> Result<Self, Error> {
+        let (mut market, curve) = (start.market.clone(), Curve::new(params)?);
+        Rules { params, ..world.scenario.rules }.write(&mut market.settings);
+        market.curve_cache = curve.cache();
+        let has_transfer_fees =
+            start.snapshot.vaults.iter().any(|it| it.transfer_fee.basis_points > 0);
+        let (inputs, feeds) = (start.snapshot.into(), Feeds::new(world, start));
+        Ok(Self { market, inputs, feeds, curve, reserve: None, has_transfer_fees })
+    }
+
+    #[inline]
+    pub fn advance(&mut self, time: u64) {
+        if self.feeds.advance(time, &mut self.inputs) {
+            self.revalue();
+        }
+    }
+
+    /// After any change to a vault.
+    #[inline]
+    pub fn revalue(&mut self) {
+        self.reserve = Valuation::of(&self.market, &self.inputs.snapshot).ok().map(|it| it.total);
+    }
+
+    pub fn supply(&self) -> u64 {
+        self.inputs.snapshot.supply.0
+    }
+
+    pub fn reserve(&self) -> Option<u64> {
+        self.reserve.map(|reserve| reserve.0)
+    }
+
+    #[inline]
+    pub fn state(&self) -> Option<State> {
+        let level = self.market.level_at(self.inputs.snapshot.now).ok()?.rounded_up();
+        State::new(level, self.reserve?, self.inputs.snapshot.supply).ok()
+    }
+
+    /// Whether every way out is open and truly worth what the curve says.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        let is_stopped = self.inputs.snapshot.now < self.market.redemptions_stopped_until;
+        self.feeds.is_honest && !self.has_transfer_fees && !is_stopped
+    }
+
+    /// What the available holdings are truly worth.
+    pub fn true_reserve(&self) -> f64 {
+        match self.reserve.filter(|_| self.feeds.is_honest) {
+            Some(reserve) => reserve.0 as f64,
+            None => self.sum(|at| self.inputs.snapshot.vaults[at].payable(&self.market.assets[at])),
+        }
+    }
+
+    /// What the holder's side of a trade is truly worth.
+    pub fn true_worth(&self, trade: &Trade) -> f64 {
+        self.sum(|index| trade.holder_tokens(&trade.legs[index]))
+    }
+
+    fn sum(&self, tokens: impl Fn(usize) -> pamm::pricing::Tokens) -> f64 {
+        self.assets().map(|at| worth(&self.market, at, tokens(at), self.feeds.truth[at])).sum()
+    }
+
+    fn assets(&self) -> std::ops::Range<usize> {
+        0..self.market.listed().len()
+    }
+
+    #[inline]
+    fn quote(&self, request: Request, waived: Waived) -> Option<Quote> {
+        let trade = price_waiving(&self.market, &self.inputs, request, waived).ok()?;
+        Some(Quote { request, waived, trade })
+    }
+
+    /// The way out that is truly worth most. Where all are equal, holders shun an asset that has
+    /// fallen for as long as the bands let them, and otherwise take the basket.
+    #[inline]
+    pub fn way_out(&self, coins: u64) -> Option<Quote> {
+        let one =
+            |index: usize| self.quote(Request::Redeem { asset: index as u8, coins }, Waived::NONE);
+        if self.is_plain() && self.assets().len() == 1 {
+            return one(0);
+        }
+        let basket = || self.quote(Request::RedeemBasket { coins }, Waived::NONE);
+        if self.is_plain() {
+            let moves = &self.feeds.moves[self.assets()];
+            let lowest = moves.iter().copied().fold(1.0, f64::min);
+            let mut sounder = self.assets().filter(|index| lowest < 1.0 && moves[*index] > lowest);
+            return sounder.find_map(one).or_else(basket);
+        }
+        let vaults = &self.inputs.snapshot.vaults;
+        let unpriced = self.assets().filter(|at| vaults[*at].is_unpriced(&self.market.assets[*at]));
+        let exit = |waived| self.quote(Request::Exit { coins }, waived);
+        let exit = exit(Waived::NONE).or_else(|| exit(unpriced.collect()));
+        // The basket is last, so that it wins a tie.
+        let ways = exit.into_iter().chain(self.assets().filter_map(one)).chain(basket());
+        ways.max_by(|a, b| self.true_worth(&a.trade).total_cmp(&self.true_worth(&b.trade)))
+    }
+
+    /// The truly cheapest way to about this many coins. Among equals, minters bring what has fallen
+    /// most, and then what the reserve has least of.
+    pub fn way_in(&self, coins: u64) -> Option<Quote> {
+        let mut order: [usize; MAX_ASSETS] = std::array::from_fn(|index| index);
+        let order = &mut order[self.assets()];
+        let rank = |index: &usize| {
+            let (vault, truth) = (&self.inputs.snapshot.vaults[*index], self.feeds.truth[*index]);
+            let cost = vault.prices.map_or(f64::MAX, |prices| truth as f64 / prices.low.0 as f64);
+            [cost, self.feeds.moves[*index], worth(&self.market, *index, vault.balance, truth)]
+        };
+        order.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+        order.iter().find_map(|index| {
+            let request =
+                Request::Mint { asset: *index as u8, tokens: self.tokens_for(*index, coins)? };
+            self.quote(request, Waived::NONE).filter(|quote| quote.trade.supply.0 < MOST)
+        })
+    }
+
+    fn tokens_for(&self, index: usize, coins: u64) -> Option<u64> {
+        let (asset, vault) = (&self.market.assets[index], &self.inputs.snapshot.vaults[index]);
+        let (settings, unit) =
+            (&self.market.settings, |decimals: u8| 10u64.checked_pow(decimals.into()));
+        let tokens = scale(coins, ONE + settings.mint_fee, asset.capped(vault.prices.ok()?.low).0)?;
+        let tokens = scale(tokens, settings.peg, Decimal::ONE.0)?;
+        let tokens = scale(tokens, unit(asset.decimals)?, unit(self.market.coin_decimals)?)?;
+        (tokens < MOST.saturating_sub(asset.holding(vault.balance).0)).then_some(tokens)
+    }
+
+    /// Does what the handler and the token programs would.
+    #[inline]
+    pub fn settle(
+        &mut self,
+        Quote { request, waived, trade }: &Quote,
+        observer: &mut dyn Observer,
+    ) {
+        observer.call(&self.inputs, Call::Trade(*request, *waived, trade.receipt()));
+        self.market.record(&self.inputs.snapshot, trade);
+        for index in self.assets() {
+            let (balance, leg) =
+                (&mut self.inputs.snapshot.vaults[index].balance.0, &trade.legs[index]);
+            *balance = match trade.kind {
+                TradeKind::Mint => *balance + leg.delivered.0,
+                _ => *balance - leg.sent.0,
+            };
+        }
+        self.inputs.snapshot.supply = trade.supply;
+        self.revalue();
+    }
+}
+
+/// No supply or holding grows past this, so that sums of them fit.
+pub const MOST: u64 = 1 << 62;
