@@ -78,6 +78,9 @@ pub fn table<const N: usize>(
 pub fn sparse_table(headings: &[&str], rows: Vec<Vec<String>>) -> String {
     let used: Vec<_> =
         (0..headings.len()).filter(|at| rows.iter().any(|row| row[*at] != "-")).collect();
+    if used.len() < 2 {
+        return String::new();
+    }
     let headings: Vec<_> = used.iter().map(|at| headings[*at]).collect();
     laid_out(&headings, rows.iter().map(|row| used.iter().map(|at| row[*at].clone()).collect()))
 }

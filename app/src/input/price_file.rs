@@ -2,7 +2,7 @@
 
 use std::{ops::RangeInclusive, path::Path};
 
-use anyhow::{anyhow, bail, Result};
+use anyhow::{anyhow, bail, ensure, Result};
 use pamm_curve::Decimal;
 
 use super::{
@@ -35,6 +35,19 @@ pub struct PricePath {
     pub is_absolute: bool,
     /// What was used, for the reader.
     pub note: String,
+}
+
+impl PricePath {
+    /// Refuses absolute prices that begin far above `start`, which would play a crash as a windfall.
+    pub fn check_start(&self, start: Decimal, section: &Section) -> Result<()> {
+        let first = self.points[0].1;
+        ensure!(
+            !self.is_absolute || first.0 / 3 <= start.0 / 2,
+            "{}: the file begins at {first}, and the asset at {start}. Give the asset that `price` in [[assets]], or leave out `absolute`",
+            section.place("absolute")
+        );
+        Ok(())
+    }
 }
 
 struct Point {

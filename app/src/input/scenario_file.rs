@@ -105,6 +105,7 @@ impl ScenarioFile {
         world.secondary = root.has("secondary").then(|| secondary(&root)).transpose()?;
         let end = world.scenario.duration;
         world.speculator = root.has("speculator").then(|| speculator(&root, end)).transpose()?;
+        notes.extend(unplayed(&world));
         let title = root.or("title", "Scenario", |text| Ok(pamm_client::printable(text)))?;
         Ok(Self { title, world, batch_window: root.get("batch_window", positive_seconds)?, notes })
     }
@@ -139,6 +140,35 @@ fn start(
     start::with_yields(start, root, is_live).map(Some)
 }
 
+/// What the file describes, and no step of the run would meet.
+fn unplayed(world: &World) -> Vec<String> {
+    let (end, step) = (world.scenario.duration, u64::from(world.scenario.step.get()));
+    let is_seen = |from: u64, until: u64| {
+        from.checked_next_multiple_of(step).is_some_and(|at| at < until && at <= end)
+    };
+    let lowest_is_seen = |path: &[(u64, Decimal)]| {
+        let ends = path.iter().skip(1).map(|point| point.0).chain([u64::MAX]);
+        let seen = path.iter().zip(ends).filter(|(point, until)| is_seen(point.0, *until));
+        seen.map(|(point, _)| point.1).min() == path.iter().map(|point| point.1).min()
+    };
+    let shocks_are_seen = world.shocks.iter().all(|(_, shock)| match shock {
+        Shock::Prices(path) => lowest_is_seen(path),
+        Shock::Freeze(span) | Shock::DeadFeed(span) | Shock::Lag(span, _) => {
+            is_seen(span.start, span.end)
+        }
+        _ => true,
+    });
+    let flows_end = match &world.scenario.demand {
+        Demand::Schedule(flows) => flows.iter().all(|flow| flow.until <= end),
+        Demand::Holders(_) => true,
+    };
+    let warnings = [
+        (shocks_are_seen && lowest_is_seen(&world.scenario.prices), "Warning: a shock or a lowest price falls between two steps or after the last, and is not played. Shorten `step`, or lengthen `duration`."),
+        (flows_end, "Warning: a flow goes on after the run has ended, so only a part of it is played."),
+    ];
+    warnings.iter().filter(|it| !it.0).map(|it| it.1.into()).collect()
+}
+
 /// By default, to the end of the longest price file.
 fn duration(root: &Section, world: &World) -> Result<u64> {
     let own = world.shocks.iter().filter_map(|(_, shock)| match shock {
@@ -156,6 +186,7 @@ fn prices(root: &Section, folder: &Path, notes: &mut Vec<String>) -> Result<Vec<
     let is_both = root.has("price_file") && root.has("prices");
     ensure!(!is_both, "{}: use either `price_file` or [[prices]]", root.place("price_file"));
     if let Some(file) = price_file::read(root, folder)? {
+        file.check_start(Decimal::ONE, root)?;
         notes.push(file.note);
         return Ok(file.points);
     }

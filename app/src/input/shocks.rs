@@ -1,6 +1,6 @@
 //! The `[[shocks]]` of a scenario file.
 
-use std::path::Path;
+use std::{ops::Range, path::Path};
 
 use anyhow::{bail, ensure, Result};
 use pamm_curve::Decimal;
@@ -24,7 +24,7 @@ pub fn read(
     let keys =
         [&["asset", "at", "until", "loss", "price", "vault", "feed", "lag"][..], &price_file::KEYS]
             .concat();
-    let mut shocks = vec![];
+    let (mut shocks, mut priced) = (vec![], Vec::<(usize, Range<u64>)>::new());
     for section in root.list("shocks", &keys)? {
         let place = section.place("asset");
         let count = |keys: &[&str]| keys.iter().filter(|key| section.has(key)).count();
@@ -47,9 +47,20 @@ pub fn read(
         let mut path: Vec<_> =
             section.get("loss", loss)?.or(price).map(|price| (0, price)).into_iter().collect();
         if let Some(file) = price_file::read(&section, folder)? {
+            file.check_start(start.price(asset, Decimal::ONE), &section)?;
             let price = |price| if file.is_absolute { price } else { start.price(asset, price) };
             path = file.points.iter().map(|point| (point.0, price(point.1))).collect();
             notes.push(file.note);
+        }
+        if !path.is_empty() {
+            let overlaps = |(other, earlier): &(usize, Range<u64>)| {
+                *other == asset && earlier.end > span.start
+            };
+            ensure!(
+                !priced.iter().any(overlaps),
+                "{place}: an earlier shock still sets this asset's price. List them in order, and end each with `until`"
+            );
+            priced.push((asset, span.clone()));
         }
         let timed = path.iter().map(|(time, price)| (span.start.saturating_add(*time), *price));
         let back = until.map(|until| (until, start.price(asset, Decimal::ONE)));

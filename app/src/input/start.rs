@@ -19,6 +19,7 @@ use super::{
     toml_file::Section,
     value::{fraction, positive_price},
 };
+use crate::output::amount;
 
 pub(super) const MARKET_KEYS: [&str; 5] = ["file", "live", "supply", "reserve_ratio", "staked"];
 const ASSET_KEYS: [&str; 4] = ["symbol", "share", "price", "yield"];
@@ -111,7 +112,7 @@ pub(super) fn of_file(file: &MarketFile, root: &Section, notes: &mut Vec<String>
 
     let room = |(asset, holding): (&Asset, &Holding)| {
         Scale::of(&market, asset)
-            .value_rounded_down(Tokens(asset.config.cap), holding.price)
+            .value_rounded_down(Tokens(asset.config.cap.min(1 << 60)), holding.price)
             .map_or(u64::MAX, |it| it.0)
     };
     let room = market.listed().iter().zip(&holdings).map(room).fold(0, u64::saturating_add);
@@ -119,6 +120,11 @@ pub(super) fn of_file(file: &MarketFile, root: &Section, notes: &mut Vec<String>
         .min(room.min(market.settings.supply_cap) / 2);
     let supply =
         Whole::units(Whole::read(&table, "supply")?.as_ref(), market.coin_decimals, usual)?;
+    notes.extend(
+        (!table.has("supply")).then(|| {
+            format!("The supply is taken to be {}.", amount(supply, market.coin_decimals))
+        }),
+    );
     let ratio = table.or("reserve_ratio", "1", number::share)?;
     let mut start =
         Start::funded(&market, &holdings, supply, ratio).with_context(|| table.place("supply"))?;

@@ -147,5 +147,5 @@ fn capital_is_added_without_coins_and_a_nomination_is_withdrawn() {
     net.run("admin withdraw-nomination");
     net.refuses("admin accept -k heir.json", "nominated");
     net.write("m.toml", &file[..file.rfind("[[assets]]").unwrap()]);
-    says(net.run("apply m.toml --dry-run").stdout, "Its removal is refused while");
+    says(net.run("apply m.toml --dry-run").stdout, "Not proposed: remove SOL");
 }

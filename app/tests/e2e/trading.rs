@@ -105,7 +105,7 @@ fn each_mistake_gets_its_cause_and_changes_nothing() {
         ("mint 5 -y", "with --asset: USDC, SOL"),
         ("exit 5 -y", "exit is open only if you waive"),
         ("status -m eUSD", "no market has the symbol"),
-        ("history --output csv", "Use --output json"),
+        ("status --output csv", "Use --output json"),
         ("status -u devnt", "must start with http"),
         ("status -u http://127.0.0.1:1", "connection refused"),
     ] {

@@ -91,9 +91,10 @@ fn an_attack_needs_the_room_at_par_or_the_whole_reserve_and_gains_nothing_from_p
     let designs =
         &with_scenarios().json("simulate attack.toml --design pamm,psm,pro-rata")["designs"];
 
-    // Sizes are tried in steps of 4.5%.
-    near(&designs[0]["attack_capital_needed"], 0.315);
-    near(&designs[1]["attack_capital_needed"], 0.81);
+    for (design, room) in [(0, 0.3), (1, 0.8)] {
+        let needed = designs[design]["attack_capital_needed"].as_f64().unwrap();
+        assert!((room - 0.002..room + 0.01).contains(&needed), "{needed}");
+    }
     near(&designs[0]["lowest_market_price"], 0.6);
     assert!(designs[0]["attack_profit"]
         .as_f64()
@@ -120,13 +121,21 @@ fn one_batch_pays_all_its_holders_one_price_and_costs_the_reserve_the_same() {
 
 #[test]
 fn what_a_scenario_gets_wrong_is_named_with_its_line() {
-    let desk = Desk::new();
+    let desk = with_scenarios();
     desk.write("m.toml", project_file("migrations/mainnet.example.toml"));
     for (lines, cause) in [
         ("[[shocks]]\nasset = DAI\nloss = 5%", "line 5: asset: the market has no asset `DAI`"),
         ("[[shocks]]\nloss = 5%", "needs a `asset`"),
         ("[[shocks]]\nasset = usdc", "line 5: a shock needs one of"),
         ("[[shocks]]\nasset = usdc\nloss = 100%", "line 6"),
+        (
+            "[[shocks]]\nasset = usdc\nloss = 50%\n[[shocks]]\nasset = usdc\nat = 2h\nloss = 1%",
+            "line 8: an earlier shock",
+        ),
+        (
+            "[[shocks]]\nasset = usdc\nprice_file = 'collapse.csv'\nabsolute = true",
+            "begins at 40, and the asset at 1",
+        ),
         ("supply = 2_000_000", "line 4: the supply is above the market's cap"),
         ("[[assets]]\nsymbol = usdc\nshare = 95%", "more than 100%"),
         ("staked = 5%", "line 4: the market file has no [backstop]"),
@@ -138,4 +147,29 @@ fn what_a_scenario_gets_wrong_is_named_with_its_line() {
         );
         desk.refuses("simulate s.toml", cause);
     }
+}
+
+#[test]
+fn a_dead_feed_finds_a_market_that_was_trading() {
+    let shock = "[[shocks]]\nasset = usdc\nat = 1d\nfeed = dead\n[[flows]]\nat = 30h\nredeem = 40%";
+
+    let run = simulate(&project_file("migrations/mainnet.example.toml"), shock);
+
+    // The full exit is a day away, so the holder must waive half of the reserve.
+    near(&run["worst_price"], 0.5);
+}
+
+#[test]
+fn what_a_run_does_not_play_or_test_is_said() {
+    let desk = with_scenarios();
+    for (lines, warning) in [
+        ("[[shocks]]\nat = 20d\nloss = 50%\n[holders]", "is not played"),
+        ("[[shocks]]\nat = 26h\nuntil = 40h\nloss = 50%\n[holders]", "is not played"),
+        ("[[flows]]\nat = 8d\nuntil = 28d\nredeem = 80%", "only a part"),
+    ] {
+        desk.write("s.toml", format!("duration = 10d\nstep = 1d\n{lines}"));
+        says(desk.run("simulate s.toml --design pamm").stderr, warning);
+    }
+    says(desk.run("calibrate launch.toml --par 10%").stderr, "never short");
+    desk.refuses("calibrate attack.toml --min-price 0.7", "cannot test a price");
 }

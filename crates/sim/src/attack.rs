@@ -12,6 +12,7 @@ use crate::{
 
 /// The sizes that are tried, evenly up to the most that can be borrowed.
 const SIZES: u64 = 20;
+const HALVINGS: u32 = 5;
 /// The prices at which it may stop selling and start to buy.
 const LIMITS: [f64; 10] = [0.99, 0.97, 0.94, 0.9, 0.85, 0.8, 0.7, 0.6, 0.4, 0.2];
 /// An attack pays if it returns more than this on its capital.
@@ -25,8 +26,10 @@ pub fn play(world: &World, entrant: Entrant, observer: &mut dyn Observer) -> Res
         return Ok(play_out(world, entrant, None, observer)?.0);
     };
     let supply = world.start()?.supply();
-    let best_of_size = |part: u64| {
-        let size = speculator.most.share_of(supply) / SIZES * part;
+    let (step, pays) = (speculator.most.share_of(supply) / SIZES, |it: &(Plan, f64)| {
+        it.1 > WORTHWHILE * it.0.size as f64
+    });
+    let best_of_size = |size: u64| {
         let mut best = (Plan { speculator, size, limit: 1.0 }, f64::MIN);
         for limit in LIMITS {
             let plan = Plan { speculator, size, limit };
@@ -35,8 +38,19 @@ pub fn play(world: &World, entrant: Entrant, observer: &mut dyn Observer) -> Res
         }
         Ok(best)
     };
-    let tried = (1..=SIZES).into_par_iter().map(best_of_size).collect::<Result<Vec<_>, Error>>()?;
-    let paying = || tried.iter().filter(|(plan, profit)| *profit > WORTHWHILE * plan.size as f64);
+    let sizes = (1..=SIZES).into_par_iter().map(|part| part * step);
+    let mut tried = sizes.map(best_of_size).collect::<Result<Vec<_>, Error>>()?;
+    // Profit tends to peak just past the size that breaks par, so that edge is sought closely.
+    if let Some(mut enough) = tried.iter().find(|it| pays(it)).map(|it| it.0.size) {
+        let mut too_small = enough - step;
+        for _ in 0..HALVINGS {
+            let middle = best_of_size(too_small.midpoint(enough))?;
+            *if pays(&middle) { &mut enough } else { &mut too_small } = middle.0.size;
+            tried.push(middle);
+        }
+        tried.sort_by_key(|(plan, _)| plan.size);
+    }
+    let paying = || tried.iter().filter(|it| pays(it));
     let (best, share) =
         (paying().max_by(|a, b| a.1.total_cmp(&b.1)), |coins: f64| coins / supply as f64);
     let attack = Attack {

@@ -64,6 +64,14 @@ impl Args {
         let advice = advise(&worlds, &goals, &knobs, &|| bar.inc(1))?;
         drop(bar);
 
+        let is_tried = advice.before[Measure::WorstPrice as usize].is_some();
+        ensure!(
+            is_tried || self.min_price.is_none(),
+            "no holder redeems or sells in these runs, so they cannot test a price"
+        );
+        if advice.before[Measure::LowestRatio as usize] > Some(0.9999) {
+            tell!("warning: the reserve is never short in these runs, so the curve is not put to the test. Add --loss, or a shock");
+        }
         let (base, rules) = (worlds[0].scenario.rules, advice.calibration.rules);
         let verdicts: Vec<_> = goals.iter().map(|goal| Verdict::of(goal, &advice)).collect();
         let changes: Vec<_> =

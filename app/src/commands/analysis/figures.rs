@@ -72,9 +72,14 @@ pub fn tidy(number: f64) -> f64 {
     (number * 1e9).round() / 1e9 + 0.0
 }
 
+/// A price or a ratio.
+pub fn price(value: Option<f64>) -> String {
+    ratio(value.map(|value| (value * 1e7).round() / 1e7))
+}
+
 pub fn words(measure: Measure, value: Option<f64>) -> String {
     match (measure, value.map(tidy)) {
-        (Measure::WorstPrice | Measure::LowestRatio, value) => ratio(value),
+        (Measure::WorstPrice | Measure::LowestRatio, value) => price(value),
         (Measure::FirstGain, value) => {
             or_dash(value, |gain| format!("{:.4}", (gain * 1e4).round() / 1e4 + 0.0))
         }

@@ -8,12 +8,12 @@ use pamm_sim::{play, plot, Design, Entrant, Measure, Observer, Report};
 use serde_json::json;
 
 use super::{
-    figures::{capital, csv_text, figure, lowest_market_price, tidy, Summary},
+    figures::{capital, csv_text, figure, lowest_market_price, price, tidy, Summary},
     worlds,
 };
 use crate::{
     context::Context,
-    output::{self, duration, percent, ratio, Format},
+    output::{self, duration, percent, Format},
     picture::Picture,
 };
 
@@ -119,10 +119,10 @@ fn table(reports: &[Report]) -> String {
             report.entrant.names().1.into(),
             percent(outcome.redeemed),
             percent(outcome.redeemed_at_par),
-            ratio(outcome.first_price),
-            ratio(outcome.last_price),
-            ratio(outcome.worst_price),
-            ratio(Some(outcome.lowest_ratio)),
+            price(outcome.first_price),
+            price(outcome.last_price),
+            price(outcome.worst_price),
+            price(Some(outcome.lowest_ratio)),
             outcome.ran_out_at.map_or("no".into(), |time| format!("at {}", duration(time))),
             figure(Measure::ParBack, report),
         ]
@@ -142,7 +142,7 @@ fn more(reports: &[Report]) -> String {
             report.entrant.names().1.into(),
             gain,
             loss,
-            ratio(lowest_market_price(report)),
+            price(lowest_market_price(report)),
             needed,
             best,
             profit,

@@ -9,9 +9,9 @@ use pamm_sim::{
     Measure, Report, Start,
 };
 
-use super::figures::{capital, figure, lowest_market_price};
+use super::figures::{capital, figure, lowest_market_price, price};
 use crate::{
-    output::{amount, duration, percent, ratio},
+    output::{amount, duration, percent},
     report::from_decimal,
 };
 
@@ -59,7 +59,7 @@ impl Findings {
             .count();
         let attack = match &self.attacks[0].attack {
             Some(attack) if attack.capital_needed.is_some() => format!(
-                "After a loss of 20%, a speculator profits by shorting {} of the supply, and makes at most {} of it.",
+                "After a loss of 20%, a speculator profits by shorting {} of the supply, and the best attack found makes {} of it.",
                 capital(&self.attacks[0])[0],
                 figure(Measure::AttackProfit, &self.attacks[0])
             ),
@@ -86,7 +86,7 @@ impl Findings {
                 [Measure::WorstPrice, Measure::ParBack, Measure::StakersLoss]
                     .map(|it| figure(it, report));
             let [lowest, first, last] =
-                [Some(outcome.lowest_ratio), outcome.first_price, outcome.last_price].map(ratio);
+                [Some(outcome.lowest_ratio), outcome.first_price, outcome.last_price].map(price);
             vec![
                 self.shock(trial),
                 lowest,
@@ -105,7 +105,7 @@ impl Findings {
                 needed,
                 best,
                 profit,
-                ratio(lowest_market_price(report)),
+                price(lowest_market_price(report)),
             ]
         };
         [
@@ -141,8 +141,8 @@ impl Findings {
         format!(
             "The supply is {}, at a reserve ratio of {}. While the reserve is short, up to {} of the supply redeems at par, and that room returns with a half-life of {}. Past it the price {}, and redemptions never take the ratio under {}. Minting costs {} and redeeming {}. {backstop}",
             amount(supply, market.coin_decimals),
-            ratio(Some((self.start.values().iter().sum::<f64>() / supply as f64 * 1e6).round() / 1e6)),
-            share(settings.max_par),
+            price(Some(self.start.values().iter().sum::<f64>() / supply as f64)),
+share(settings.max_par),
             duration(settings.half_life.into()),
             if settings.curve_kind == 0 { format!("falls with a slope of at least {}", Decimal(settings.min_slope)) } else { "drops in one step".into() },
             Decimal(settings.floor),

@@ -14,7 +14,7 @@ mod keeper;
 mod secondary;
 
 use demand::{Crowd, Outset};
-use desk::Desk;
+use desk::{Desk, Trader};
 use keeper::Keeper;
 use score::Score;
 use secondary::Exchange;
@@ -25,7 +25,7 @@ use crate::{
     design::{Design, Entrant},
     outcome::{Observer, Outcome, Report, Sample},
     scenario::{float, Error, Scenario},
-    world::World,
+    world::{Shock, World},
 };
 
 /// The most samples that an outcome holds.
@@ -69,11 +69,21 @@ pub(crate) fn play_out(
     let (steps, stretch) = (scenario.steps(), scenario.steps().div_ceil(SAMPLES));
     let (seconds, mut market_prices) = (u64::from(scenario.step.get()), vec![]);
 
+    let silences = world.shocks.iter().filter_map(|(_, shock)| match shock {
+        Shock::DeadFeed(span) => Some(span.start),
+        _ => None,
+    });
+    let silences: Vec<_> = silences.collect();
+
     for first in (0..steps).step_by(stretch as usize) {
         let (end, mut worst, mut market_price) = (steps.min(first + stretch), None, f64::MAX);
         for step in first..end {
             let (now, is_last) = (step * seconds, step + 1 == steps);
             desk.venue.advance(now);
+            // The outage clock runs from the last trade, and a market in use has one at any time.
+            if silences.iter().any(|start| (now + 1..=now + seconds).contains(start)) {
+                desk.redeem(Trader::Arbitrageur, outset.supply / 100_000);
+            }
             crowd.act(scenario, outset, &mut desk);
             if let Some(exchange) = &mut exchange {
                 exchange.act(&mut desk);
