@@ -21,13 +21,11 @@ fn by_region(names: [&str; 3], regions: &Worst) -> Value {
 
 fn main() {
     let (mut markets, mut spl) = (vec![], vec![]);
-    for (program, name) in
-        [(TokenProgram::Token, "SPL Token"), (TokenProgram::Token2022, "Token-2022")]
-    {
+    for (name, programs) in compute::PROGRAMS {
         for assets in compute::SIZES {
             eprintln!("measuring {assets} of {name}");
-            let regions = compute::trades(program, assets);
-            spl.extend((program == TokenProgram::Token).then(|| worst(&regions)));
+            let regions = compute::trades(programs, assets);
+            spl.extend((programs == [TokenProgram::Token; 2]).then(|| worst(&regions)));
             let (worst, regions) = (named(TRADES, worst(&regions)), by_region(TRADES, &regions));
             markets.push(json!({
                 "token_program": name,

@@ -6,7 +6,7 @@ use pamm::{
     state::{AssetConfig, Change, Market, Settings},
     token::TokenProgram,
 };
-use pamm_client::{Instruction, MarketId, MarketView, Pubkey, Waived};
+use pamm_client::{Instruction, MarketId, MarketView, NewMint, Pubkey, Waived};
 use pamm_curve::{Coins, Decimal, Level};
 
 use crate::{decimal, pyth::Feed, AssetSpec, Chain, Outcome, Setup, Token};
@@ -47,8 +47,24 @@ impl TestMarket {
         let [authority, guardian, publisher, treasury, holder, stranger] =
             [(); 6].map(|()| chain.wallet());
         let (program, decimals) = (setup.coin_program, setup.coin_decimals);
-        let coin = Token { mint: chain.key(), program, decimals, admin: authority };
-        coin.create(&mut chain, &[], false);
+        let mut coin = Token { mint: chain.key(), program, decimals, admin: authority };
+        if setup.is_named {
+            let [symbol, name, uri] =
+                ["COIN", "Example Dollar", "https://coin.example/coin.json"].map(String::from);
+            let new = NewMint {
+                creator: authority,
+                deployment: chain.program,
+                program,
+                symbol,
+                name,
+                uri,
+                decimals,
+            };
+            chain.send(&new.instructions(1_000_000_000).unwrap()).unwrap();
+            coin.mint = new.address().unwrap();
+        } else {
+            coin.create(&mut chain, &[], false);
+        }
         chain.send(&[coin.open_account(holder)]).unwrap();
         let id = MarketId::of_coin(chain.program, &coin.mint);
         Self {

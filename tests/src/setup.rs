@@ -69,6 +69,8 @@ pub struct Setup {
     pub settings: Settings,
     pub coin_program: TokenProgram,
     pub coin_decimals: u8,
+    /// Whether the coin is made as `pamm apply` makes it, with its name in the mint.
+    pub is_named: bool,
     pub assets: Vec<AssetSpec>,
 }
 
@@ -89,6 +91,7 @@ impl Default for Setup {
             },
             coin_program: TokenProgram::Token,
             coin_decimals: 6,
+            is_named: false,
             assets: vec![AssetSpec::default()],
         }
     }

@@ -9,13 +9,22 @@ use pamm_tests::{
 
 #[test]
 fn trades_stay_under_their_ceilings() {
-    let by_size = compute::SIZES.map(|assets| worst(&compute::trades(TokenProgram::Token, assets)));
+    let by_size =
+        compute::SIZES.map(|assets| worst(&compute::trades([TokenProgram::Token; 2], assets)));
     let [[mint, redeem, _], .., [_, _, basket_of_8]] = by_size;
 
-    assert!(redeem <= 12_000, "redeem: {redeem}");
-    assert!(mint <= 9_000, "mint: {mint}");
+    assert!(redeem <= 8_000, "redeem: {by_size:?}");
+    assert!(mint <= 6_500, "mint: {mint}");
+    // The aim is 600. docs/performance.md says what stands in the way.
     assert!(compute::per_extra_asset(&by_size) <= 800, "{by_size:?}");
-    assert!(basket_of_8 <= 40_000, "basket of 8: {basket_of_8}");
+    assert!(basket_of_8 <= 36_000, "basket of 8: {basket_of_8}");
+}
+
+#[test]
+fn the_default_coin_stays_under_its_ceiling() {
+    let [_, redeem, _] = worst(&compute::trades(compute::PROGRAMS[0].1, 1));
+
+    assert!(redeem <= 11_000, "redeem: {redeem}");
 }
 
 #[test]
@@ -23,7 +32,7 @@ fn the_curve_stays_under_its_ceiling_in_every_region() {
     let by_region = compute::methods();
 
     assert_eq!(by_region.len(), 9);
-    assert!(by_region.values().all(|[units, ..]| (1..=2_500).contains(units)), "{by_region:?}");
+    assert!(by_region.values().all(|[units, ..]| (1..=1_400).contains(units)), "{by_region:?}");
 }
 
 #[test]

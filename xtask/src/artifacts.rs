@@ -11,38 +11,12 @@ use anyhow::{ensure, Context, Result};
 use serde_json::{json, Value};
 use sha2::{Digest, Sha256};
 
-use crate::{sbf, shell};
-
-/// An SBF program in the workspace.
-pub struct Program {
-    pub package: &'static str,
-    pub folder: &'static str,
-}
-
-/// How many of the programs are deployed. They come first.
-pub const DEPLOYED: usize = 2;
-pub const PROGRAMS: [Program; 4] = [
-    Program { package: "pamm", folder: "programs/pamm" },
-    Program { package: "backstop", folder: "programs/backstop" },
-    Program { package: "pamm-probe", folder: "tests/probe" },
-    Program { package: "redeem-by-cpi", folder: "examples/redeem-by-cpi" },
-];
+use crate::{
+    programs::{Program, DEPLOYED, PROGRAMS},
+    sbf, shell,
+};
 
 const MANIFEST: &str = "artifacts/manifest.json";
-
-impl Program {
-    pub fn library(&self) -> String {
-        self.package.replace('-', "_")
-    }
-
-    fn idl(&self) -> String {
-        format!("{}.json", self.library())
-    }
-
-    fn image(&self) -> String {
-        format!("{}.so", self.library())
-    }
-}
 
 pub fn build(programs: &[Program]) -> Result<()> {
     let mut compiler = None;

@@ -2,6 +2,7 @@
 
 mod artifacts;
 mod dist;
+mod programs;
 mod sbf;
 mod shell;
 
@@ -9,6 +10,7 @@ use std::{num::NonZeroUsize, path::PathBuf, thread};
 
 use anyhow::Result;
 use clap::Parser;
+use programs::{DEPLOYED, PROGRAMS};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
@@ -56,11 +58,9 @@ enum Task {
 /// Runs the task named on the command line.
 pub fn run() -> Result<()> {
     match Task::parse() {
-        Task::Build { program_only: true } => {
-            artifacts::build(&artifacts::PROGRAMS[..artifacts::DEPLOYED])
-        }
+        Task::Build { program_only: true } => artifacts::build(&PROGRAMS[..DEPLOYED]),
         Task::Build { program_only: false } => {
-            artifacts::build(&artifacts::PROGRAMS).and_then(|()| artifacts::build_idl())
+            artifacts::build(&PROGRAMS).and_then(|()| artifacts::build_idl())
         }
         Task::Idl => artifacts::build_idl(),
         Task::Check => artifacts::check(&shell::root()),

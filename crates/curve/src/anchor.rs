@@ -5,7 +5,7 @@
 
 use fixed::types::I80F48;
 
-use crate::{curve::Shape, line::Line, Curve, Decimal, Ratio, Region, State};
+use crate::{arithmetic::Rate, curve::Shape, line::Line, Curve, Decimal, Ratio, Region, State};
 
 const ONE: I80F48 = I80F48::ONE;
 
@@ -42,7 +42,7 @@ pub struct Thresholds {
 impl Curve {
     /// The anchor of a state between the floor and full backing. Outside, the price is flat.
     pub fn anchor(&self, state: State) -> Option<Anchor> {
-        let share = |coins| Ratio::ONE.scaled(coins, state.anchor_supply()).0;
+        let share = |coins| Rate::ONE.scaled(coins, state.anchor_supply()).0;
         let (slope, par_end, slope_end, lowest) = match self.shape(&state) {
             Shape::Par | Shape::ProRata(_) => return None,
             Shape::Step(room, ratio) if room.0 == 0 => {

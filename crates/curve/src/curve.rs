@@ -1,6 +1,7 @@
 //! What a curve pays and quotes in a given state.
 
 use super::{
+    arithmetic::Rate,
     line::Line,
     params::{Curve, Kind, State},
     step,
@@ -8,12 +9,12 @@ use super::{
 };
 use crate::{Error, Region};
 
-/// How the coins still outstanding are priced. Each `Ratio` is the reserve ratio, rounded down.
+/// How the coins still outstanding are priced. Each `Rate` is the reserve ratio, rounded down.
 pub(crate) enum Shape {
     Par,
-    ProRata(Ratio),
-    Line(Line, Ratio),
-    Step(Coins, Ratio),
+    ProRata(Rate),
+    Line(Line, Rate),
+    Step(Coins, Rate),
 }
 
 impl Curve {
@@ -22,7 +23,7 @@ impl Curve {
         if state.reserve >= state.supply {
             return Shape::Par;
         }
-        let ratio = Ratio::ONE.scaled(state.reserve, state.supply);
+        let ratio = Rate::ONE.scaled(state.reserve, state.supply);
         match self.params.kind {
             _ if ratio <= self.floor() => Shape::ProRata(ratio),
             Kind::Linear => Shape::Line(Line::through(self, state, ratio), ratio),
@@ -65,8 +66,8 @@ impl Curve {
     /// The price of the next coin, as a share of the peg.
     pub fn marginal_price(&self, state: State) -> Ratio {
         match self.shape(&state) {
-            Shape::ProRata(ratio) | Shape::Step(Coins(0), ratio) => ratio,
-            Shape::Line(line, _) => line.start.min(Ratio::ONE),
+            Shape::ProRata(ratio) | Shape::Step(Coins(0), ratio) => ratio.into(),
+            Shape::Line(line, _) => line.start.min(Rate::ONE).into(),
             Shape::Par | Shape::Step(..) => Ratio::ONE,
         }
     }

@@ -13,11 +13,14 @@ pub struct Level(I80F48);
 const FRACTION: u64 = (1 << I80F48::FRAC_NBITS) - 1;
 
 impl Level {
+    /// No recent redemptions.
+    pub const ZERO: Self = Self(I80F48::ZERO);
+
     /// The level that [`Level::to_words`] gave these words, or `None` if no level does.
     #[inline]
     pub fn from_words([fraction, whole]: [u64; 2]) -> Option<Self> {
         (fraction <= FRACTION && (whole < u64::MAX || fraction == 0))
-            .then(|| Self(I80F48::from(whole) + I80F48::from_bits(fraction.into())))
+            .then(|| Self(I80F48::from(whole) | I80F48::from_bits(fraction.into())))
     }
 
     /// The fraction in units of 2⁻⁴⁸, then the whole coins.
@@ -37,13 +40,16 @@ impl Level {
     /// The level after a redemption, or `None` past `u64::MAX`.
     #[inline]
     pub fn raised(self, burned: Coins) -> Option<Self> {
-        self.rounded_up().0.checked_add(burned.0).map(|_| Self(self.0 + I80F48::from(burned.0)))
+        let [fraction, whole] = self.to_words();
+        Self::from_words([fraction, whole.checked_add(burned.0)?])
     }
 
     /// The level after a mint. It stops at 0.
     #[inline]
     pub fn lowered(self, minted: Coins) -> Self {
-        Self((self.0 - I80F48::from(minted.0)).max(I80F48::ZERO))
+        let [fraction, whole] = self.to_words();
+        let left = whole.checked_sub(minted.0);
+        left.and_then(|whole| Self::from_words([fraction, whole])).unwrap_or_default()
     }
 
     /// x × 2^(−seconds ÷ half_life), rounded up by about 2⁻⁵⁸ of itself. Under one unit it is 0.
@@ -64,8 +70,8 @@ impl Level {
             let low = wide::mul(bits as u64, factor) >> 64;
             bits = wide::mul((bits >> 64) as u64, factor) + low + 1;
         }
-        let level = I80F48::from_bits((bits >> halvings) as i128);
-        Self(if level < I80F48::ONE { I80F48::ZERO } else { level })
+        let bits = wide::shr(bits, halvings as u32);
+        Self(I80F48::from_bits(if bits >> I80F48::FRAC_NBITS == 0 { 0 } else { bits as i128 }))
     }
 }
 
@@ -98,10 +104,11 @@ fn half_to_the(exponent: u64) -> u64 {
 /// e^(−z), from the first `terms` powers of its series.
 #[inline(always)]
 const fn exp_of_minus(z: u64, mut terms: u64) -> u64 {
-    let mut sum = u64::MAX;
-    while terms > 0 {
-        sum = u64::MAX - times(z, sum) / terms;
+    // The first product is by 1, which here is one part in 2⁶⁴ short.
+    let mut sum = u64::MAX - z.saturating_sub(1) / terms;
+    while terms > 1 {
         terms -= 1;
+        sum = u64::MAX - times(z, sum) / terms;
     }
     sum
 }

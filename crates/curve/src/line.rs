@@ -4,40 +4,40 @@
 //! shares of the *current* supply, so that errors scale with the amount and not with the market.
 
 use super::{
-    arithmetic::Portion,
+    arithmetic::{Portion, Rate},
     params::{Curve, State},
-    units::{Coins, Ratio},
+    units::Coins,
 };
 use crate::Region;
 
-const ONE: Ratio = Ratio::ONE;
+const ONE: Rate = Rate::ONE;
 
 /// 2⁻⁴³. Rounding the reserve ratio down and the floor up can only lower a payout. The other
 /// roundings move the line by under ten units in the last place, and it is lowered by 32.
-const MARGIN: Ratio = Ratio::from_word(32);
+const MARGIN: Rate = Rate::from_word(32);
 
 /// The price after a share `t` of the supply is `start − drop × t ÷ span`, clamped to `lowest..=1`.
 #[derive(Clone, Copy)]
 pub(crate) struct Line {
     pub region: Region,
-    pub start: Ratio,
-    pub drop: Ratio,
+    pub start: Rate,
+    pub drop: Rate,
     /// 1, except on a slope so steep that it needs a shorter run to fit a word. The tail follows it.
-    pub span: Ratio,
-    pub lowest: Ratio,
+    pub span: Rate,
+    pub lowest: Rate,
 }
 
 impl Line {
     /// The line through a state whose `ratio` lies strictly between the floor and 1.
     #[inline(always)]
-    pub fn through(curve: &Curve, state: &State, ratio: Ratio) -> Self {
+    pub fn through(curve: &Curve, state: &State, ratio: Rate) -> Self {
         let floor = curve.floor();
         let excess = ratio - floor;
         let slope = curve.min_slope().scaled(state.supply, state.anchor_supply());
         let high = excess.twice() >= slope;
 
         // Whether the reserve pays for a line of the minimum slope that starts at `price`.
-        let affords = |price: Ratio| match high {
+        let affords = |price: Rate| match high {
             true => ratio + slope.half() >= price,
             false => price <= floor || excess.twice().times(slope) >= (price - floor).squared(),
         };
@@ -59,15 +59,15 @@ impl Line {
     }
 
     #[inline(always)]
-    fn new(region: Region, start: Ratio, drop: Ratio, lowest: Ratio) -> Self {
+    fn new(region: Region, start: Rate, drop: Rate, lowest: Rate) -> Self {
         Self { region, start, drop, span: ONE, lowest }
     }
 
     /// Case I: the line is fixed, and the tail begins where the reserve ratio meets it.
     #[inline(always)]
-    fn capped(start: Ratio, ratio: Ratio, slope: Ratio) -> Self {
+    fn capped(start: Rate, ratio: Rate, slope: Rate) -> Self {
         if start <= ratio {
-            return Self::new(Region::CappedTail, ratio, Ratio::ZERO, ratio);
+            return Self::new(Region::CappedTail, ratio, Rate::ZERO, ratio);
         }
         let region = if start >= ONE { Region::CappedPar } else { Region::CappedSlope };
         let (price, end) = (start.min(ONE), start - slope);
@@ -77,7 +77,7 @@ impl Line {
 
     /// Case II at par, or `None` if the reserve affords the longest par region.
     #[inline(always)]
-    fn shortened_par(curve: &Curve, ratio: Ratio, slope: Ratio) -> Option<Self> {
+    fn shortened_par(curve: &Curve, ratio: Rate, slope: Rate) -> Option<Self> {
         let depth = ONE - curve.floor();
         let shortfall = (ONE - ratio).twice().times(slope);
         if shortfall <= depth.squared() {
@@ -94,7 +94,7 @@ impl Line {
 
     /// Case III: the line that left par at level 0, as steep as the reserve needs.
     #[inline(always)]
-    fn steep(state: &State, ratio: Ratio, floor: Ratio) -> Self {
+    fn steep(state: &State, ratio: Rate, floor: Rate) -> Self {
         let (level, excess, depth) = (state.level, ratio - floor, ONE - floor);
         let run = Portion::from(level) + Portion::from(state.anchor_supply());
         let half_drop = (ONE - ratio).of(state.supply).over(run);
@@ -112,7 +112,7 @@ impl Line {
 
     /// The average price of `amount` coins, never above the exact one.
     #[inline(always)]
-    pub fn average(&self, supply: Coins, amount: Coins) -> Ratio {
+    pub fn average(&self, supply: Coins, amount: Coins) -> Rate {
         let (start, lowest) = (self.start - MARGIN, self.lowest - MARGIN);
         let span = self.span.of(supply);
         if Portion::from(amount) > span {
@@ -131,7 +131,7 @@ impl Line {
     /// The coins that [`Line::average`] still prices at exactly 1.
     pub fn par_room(&self, supply: Coins) -> Coins {
         let headroom = self.start - MARGIN - ONE;
-        if headroom <= Ratio::ZERO {
+        if headroom <= Rate::ZERO {
             return Coins(0);
         }
         headroom.times(ONE).over(self.drop).min(ONE).of(supply).rounded_down()

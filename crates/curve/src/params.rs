@@ -1,4 +1,7 @@
-use super::units::{Coins, Decimal, Ratio};
+use super::{
+    arithmetic::Rate,
+    units::{Coins, Decimal, Ratio},
+};
 use crate::{wide, Error};
 
 /// The shape of the price past the par region.
@@ -36,12 +39,16 @@ const MAX_SLOPE: Decimal = Decimal(Decimal::ONE.0 * 100);
 impl Curve {
     /// Checks the parameters' ranges.
     pub fn new(params: Params) -> Result<Self, Error> {
-        params.check()?;
-        let (one, unit) = (Decimal::ONE.0, Ratio::ONE.word());
+        params.check().map(|()| Self::derive(params))
+    }
+
+    #[cold]
+    fn derive(params: Params) -> Self {
+        let (one, unit) = (Decimal::ONE.0, Rate::ONE.word());
         let slope = wide::div(wide::mul(params.min_slope.0, unit), one);
         let full_drop = wide::div(wide::mul(slope, one - params.max_par.0), one);
         let floor = wide::div(wide::mul(params.floor.0, unit) + u128::from(one - 1), one);
-        Ok(Self { params, cache: [slope, full_drop, floor] })
+        Self { params, cache: [slope, full_drop, floor] }
     }
 
     /// The words that [`Curve::new`] derived. Store them to skip its three divisions next time.
@@ -50,13 +57,14 @@ impl Curve {
     }
 
     /// The curve whose [`Curve::cache`] this is. Words out of range are derived afresh.
-    #[inline]
+    #[inline(always)]
     pub fn from_cache(params: Params, cache: [u64; 3]) -> Result<Self, Error> {
-        let ([slope, full_drop, floor], unit) = (cache, Ratio::ONE.word());
-        if !(unit / 100..=unit * 100).contains(&slope) || full_drop > slope || floor > unit {
-            return Self::new(params);
+        let ([slope, full_drop, floor], unit) = (cache, Rate::ONE.word());
+        params.check()?;
+        if (unit / 100..=unit * 100).contains(&slope) && full_drop <= slope && floor <= unit {
+            return Ok(Self { params, cache });
         }
-        params.check().map(|()| Self { params, cache })
+        Ok(Self::derive(params))
     }
 
     /// The parameters.
@@ -65,18 +73,18 @@ impl Curve {
     }
 
     /// ᾱ.
-    pub(crate) fn min_slope(&self) -> Ratio {
-        Ratio::from_word(self.cache[0])
+    pub(crate) fn min_slope(&self) -> Rate {
+        Rate::from_word(self.cache[0])
     }
 
     /// ᾱ(1 − x̄_U): how far the price would fall by the last coin after the longest par region.
-    pub(crate) fn full_drop(&self) -> Ratio {
-        Ratio::from_word(self.cache[1])
+    pub(crate) fn full_drop(&self) -> Rate {
+        Rate::from_word(self.cache[1])
     }
 
     /// θ̄, rounded up.
-    pub(crate) fn floor(&self) -> Ratio {
-        Ratio::from_word(self.cache[2])
+    pub(crate) fn floor(&self) -> Rate {
+        Rate::from_word(self.cache[2])
     }
 }
 

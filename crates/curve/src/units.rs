@@ -1,4 +1,8 @@
-use core::{fmt, str::FromStr};
+use core::{
+    fmt,
+    ops::{Add, Sub},
+    str::FromStr,
+};
 
 use fixed::types::I80F48;
 
@@ -26,6 +30,22 @@ impl Ratio {
     /// `part ÷ whole` rounded down, or `None` if `whole` is zero.
     pub fn quotient(part: Coins, whole: Coins) -> Option<Self> {
         I80F48::from(part.0).checked_div_int(whole.0.into()).map(Self)
+    }
+}
+
+impl Add for Ratio {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for Ratio {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
     }
 }
 

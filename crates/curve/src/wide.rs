@@ -18,8 +18,12 @@ pub const fn mul(a: u64, b: u64) -> u128 {
 /// `a × b`, or `None` past 128 bits.
 #[inline]
 pub fn checked_mul(a: u128, b: u64) -> Option<u128> {
-    let high = u64::try_from(mul((a >> 64) as u64, b)).ok()?;
-    mul(a as u64, b).checked_add(u128::from(high) << 64)
+    let low = mul(a as u64, b);
+    if a >> 64 == 0 {
+        return Some(low);
+    }
+    let high = u64::try_from(mul((a >> 64) as u64, b)).ok()?.checked_add((low >> 64) as u64)?;
+    Some(u128::from(high) << 64 | u128::from(low as u64))
 }
 
 /// Quotient and remainder, or `None` for a divisor of zero.
@@ -60,26 +64,61 @@ fn long_division(high: u64, low: u64, divisor: u64) -> u64 {
         let third = (second % divisor) << 16 | low & 0xffff;
         return (first / divisor) << 40 | (second / divisor) << 16 | (third / divisor);
     }
-    let shift = divisor.leading_zeros();
+    // Each digit is guessed from the divisor's leading 32 bits.
+    let spare = length(divisor >> 32);
+    let shift = 32u32.wrapping_sub(spare);
     let divisor = divisor.wrapping_shl(shift);
-    let top = high.wrapping_shl(shift) | (low >> 1).wrapping_shr(63 ^ shift);
+    let top = high.wrapping_shl(shift) | (low >> 32).wrapping_shr(spare);
     let low = low.wrapping_shl(shift);
 
-    let first = digit(top, low >> 32, divisor);
-    let rest = (top << 32 | low >> 32).wrapping_sub(first.wrapping_mul(divisor));
-    first << 32 | digit(rest, low & HALF, divisor)
+    let (first, rest) = digit(top, low >> 32, divisor);
+    first << 32 | digit(rest, low & HALF, divisor).0
 }
 
-/// `(top × 2³² + next) ÷ divisor`. With the divisor's top bit set, the guess is at most 2 too high.
+/// `(top × 2³² + next) ÷ divisor`, and the remainder. With the divisor's top bit set, the guess is
+/// at most 2 too high.
 #[inline(always)]
-fn digit(top: u64, next: u64, divisor: u64) -> u64 {
+fn digit(top: u64, next: u64, divisor: u64) -> (u64, u64) {
     let leading = divisor >> 32 | 1 << 31;
     let guess = top / leading;
     let (have, need) = ((top % leading) << 32 | next, guess.wrapping_mul(divisor & HALF));
+    let rest = have.wrapping_sub(need);
     if need <= have {
-        guess
+        (guess, rest)
+    } else if need - have <= divisor {
+        (guess.wrapping_sub(1), rest.wrapping_add(divisor))
     } else {
-        guess.wrapping_sub(if need - have > divisor { 2 } else { 1 })
+        (guess.wrapping_sub(2), rest.wrapping_add(divisor).wrapping_add(divisor))
+    }
+}
+
+/// `n ÷ 2^shift`, for a shift below 64.
+#[inline(always)]
+pub(crate) fn shr(n: u128, shift: u32) -> u128 {
+    debug_assert!(shift < 64);
+    let (high, low) = ((n >> 64) as u64, n as u64);
+    let carried = (high << 1).wrapping_shl(!shift);
+    u128::from(high.wrapping_shr(shift)) << 64 | u128::from(low.wrapping_shr(shift) | carried)
+}
+
+/// The number of bits up to the highest that is set. SBF has no instruction that counts them.
+#[inline(always)]
+pub(crate) fn length(n: u64) -> u32 {
+    static OF_BYTE: [u8; 256] = {
+        let (mut lengths, mut byte) = ([0; 256], 1);
+        while byte < lengths.len() {
+            lengths[byte] = lengths[byte / 2] + 1;
+            byte += 1;
+        }
+        lengths
+    };
+    let from = |bit: u32| bit + u32::from(OF_BYTE[usize::from((n >> bit) as u8)]);
+    let from_pair = |bit: u32| if n >> bit > 0xff { from(bit + 8) } else { from(bit) };
+    match (n >> 32, n) {
+        (0x1_0000.., _) => from_pair(48),
+        (1.., _) => from_pair(32),
+        (_, 0x1_0000..) => from_pair(16),
+        _ => from_pair(0),
     }
 }
 
@@ -92,7 +131,7 @@ pub(crate) fn sqrt(n: u128) -> u64 {
     }
     // Newton's method from above. Four steps take a tangent's 25% error to under 1 in the root of
     // the top 64 bits, and one more at full width lands within 1 of the whole root.
-    let half = (65 - high.leading_zeros()) / 2;
+    let half = length(high).div_ceil(2);
     let top = high.wrapping_shl(64 - 2 * half) | low.wrapping_shr(2 * half);
     let step = |guess: u64| guess.wrapping_add(top / guess.max(1)) / 2;
     let guess = (step(step(step(step((top >> 33) + (1 << 31))))) + 1).wrapping_shl(half);
@@ -139,6 +178,12 @@ pub(crate) mod tests {
             let expected = quotient.map(|q| (q, (n % u128::from(d)) as u64));
             prop_assert_eq!(super::checked_div_rem(n, d), expected);
             prop_assert_eq!(super::checked_div(n, d), quotient.and_then(|q| q.try_into().ok()));
+        }
+
+        #[test]
+        fn lengths_and_shifts_equal_rust(n in word(), wide in double_word(), by in 0..64u32) {
+            prop_assert_eq!(super::shr(wide, by), wide >> by);
+            prop_assert_eq!(super::length(n), 64 - n.leading_zeros());
         }
 
         #[test]

@@ -2,6 +2,7 @@
 
 mod audit;
 mod calls;
+mod idioms;
 mod ir;
 mod operations;
 mod upstream;
@@ -10,7 +11,7 @@ use std::{env, fs, path::PathBuf};
 
 use anyhow::{ensure, Result};
 
-use crate::{artifacts::Program, shell};
+use crate::{programs::Program, shell};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Compiler {

@@ -8,7 +8,7 @@ use regex::Regex;
 
 use super::ir::{list, pattern, Operand, Signature, NAME};
 
-/// Copying more bytes than this is cheaper through a system call.
+/// Copying more bytes than this, or setting twice as many, is cheaper through a system call.
 const INLINE_BYTES: u64 = 64;
 
 pub fn lower(module: &str) -> Result<String> {
@@ -80,7 +80,8 @@ impl Output {
             ["trap"] => "abort".into(),
             [operation @ ("memcpy" | "memmove" | "memset"), "p0", ..] => {
                 let operands = &call.operands()?[..3];
-                if operands[2].value.parse().is_ok_and(|bytes: u64| bytes <= INLINE_BYTES) {
+                let most = if operation == "memset" { INLINE_BYTES * 2 } else { INLINE_BYTES };
+                if operands[2].value.parse().is_ok_and(|bytes: u64| bytes <= most) {
                     return Ok(false);
                 }
                 self.call(None, "void", &format!("memory.{operation}"), operands);

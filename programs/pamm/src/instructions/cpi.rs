@@ -27,6 +27,7 @@ pub enum Authority<'a, 'info> {
     Market(&'a AccountInfo<'info>, &'a Market),
 }
 
+#[inline(always)]
 pub fn mint_to<'info>(
     market: (&AccountInfo<'info>, &Market),
     coin_mint: &AccountInfo<'info>,
@@ -41,6 +42,7 @@ pub fn mint_to<'info>(
 ///
 /// The token programs let anyone burn from an account of the incinerator or the system program, so
 /// a burn that succeeds proves nothing. Their own refusals come first, and keep their codes.
+#[inline(always)]
 pub fn burn<'info>(
     program: TokenProgram,
     coin_mint: &AccountInfo<'info>,
@@ -64,41 +66,51 @@ pub fn transfer<'info>(
     let Some(mint) = accounts.mint else {
         return call(asset.program(), (TRANSFER, tokens.0), [from, to], authority);
     };
-    let signer = authority.account();
     let mut data = [TRANSFER_CHECKED, 0, 0, 0, 0, 0, 0, 0, 0, asset.decimals];
     data[1..9].copy_from_slice(&tokens.0.to_le_bytes());
-    let instruction = Instruction {
-        program_id: *asset.program().id(),
-        accounts: vec![
-            AccountMeta::new(*from.key, false),
-            AccountMeta::new_readonly(*mint.key, false),
-            AccountMeta::new(*to.key, false),
-            AccountMeta::new_readonly(*signer.key, true),
-        ],
-        data: data.to_vec(),
-    };
-    authority.invoke(&instruction, &[from.clone(), mint.clone(), to.clone(), signer.clone()])
+    let accounts = [copy(from), copy(mint), copy(to), copy(authority.account())];
+    send(asset.program(), data, accounts, [true, false, true, false], authority)
 }
 
+#[inline(always)]
 fn call<'info>(
     program: TokenProgram,
     (tag, amount): (u8, u64),
     [first, second]: [&AccountInfo<'info>; 2],
     authority: Authority<'_, 'info>,
 ) -> ProgramResult {
-    let signer = authority.account();
     let mut data = [tag; 9];
     data[1..].copy_from_slice(&amount.to_le_bytes());
-    let instruction = Instruction {
-        program_id: *program.id(),
-        accounts: vec![
-            AccountMeta::new(*first.key, false),
-            AccountMeta::new(*second.key, false),
-            AccountMeta::new_readonly(*signer.key, true),
-        ],
-        data: data.to_vec(),
-    };
-    authority.invoke(&instruction, &[first.clone(), second.clone(), signer.clone()])
+    let accounts = [copy(first), copy(second), copy(authority.account())];
+    send(program, data, accounts, [true, true, false], authority)
+}
+
+/// The last account signs.
+#[inline(always)]
+fn send<const BYTES: usize, const ACCOUNTS: usize>(
+    program: TokenProgram,
+    data: [u8; BYTES],
+    accounts: [AccountInfo; ACCOUNTS],
+    writes: [bool; ACCOUNTS],
+    authority: Authority,
+) -> ProgramResult {
+    let mut metas = Vec::with_capacity(ACCOUNTS);
+    for at in 0..ACCOUNTS {
+        let (pubkey, is_signer) = (*accounts[at].key, at == ACCOUNTS - 1);
+        metas.push(AccountMeta { pubkey, is_signer, is_writable: writes[at] });
+    }
+    let instruction =
+        Instruction { accounts: metas, data: data.to_vec(), program_id: *program.id() };
+    let result = authority.invoke(&instruction, &accounts);
+    // The heap frees nothing, so counting references down would buy nothing.
+    core::mem::forget(accounts);
+    result
+}
+
+/// Out of line, a copy goes straight to its place.
+#[inline(never)]
+fn copy<'info>(account: &AccountInfo<'info>) -> AccountInfo<'info> {
+    account.clone()
 }
 
 impl<'a, 'info> Authority<'a, 'info> {

@@ -5,7 +5,7 @@ use core::cell::RefMut;
 use anchor_lang::prelude::*;
 
 use crate::{
-    base::{Checked, PammError},
+    base::{bytes::same, Checked, PammError},
     state::{Annex, Market},
 };
 
@@ -19,6 +19,28 @@ pub fn borrow<'a, 'info>(
 ) -> Checked<RefMut<'a, &'info mut [u8]>> {
     let account: &AccountInfo<'info> = account.as_ref();
     account.data.try_borrow_mut().map_err(|_| PammError::UnknownVersion)
+}
+
+/// Makes `AccountLoader`'s checks, and lets it name any fault. As a field, a loader would repeat
+/// them after the trade, and write back a discriminator that nothing has changed.
+#[inline(always)]
+pub fn check_and_borrow<'info>(
+    account: &'info AccountInfo<'info>,
+) -> Result<RefMut<'info, &'info mut [u8]>> {
+    let data = account.data.try_borrow_mut().ok().filter(|data| {
+        same(account.owner, &crate::ID)
+            && data.len() >= PLAIN_LENGTH
+            && data.starts_with(Market::DISCRIMINATOR)
+    });
+    data.ok_or_else(|| fault(account))
+}
+
+#[cold]
+#[inline(never)]
+fn fault<'info>(account: &'info AccountInfo<'info>) -> Error {
+    let named = |error: Error| error.with_account_name("market");
+    AccountLoader::<Market>::try_from(account)
+        .map_or_else(named, |_| PammError::UnknownVersion.into())
 }
 
 #[inline(always)]

@@ -8,16 +8,17 @@ use super::{
 };
 use crate::{
     base::{bytes::same, ensure, Checked, PammError},
-    pricing::{price_waiving, Receipt, Request, Waived},
-    readers::{multiplier_of, AssetAccounts, Inputs, TokenAccount},
+    pricing::{Receipt, Request, Trade, Waived},
+    readers::{clock, multiplier_of, AssetAccounts, Inputs, TokenAccount},
     state::{Basis, Market},
 };
 
 #[derive(Accounts)]
 pub struct Swap<'info> {
     pub holder: Signer<'info>,
+    /// CHECK: its owner and discriminator are checked as `AccountLoader` does.
     #[account(mut)]
-    pub market: AccountLoader<'info, Market>,
+    pub market: UncheckedAccount<'info>,
     /// CHECK: compared with the market's coin.
     #[account(mut)]
     pub coin_mint: UncheckedAccount<'info>,
@@ -57,13 +58,13 @@ pub(crate) fn mint<'info>(
     min_coins: u64,
 ) -> Result<Receipt> {
     let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
-    let mut data = stored::borrow(&swap.market)?;
+    let mut data = stored::check_and_borrow(swap.market.as_ref())?;
     let (market, annex) = stored::parts(&mut data)?;
-    let inputs = &Inputs::read(market, annex.as_deref(), &swap.coin_mint, reserve, &Clock::get()?)?;
+    let (inputs, trade) = (&mut { Inputs::BLANK }, &mut { Trade::BLANK });
+    inputs.fill(market, annex.as_deref(), &swap.coin_mint, reserve, &clock()?)?;
     let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
 
-    let trade =
-        &price_waiving(market, inputs, Request::Mint { asset: index, tokens }, Waived::NONE)?;
+    trade.price(market, inputs, Request::Mint { asset: index, tokens }, Waived::NONE)?;
     ensure(trade.coins.0 >= min_coins, PammError::SlippageExceeded)?;
 
     let (leg, before) =
@@ -82,7 +83,7 @@ pub(crate) fn mint<'info>(
         annex.least_multipliers[usize::from(index)] = multiplier.low.0;
     }
     report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
-    Ok(trade.receipt())
+    Ok(trade.receipt_for(index.into()))
 }
 
 pub(crate) fn redeem<'info>(
@@ -92,13 +93,13 @@ pub(crate) fn redeem<'info>(
     min_tokens: u64,
 ) -> Result<Receipt> {
     let (swap, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
-    let mut data = stored::borrow(&swap.market)?;
+    let mut data = stored::check_and_borrow(swap.market.as_ref())?;
     let (market, annex) = stored::parts(&mut data)?;
-    let inputs = &Inputs::read(market, annex.as_deref(), &swap.coin_mint, reserve, &Clock::get()?)?;
+    let (inputs, trade) = (&mut { Inputs::BLANK }, &mut { Trade::BLANK });
+    inputs.fill(market, annex.as_deref(), &swap.coin_mint, reserve, &clock()?)?;
     let (accounts, asset) = (swap.check(market, index, reserve)?, market.asset(index)?);
 
-    let trade =
-        &price_waiving(market, inputs, Request::Redeem { asset: index, coins }, Waived::NONE)?;
+    trade.price(market, inputs, Request::Redeem { asset: index, coins }, Waived::NONE)?;
     let leg = &trade.legs[usize::from(index)];
     ensure(leg.delivered.0 >= min_tokens, PammError::SlippageExceeded)?;
 
@@ -108,5 +109,5 @@ pub(crate) fn redeem<'info>(
     cpi::transfer((asset, &accounts), route, Authority::Market(account, market), leg.sent)?;
 
     report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
-    Ok(trade.receipt())
+    Ok(trade.receipt_for(index.into()))
 }

@@ -40,24 +40,31 @@ impl Valuation {
         old_value: Coins,
         old_total: Coins,
     ) -> Checked<()> {
-        let (total, grew) = (self.total.0, self.total > old_total);
+        if self.stay_within(market, traded, self.total > old_total) {
+            return Ok(());
+        }
+        let mut before = Self { total: old_total, ..*self };
+        before.values[traded] = old_value;
+        self.check_bands(market, &before)
+    }
+
+    #[inline(never)]
+    fn stay_within(&self, market: &Market, traded: usize, grew: bool) -> bool {
+        let (total, rising) = (self.total.0, if grew { 1 << traded } else { !(1u32 << traded) });
         for index in 0..market.listed().len() {
             let (value, config) = (self.values[index].0, &market.assets[index].config);
             // A minimum is put as a cap on the other assets, so that it rounds the same way.
-            let (part, cap) = if grew == (index == traded) {
-                (value, config.max_share)
-            } else if value > 0 || index == traded {
-                (total - value, Decimal::ONE.0.wrapping_sub(config.min_share))
+            let is_inside = if rising >> index & 1 == 1 {
+                is_within(value, Decimal(config.max_share), total)
             } else {
-                continue;
+                let cap = Decimal::ONE.0.wrapping_sub(config.min_share);
+                is_within(total - value, Decimal(cap), total) || (value == 0 && index != traded)
             };
-            if !is_within(part, Decimal(cap), total) {
-                let mut before = Self { total: old_total, ..*self };
-                before.values[traded] = old_value;
-                return self.check_bands(market, &before);
+            if !is_inside {
+                return false;
             }
         }
-        Ok(())
+        true
     }
 
     /// Compares the distances exactly, so equal ones are equal.

@@ -25,7 +25,8 @@ impl Trade {
         coins: Coins,
         waived: Waived,
     ) -> Checked<()> {
-        let (before, skipped) = self.redeem_on_curve(market, inputs, coins)?;
+        let mut before = Valuation::default();
+        let skipped = self.redeem_on_curve(market, inputs, coins, &mut before)?;
         let snapshot = &inputs.snapshot;
         let pool = Pool { market, snapshot, prices: lows(snapshot) };
         let portion = pool.portion(self.value, Coins(0))?;

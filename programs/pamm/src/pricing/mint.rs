@@ -2,7 +2,7 @@ use pamm_curve::{wide, Coins, Decimal};
 
 use super::{Leg, Trade, Valuation};
 use crate::{
-    base::{ensure, Checked, PammError, Tokens},
+    base::{ensure, is_within, Checked, PammError, Tokens},
     readers::Snapshot,
     state::{Asset, Market, Scale},
 };
@@ -22,7 +22,8 @@ impl Trade {
         let vault = &snapshot.vaults[index];
         ensure(vault.available, PammError::VaultUnavailable)?;
         check_minting_is_open(market, snapshot)?;
-        let mut reserve = Valuation::of(market, snapshot)?;
+        let mut reserve = Valuation::default();
+        reserve.add_lows(market, snapshot)?;
         let price = vault.prices?.low;
         ensure(price.0 >= asset.config.mint_floor, PammError::BelowMintFloor)?;
         let price = asset.capped(price);
@@ -83,7 +84,7 @@ fn check_ratio(market: &Market, reserve: Coins, supply: Coins) -> Checked<()> {
     if market.min_mint_ratio == 0 {
         return Ok(());
     }
-    let is_enough =
-        wide::mul(reserve.0, Decimal::ONE.0) >= wide::mul(supply.0, market.min_mint_ratio);
-    ensure(is_enough, PammError::BelowMintRatio)
+    let shortfall = supply.0.saturating_sub(reserve.0);
+    let allowed = Decimal(Decimal::ONE.0.saturating_sub(market.min_mint_ratio));
+    ensure(is_within(shortfall, allowed, supply.0), PammError::BelowMintRatio)
 }

@@ -11,7 +11,7 @@ mod trade;
 mod valuation;
 
 pub use harvest::Harvest;
-use pamm_curve::Coins;
+use pamm_curve::{Coins, Level};
 pub use settlement::Settlement;
 pub use trade::{Leg, Receipt, Request, Trade, TradeKind, Waived};
 pub use valuation::Valuation;
@@ -19,7 +19,7 @@ pub use valuation::Valuation;
 use crate::{
     base::{ensure, Checked, PammError},
     readers::{Inputs, Snapshot},
-    state::Market,
+    state::{Market, MAX_ASSETS},
 };
 pub use crate::{
     base::{Price, Tokens},
@@ -38,24 +38,41 @@ pub fn price_waiving(
     request: Request,
     waived: Waived,
 ) -> Checked<Trade> {
-    let snapshot = &inputs.snapshot;
-    ensure(market.is_open == 1, PammError::NotOpen)?;
-    let mut trade = Trade {
-        kind: request.kind(),
+    let mut trade = Trade::BLANK;
+    trade.price(market, inputs, request, waived)?;
+    Ok(trade)
+}
+
+impl Trade {
+    pub(crate) const BLANK: Self = Self {
+        kind: TradeKind::Mint,
         coins: Coins(0),
         value: Coins(0),
-        legs: Default::default(),
-        level: market.level_at(snapshot.now)?,
+        legs: [Leg { sent: Tokens(0), delivered: Tokens(0), fee: Tokens(0) }; MAX_ASSETS],
+        level: Level::ZERO,
         reserve: Coins(0),
-        supply: snapshot.supply,
+        supply: Coins(0),
     };
-    match request {
-        Request::Mint { asset, tokens } => trade.mint(market, snapshot, asset, Tokens(tokens)),
-        Request::Redeem { asset, coins } => trade.redeem(market, inputs, asset, Coins(coins)),
-        Request::RedeemBasket { coins } => {
-            trade.redeem_basket(market, inputs, Coins(coins), waived)
+
+    /// Fills in a blank trade. Handlers do so in place, which spares them two copies.
+    #[inline(always)]
+    pub(crate) fn price(
+        &mut self,
+        market: &Market,
+        inputs: &Inputs,
+        request: Request,
+        waived: Waived,
+    ) -> Checked<()> {
+        let snapshot = &inputs.snapshot;
+        ensure(market.is_open == 1, PammError::NotOpen)?;
+        (self.kind, self.level) = (request.kind(), market.level_at(snapshot.now)?);
+        match request {
+            Request::Mint { asset, tokens } => self.mint(market, snapshot, asset, Tokens(tokens)),
+            Request::Redeem { asset, coins } => self.redeem(market, inputs, asset, Coins(coins)),
+            Request::RedeemBasket { coins } => {
+                self.redeem_basket(market, inputs, Coins(coins), waived)
+            }
+            Request::Exit { coins } => self.exit(market, inputs, Coins(coins), waived),
         }
-        Request::Exit { coins } => trade.exit(market, inputs, Coins(coins), waived),
-    }?;
-    Ok(trade)
+    }
 }

@@ -25,7 +25,8 @@ impl Trade {
         let (asset, index) = (market.asset(index)?, usize::from(index));
         let vault = &inputs.snapshot.vaults[index];
         ensure(vault.available, PammError::VaultUnavailable)?;
-        let (mut reserve, skipped) = self.redeem_on_curve(market, inputs, coins)?;
+        let mut reserve = Valuation::default();
+        let skipped = self.redeem_on_curve(market, inputs, coins, &mut reserve)?;
 
         let (prices, scale) = (vault.prices?, Scale::of(market, asset));
         let tokens = |price, fee| {
@@ -42,24 +43,25 @@ impl Trade {
         Ok(())
     }
 
-    /// Burns the coins and finds B. Returns the reserve at the last known prices, and how much of
-    /// it has no usable price and is skipped.
+    /// Burns the coins and finds B. Values `reserve` at the last known prices, and returns how much
+    /// of it has no usable price and is skipped.
     #[inline(always)]
     pub(super) fn redeem_on_curve(
         &mut self,
         market: &Market,
         inputs: &Inputs,
         coins: Coins,
-    ) -> Checked<(Valuation, Coins)> {
+        reserve: &mut Valuation,
+    ) -> Checked<Coins> {
         let (snapshot, level) = (&inputs.snapshot, self.level.rounded_up());
         self.burn(market, snapshot, coins)?;
-        match Valuation::of(market, snapshot) {
-            Ok(reserve) => {
-                self.value = payout(market, [level, reserve.total, snapshot.supply], coins)?;
-                Ok((reserve, Coins(0)))
-            }
-            Err(unpriced) => self.skip_unpriced(market, inputs, level, unpriced),
+        if let Err(unpriced) = reserve.add_lows(market, snapshot) {
+            let skipped;
+            (*reserve, skipped) = self.skip_unpriced(market, inputs, level, unpriced)?;
+            return Ok(skipped);
         }
+        self.value = payout(market, [level, reserve.total, snapshot.supply], coins)?;
+        Ok(Coins(0))
     }
 
     #[cold]

@@ -56,7 +56,15 @@ pub struct Receipt {
     /// What entered or left the reserve, in coins at the peg.
     pub value: u64,
     /// What the holder sent or received of each listed asset.
+    #[cfg_attr(target_os = "solana", borsh(serialize_with = "write_at_once"))]
     pub tokens: [u64; MAX_ASSETS],
+}
+
+/// Borsh's own bytes, for half the compute. On the host, the IDL's builder would refuse it.
+#[cfg(target_os = "solana")]
+#[inline(always)]
+fn write_at_once(words: &[u64; MAX_ASSETS], out: &mut impl std::io::Write) -> std::io::Result<()> {
+    out.write_all(words.map(u64::to_le_bytes).as_flattened())
 }
 
 /// A priced trade, and the state after it.
@@ -121,5 +129,14 @@ impl Trade {
     pub fn receipt(&self) -> Receipt {
         let tokens = core::array::from_fn(|index| self.holder_tokens(&self.legs[index]).0);
         Receipt { coins: self.coins.0, value: self.value.0, tokens }
+    }
+
+    /// The receipt of a trade in the one asset at `index`.
+    #[inline(always)]
+    pub(crate) fn receipt_for(&self, index: usize) -> Receipt {
+        let (coins, value) = (self.coins.0, self.value.0);
+        let mut receipt = Receipt { coins, value, tokens: [0; MAX_ASSETS] };
+        receipt.tokens[index] = self.holder_tokens(&self.legs[index]).0;
+        receipt
     }
 }

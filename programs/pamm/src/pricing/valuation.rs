@@ -21,9 +21,17 @@ pub struct Valuation {
 
 impl Valuation {
     /// At low prices. Every holding needs one.
-    #[inline(never)]
+    #[inline(always)]
     pub fn of(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
-        Self::at(market, snapshot, |_, vault| Ok(vault.prices?.low))
+        let mut valuation = Self::default();
+        valuation.add_lows(market, snapshot)?;
+        Ok(valuation)
+    }
+
+    /// [`Valuation::of`] in place, which spares a trade two copies.
+    #[inline(never)]
+    pub(super) fn add_lows(&mut self, market: &Market, snapshot: &Snapshot) -> Checked<()> {
+        self.add(market, snapshot, |_, vault| Ok(vault.prices?.low))
     }
 
     /// At low prices where they work. Elsewhere at the last known price, or the recorded one if
@@ -60,17 +68,21 @@ impl Valuation {
         snapshot: &Snapshot,
         prices: &[Price; MAX_ASSETS],
     ) -> Checked<Self> {
-        Self::at(market, snapshot, |index, _| Ok(prices[index]))
+        let mut valuation = Self::default();
+        valuation.add(market, snapshot, |index, _| Ok(prices[index]))?;
+        Ok(valuation)
     }
 
+    /// Fills in an empty valuation.
     #[inline(always)]
-    fn at(
+    fn add(
+        &mut self,
         market: &Market,
         snapshot: &Snapshot,
         price: impl Fn(usize, &Vault) -> Checked<Price>,
-    ) -> Checked<Self> {
+    ) -> Checked<()> {
         // Indexes, here and in each loop that every trade runs: a `zip` costs 20 units an asset.
-        let (mut values, mut room) = ([Coins(0); MAX_ASSETS], u64::MAX);
+        let (values, mut room) = (&mut self.values, u64::MAX);
         #[expect(clippy::needless_range_loop)]
         for index in 0..market.listed().len() {
             let (asset, vault) = (&market.assets[index], &snapshot.vaults[index]);
@@ -82,7 +94,8 @@ impl Valuation {
                 room -= values[index].0;
             }
         }
-        Ok(Self { values, total: Coins(u64::MAX - room) })
+        self.total = Coins(u64::MAX - room);
+        Ok(())
     }
 
     /// Sets the value of one asset to that of the `tokens` that count.

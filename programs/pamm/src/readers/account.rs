@@ -44,6 +44,8 @@ pub(crate) fn may_spend(account: &AccountInfo, signer: &Pubkey, amount: u64) -> 
     let data = account.data.try_borrow().ok()?;
     let data = array::<165>(&data, 0)?;
     let is_signer = |at| array(data, at).is_some_and(|key| same_bytes(key, signer.as_array()));
-    let allows = data[HAS_DELEGATE] == 1 && u64_at(data, DELEGATED)? >= amount;
-    Some(is_signer(OWNER) || (allows && is_signer(DELEGATE)))
+    if is_signer(OWNER) {
+        return Some(true);
+    }
+    Some(data[HAS_DELEGATE] == 1 && u64_at(data, DELEGATED)? >= amount && is_signer(DELEGATE))
 }

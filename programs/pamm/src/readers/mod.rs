@@ -1,15 +1,19 @@
 //! Reads other programs' accounts in place, and turns them into plain values.
 
 mod account;
+mod clock;
 mod composite;
 mod mint;
 mod multiplier;
 pub mod pyth;
 mod snapshot;
+mod vault;
 
 pub use account::TokenAccount;
 pub use multiplier::multiplier;
-pub use snapshot::{Inputs, Snapshot, Vault};
+pub use snapshot::{Inputs, Snapshot};
+pub use vault::Vault;
 pub(crate) use {
-    account::may_spend, mint::extension, multiplier::multiplier_of, snapshot::AssetAccounts,
+    account::may_spend, clock::clock, mint::extension, multiplier::multiplier_of,
+    vault::AssetAccounts,
 };

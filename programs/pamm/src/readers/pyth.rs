@@ -32,6 +32,8 @@ const EXPONENT: usize = 89;
 const PUBLISH_TIME: usize = 93;
 const LENGTH: usize = 133;
 
+const MALFORMED: PammError = PammError::PriceMalformed;
+
 /// When the update in `data` was published, whether or not it is usable.
 pub fn publish_time(data: &[u8]) -> Option<i64> {
     u64_at(data, PUBLISH_TIME)
@@ -49,9 +51,7 @@ struct Update {
 
 impl Update {
     #[inline(always)]
-    fn parse(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Self> {
-        const MALFORMED: PammError = PammError::PriceMalformed;
-        let data = array::<LENGTH>(data, 0).ok_or(MALFORMED)?;
+    fn parse(source: &PriceSource, owner: &Pubkey, data: &[u8; LENGTH], now: i64) -> Checked<Self> {
         let word = |at| u64_at(data, at).ok_or(MALFORMED);
         ensure(same(owner, &RECEIVERS[0]) || same(owner, &RECEIVERS[1]), MALFORMED)?;
         ensure(word(0)? == DISCRIMINATOR, MALFORMED)?;
@@ -68,8 +68,18 @@ impl Update {
 }
 
 /// Price ∓ confidence.
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Prices> {
+    read_whole(source, owner, array(data, 0).ok_or(MALFORMED)?, now)
+}
+
+#[inline(never)]
+fn read_whole(
+    source: &PriceSource,
+    owner: &Pubkey,
+    data: &[u8; LENGTH],
+    now: i64,
+) -> Checked<Prices> {
     let Update { price, confidence, exponent, time } = Update::parse(source, owner, data, now)?;
     source.check_age(time, now)?;
     ensure(price.cast_signed() > 0, PammError::PriceNotPositive)?;
@@ -91,7 +101,8 @@ pub(crate) fn middle(
     data: &[u8],
     now: i64,
 ) -> Option<KnownPrice> {
-    let Update { price, exponent, time, .. } = Update::parse(source, owner, data, now).ok()?;
+    let Update { price, exponent, time, .. } =
+        Update::parse(source, owner, array(data, 0)?, now).ok()?;
     let price = rescaled(price, price, exponent).filter(|_| price.cast_signed() > 0)?.high;
     Some(KnownPrice { price, time })
 }
@@ -101,8 +112,9 @@ pub(crate) fn middle(
 fn rescaled(low: u64, high: u64, exponent: i32) -> Option<Prices> {
     let (low, high) = match exponent {
         -12..=0 => {
+            // If the high price fits, so does the low one.
             let places = (exponent + 12) as u8;
-            (times_power_of_ten(low, places)?, times_power_of_ten(high, places)?)
+            (low.wrapping_mul(power_of_ten(places)?), times_power_of_ten(high, places)?)
         }
         -18..=-13 => {
             let divisor = power_of_ten((-12 - exponent) as u8)?;

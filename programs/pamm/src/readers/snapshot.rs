@@ -3,13 +3,10 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Coins;
 
-use super::{composite::Reading, pyth, TokenAccount};
+use super::{composite::Reading, pyth, AssetAccounts, Vault};
 use crate::{
-    base::{
-        bytes::same, ensure, Checked, KnownPrice, PammError, Price, Prices, TokenProgram, Tokens,
-        TransferFee,
-    },
-    state::{Annex, Asset, Basis, Market, MintFacts, SourceKind, MAX_ASSETS},
+    base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price},
+    state::{Annex, Basis, Market, MintFacts, PriceSource, MAX_ASSETS},
 };
 
 /// The supply, the vaults and their prices at one instant.
@@ -21,17 +18,6 @@ pub struct Snapshot {
     pub vaults: [Vault; MAX_ASSETS],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Vault {
-    /// Including accrued fees.
-    pub balance: Tokens,
-    /// An unavailable vault counts as zero, is skipped, and needs no price.
-    pub available: bool,
-    /// The prices, or why they are unusable.
-    pub prices: Checked<Prices>,
-    pub transfer_fee: TransferFee,
-}
-
 /// A snapshot, with what its unusable feeds still tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,40 +26,6 @@ pub struct Inputs {
     /// The middle of each Pyth reading that is verified, but stale or too wide. For a composite
     /// price, what its parts last said.
     pub readings: [Option<KnownPrice>; MAX_ASSETS],
-}
-
-/// One asset's share of the reserve accounts.
-pub(crate) struct AssetAccounts<'a, 'info> {
-    pub vault: &'a AccountInfo<'info>,
-    /// Only for Token-2022.
-    pub mint: Option<&'a AccountInfo<'info>>,
-    oracle: Option<&'a AccountInfo<'info>>,
-}
-
-impl<'a, 'info> AssetAccounts<'a, 'info> {
-    /// Takes the asset's accounts off the front of `accounts`.
-    #[inline(always)]
-    pub fn take(asset: &Asset, accounts: &mut &'a [AccountInfo<'info>]) -> Checked<Self> {
-        let mut next = || accounts.split_off_first().ok_or(PammError::WrongAccountCount);
-        Ok(Self {
-            vault: next()?,
-            mint: if asset.program() == TokenProgram::Token2022 { Some(next()?) } else { None },
-            oracle: if asset.config.source.kind() == SourceKind::Pyth {
-                Some(next()?)
-            } else {
-                None
-            },
-        })
-    }
-
-    /// The accounts of the asset at `index`, among those that [`Inputs::read`] has checked.
-    #[inline(always)]
-    pub fn at(market: &Market, index: u8, mut accounts: &'a [AccountInfo<'info>]) -> Checked<Self> {
-        for asset in market.listed().iter().take(index.into()) {
-            Self::take(asset, &mut accounts)?;
-        }
-        Self::take(market.asset(index)?, &mut accounts)
-    }
 }
 
 impl Snapshot {
@@ -96,6 +48,11 @@ impl From<Snapshot> for Inputs {
 }
 
 impl Inputs {
+    pub(crate) const BLANK: Self = Self {
+        snapshot: Snapshot { now: 0, supply: Coins(0), vaults: [Vault::UNLISTED; MAX_ASSETS] },
+        readings: [None; MAX_ASSETS],
+    };
+
     /// Reads the coin's mint and exactly the reserve accounts.
     ///
     /// A wrong address is an error. A fault in the *right* account is recorded in its [`Vault`].
@@ -106,23 +63,55 @@ impl Inputs {
         reserve: &[AccountInfo],
         clock: &Clock,
     ) -> Checked<Self> {
+        let mut inputs = Self::BLANK;
+        inputs.fill(market, annex, coin_mint, reserve, clock)?;
+        Ok(inputs)
+    }
+
+    /// [`Inputs::read`] into a blank, which spares a handler two copies.
+    #[inline(always)]
+    pub(crate) fn fill(
+        &mut self,
+        market: &Market,
+        annex: Option<&Annex>,
+        coin_mint: &AccountInfo,
+        reserve: &[AccountInfo],
+        clock: &Clock,
+    ) -> Checked<()> {
         market.check_version()?;
         ensure(same(coin_mint.key, &market.coin_mint), PammError::WrongCoinMint)?;
         let supply = coin_mint.data.try_borrow().ok().and_then(|data| MintFacts::supply(&data));
         let supply = Coins(supply.ok_or(PammError::WrongCoinMint)?);
 
-        let (now, vaults) = (clock.unix_timestamp, [Vault::UNLISTED; MAX_ASSETS]);
-        let (mut inputs, mut accounts) = (Self::from(Snapshot { now, supply, vaults }), reserve);
-        for index in 0..market.listed().len() {
-            let (asset, reading) = (&market.assets[index], &mut inputs.readings[index]);
-            let accounts = AssetAccounts::take(asset, &mut accounts)?;
-            inputs.snapshot.vaults[index].read(asset, &accounts, clock, reading)?;
-        }
+        (self.snapshot.now, self.snapshot.supply) = (clock.unix_timestamp, supply);
+
+        let mut accounts = reserve;
+        self.read_vaults(market, &mut accounts, clock.epoch)?;
         if market.has_composites == 1 {
-            accounts = inputs.compose(market, annex, [reserve, accounts])?;
+            accounts = self.compose(market, annex, [reserve, accounts])?;
         }
-        ensure(accounts.is_empty(), PammError::WrongAccountCount)?;
-        Ok(inputs)
+        ensure(accounts.is_empty(), PammError::WrongAccountCount)
+    }
+
+    /// Takes each asset's accounts off the front of `accounts`.
+    #[inline(never)]
+    fn read_vaults(
+        &mut self,
+        market: &Market,
+        accounts: &mut &[AccountInfo],
+        epoch: u64,
+    ) -> Checked<()> {
+        let (mut rest, now) = (*accounts, self.snapshot.now);
+        for index in 0..market.listed().len() {
+            let (asset, vault) = (&market.assets[index], &mut self.snapshot.vaults[index]);
+            let accounts = AssetAccounts::take(asset, &mut rest)?;
+            vault.read(asset, &accounts, epoch, now)?;
+            if let (Some(oracle), Err(_)) = (accounts.oracle, vault.prices) {
+                self.readings[index] = last_reading(&asset.config.source, oracle, now);
+            }
+        }
+        *accounts = rest;
+        Ok(())
     }
 
     /// Puts composite prices in place of their first source's, and returns the accounts left over.
@@ -165,70 +154,8 @@ impl Inputs {
     }
 }
 
-impl Vault {
-    const UNLISTED: Self = Self {
-        balance: Tokens(0),
-        available: false,
-        prices: Err(PammError::UnknownAsset),
-        transfer_fee: TransferFee { basis_points: 0, maximum: Tokens(0) },
-    };
-
-    /// The asset's holding, or nothing while the vault is unavailable.
-    #[inline(always)]
-    pub fn payable(&self, asset: &Asset) -> Tokens {
-        if self.available {
-            asset.holding(self.balance)
-        } else {
-            Tokens(0)
-        }
-    }
-
-    /// Whether there is something to pay from, and no usable price for it.
-    #[inline(always)]
-    pub fn is_unpriced(&self, asset: &Asset) -> bool {
-        self.prices.is_err() && self.payable(asset).0 > 0
-    }
-
-    #[inline(always)]
-    fn read(
-        &mut self,
-        asset: &Asset,
-        accounts: &AssetAccounts,
-        clock: &Clock,
-        reading: &mut Option<KnownPrice>,
-    ) -> Checked<()> {
-        // Only the market can close a vault or hand it on, so its address is proof enough.
-        ensure(same(accounts.vault.key, &asset.vault), PammError::WrongVault)?;
-        let account = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
-
-        (self.balance, self.available) = (account.balance, !account.frozen);
-        if let Some(mint) = accounts.mint {
-            self.read_mint(asset, mint, clock.epoch)?;
-        }
-
-        let (source, now) = (&asset.config.source, clock.unix_timestamp);
-        if let Some(oracle) = accounts.oracle {
-            ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
-            let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
-            self.prices = pyth::read(source, oracle.owner, &data, now);
-            if self.prices.is_err() {
-                *reading = pyth::middle(source, oracle.owner, &data, now);
-            }
-        } else if source.kind() == SourceKind::Posted {
-            self.prices = asset.posted.read(source, now);
-        } else {
-            self.prices = Ok(Prices::exactly(source.price));
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn read_mint(&mut self, asset: &Asset, mint: &AccountInfo, epoch: u64) -> Checked<()> {
-        ensure(same(mint.key, &asset.mint), PammError::WrongAssetMint)?;
-        match MintFacts::read(mint, epoch) {
-            Ok(facts) if facts.serves(asset) => self.transfer_fee = facts.transfer_fee,
-            _ => self.available = false,
-        }
-        Ok(())
-    }
+#[cold]
+#[inline(never)]
+fn last_reading(source: &PriceSource, oracle: &AccountInfo, now: i64) -> Option<KnownPrice> {
+    pyth::middle(source, oracle.owner, &oracle.data.try_borrow().ok()?, now)
 }

@@ -91,14 +91,14 @@ impl Market {
         TokenProgram::from_stored(self.coin_program)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn curve(&self) -> Checked<Curve> {
         Curve::from_cache(self.settings.params(), self.curve_cache)
             .map_err(|_| PammError::InvalidCurve)
     }
 
     /// x, decayed to `now`. A clock that has stepped back counts as no time.
-    #[inline]
+    #[inline(always)]
     pub fn level_at(&self, now: i64) -> Checked<Level> {
         let level = Level::from_words(self.level).ok_or(PammError::AmountTooLarge)?;
         let half_life = NonZeroU32::new(self.settings.half_life);

@@ -36,7 +36,7 @@ impl Scale {
     pub fn tokens_rounded_down(self, value: Coins, price: Price, fee: Decimal) -> Option<Tokens> {
         let share = (fee.0 > 0).then_some((Decimal::ONE.0.checked_sub(fee.0)?, Decimal::ONE.0));
         let decimals = (self.coin_decimals, self.asset_decimals);
-        convert(wide::mul(value.0, self.peg), decimals, share, price.0).map(Tokens)
+        convert([value.0, self.peg], decimals, share, price.0).map(Tokens)
     }
 
     /// Turns tokens × price into a value times the peg, which keeps the part of a base unit that
@@ -58,22 +58,26 @@ impl Scale {
         share: Option<(u64, u64)>,
     ) -> Option<Coins> {
         let decimals = (self.asset_decimals, self.coin_decimals);
-        convert(wide::mul(tokens.0, price.0), decimals, share, self.peg).map(Coins)
+        convert([tokens.0, price.0], decimals, share, self.peg).map(Coins)
     }
 }
 
-/// amount × 10^(to − from) × share ÷ divisor. All multiplying comes first, and rounding down after
+/// count × price × 10^(to − from) × share ÷ divisor. All multiplying comes first, and rounding down after
 /// each division equals rounding down once.
 #[inline(always)]
 fn convert(
-    mut amount: u128,
+    [count, price]: [u64; 2],
     (from, to): (u8, u8),
     share: Option<(u64, u64)>,
     mut divisor: u64,
 ) -> Option<u64> {
-    if to > from {
-        amount = wide::checked_mul(amount, power_of_ten(to - from)?)?;
-    }
+    let mut amount = if to <= from {
+        wide::mul(count, price)
+    } else if let Some(scaled) = times_power_of_ten(count, to - from) {
+        wide::mul(scaled, price)
+    } else {
+        wide::checked_mul(wide::mul(count, price), power_of_ten(to - from)?)?
+    };
     if let Some((part, whole)) = share {
         let (wholes, rest) = wide::checked_div_rem(amount, whole)?;
         let rest = wide::checked_div(wide::mul(rest, part), whole)?;

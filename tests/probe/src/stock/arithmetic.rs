@@ -1,12 +1,11 @@
 //! The curve crate's arithmetic module, with each kernel replaced by `fixed`'s operator.
 
-use core::ops::{Add, Sub};
-
 use fixed::types::I80F48;
 
 use super::units::{Coins, Ratio};
 
-/// Without wide products, areas and portions are plain numbers too.
+/// Without narrow kernels, rates, areas and portions are all plain numbers.
+pub type Rate = Ratio;
 pub type Portion = Ratio;
 
 impl Ratio {
@@ -66,21 +65,5 @@ impl Ratio {
 impl From<Coins> for Ratio {
     fn from(amount: Coins) -> Self {
         Self(amount.0.into())
-    }
-}
-
-impl Add for Ratio {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
-    }
-}
-
-impl Sub for Ratio {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 - other.0)
     }
 }

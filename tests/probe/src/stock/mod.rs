@@ -1,7 +1,7 @@
 //! The curve crate's own sources, compiled over `fixed`'s stock operators as a baseline.
 
 // Only the payout is measured, and the rest of those sources comes along.
-#![allow(dead_code)]
+#![allow(dead_code, clippy::useless_conversion)]
 
 mod arithmetic;
 #[path = "../../../../crates/curve/src/curve.rs"]
