@@ -12,6 +12,7 @@ use crate::{
         apply, backstop, balance, check, confirm, harvest, history, status, trade, watch,
     },
     context::Context,
+    demo::Demo,
     options::Options,
     output, serve,
 };
@@ -29,8 +30,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Mint and redeem through a depeg on an embedded chain
-    #[cfg(feature = "localnet")]
-    Demo(crate::localnet::Demo),
+    Demo(Demo),
     /// Run an embedded chain with the program, a demo market and its web page
     #[cfg(feature = "localnet")]
     Localnet(crate::localnet::Args),
@@ -114,8 +114,7 @@ impl Cli {
         );
         let context = &Context::new(self.options)?;
         let done = match self.command {
-            #[cfg(feature = "localnet")]
-            Command::Demo(demo) => demo.run(context),
+            Command::Demo(demo) => demo.run(context.options.output),
             #[cfg(feature = "localnet")]
             Command::Localnet(args) => args.run(context),
             Command::Apply(args) => args.run(context),

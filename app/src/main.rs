@@ -13,6 +13,8 @@ macro_rules! tell {
 mod cli;
 mod commands;
 mod context;
+mod demo;
+mod embedded;
 mod input;
 #[cfg(feature = "localnet")]
 mod localnet;

@@ -20,13 +20,10 @@ use surfpool_types::{
     BlockProductionMode, RpcConfig, SimnetCommand, SimnetConfig, SimnetEvent, SurfpoolConfig,
 };
 
-use crate::output::hex;
-
-const PROGRAMS: [(Pubkey, &[u8]); 2] = [
-    (pamm::ID, include_bytes!("../../../artifacts/pamm.so")),
-    (backstop::ID, include_bytes!("../../../artifacts/backstop.so")),
-];
-const LAMPORTS: u64 = 10_000 * 1_000_000_000;
+use crate::{
+    embedded::{LAMPORTS, PROGRAMS},
+    output::hex,
+};
 
 /// Stops when dropped.
 pub struct Chain {

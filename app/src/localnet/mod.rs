@@ -1,8 +1,6 @@
-//! `pamm localnet` and `pamm demo`: an embedded chain, spoken to over JSON-RPC like any other.
+//! `pamm localnet`: an embedded chain, spoken to over JSON-RPC like any other.
 
 mod chain;
-mod demo;
-mod rescue;
 
 use std::{
     env, fs,
@@ -13,21 +11,20 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{bail, ensure, Context as _, Result};
+use anyhow::{ensure, Context as _, Result};
 use chain::Chain;
-pub use demo::Demo;
 use pamm::{oracle::SourceKind, pricing::Price};
-use pamm_client::{Keypair, MarketId, MarketView, Rpc, Signature, Signer};
-use pamm_curve::Decimal;
+use pamm_client::{Keypair, MarketId, MarketView, Rpc, Signer};
 use pamm_index::Index;
 use serde_json::{json, Value};
 
 use crate::{
     commands::apply,
     context::Context,
-    input::{market_file::MarketFile, number},
+    embedded,
+    input::number,
     output,
-    report::{asset_name, find_asset, Asking, Quote, Side},
+    report::{asset_name, find_asset, Asking, Side},
     sent::Sent,
     serve,
     signer::{read_keypair, Source},
@@ -110,9 +107,9 @@ impl Args {
             (Chain::start(self.port, self.slot_time, keypair.pubkey())?, keypair.pubkey());
         let keeper = (context.options.clone(), chain.url(), keypair.insecure_clone());
         let context = Context::embedded(context.options.clone(), chain.url(), keypair);
-        let (id, _) = create_market(&context)?;
-        trade(&context, id, Side::Mint, "75_000", Some("USDC"))?;
-        trade(&context, id, Side::Mint, "125", Some("SOL"))?;
+        let id = apply::quietly(&context, &embedded::plain_market()?)?;
+        mint(&context, id, "75_000", "USDC")?;
+        mint(&context, id, "125", "SOL")?;
 
         let beside = chain
             .port
@@ -170,32 +167,11 @@ fn new_keypair_file(path: &Path) -> Result<Keypair> {
     Ok(keypair)
 }
 
-fn signature(sent: Option<Sent>) -> Result<Signature> {
-    let Some(Sent::Confirmed(signature)) = sent else { bail!("nothing was sent") };
-    Ok(signature)
-}
-
-fn create_market(context: &Context) -> Result<(MarketId, Signature)> {
-    let file =
-        MarketFile::from_text("localnet.toml", include_str!("../../../migrations/localnet.toml"))?;
-    let (id, opened) = apply::quietly(context, &file)?;
-    Ok((id, signature(opened)?))
-}
-
-fn trade(
-    context: &Context,
-    id: MarketId,
-    side: Side,
-    amount: &str,
-    asset: Option<&str>,
-) -> Result<(Quote, Signature)> {
+fn mint(context: &Context, id: MarketId, amount: &str, asset: &str) -> Result<()> {
     let (view, holder) = (context.rpc.market(id)?, context.signer(None)?);
-    let slippage = Decimal(Decimal::ONE.0 / 1_000);
-    let (amount, asset) = (amount.into(), asset.map(Into::into));
-    let quote = Asking { side, amount, asset, slippage, waive: vec![], fallback: false }
-        .quote(&view, None)?;
+    let quote = Asking::plain(Side::Mint, amount, Some(asset)).quote(&view, None)?;
     let instructions = quote.instructions(&view, &context.rpc.wallet(&view, holder)?)?;
-    Ok((quote, signature(Some(context.send(&instructions, holder, None)?))?))
+    context.send(&instructions, holder, None).map(drop)
 }
 
 /// The posted prices that have used up half of their life.

@@ -33,6 +33,13 @@ pub struct Advised {
 }
 
 impl Asking {
+    /// With the usual slippage, and nothing waived.
+    pub fn plain(side: Side, amount: &str, asset: Option<&str>) -> Self {
+        let (amount, asset) = (amount.into(), asset.map(Into::into));
+        let slippage = Decimal(Decimal::ONE.0 / 1_000);
+        Self { side, amount, asset, slippage, waive: vec![], fallback: false }
+    }
+
     /// Without a `wallet`, the quote is for a holder who can receive every asset.
     pub fn quote(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<Quote> {
         let request = self.request(view, wallet)?;

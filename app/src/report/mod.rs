@@ -33,9 +33,7 @@ pub use route::Route;
 use serde::{Serialize, Serializer};
 pub use staking::{Deed, Stake};
 pub use state::SOUND;
-#[cfg(feature = "localnet")]
-pub use status::Position;
-pub use status::{AssetStatus, PendingChange, Status};
+pub use status::{AssetStatus, PendingChange, Position, Status};
 pub use trade::{Past, PastTrade};
 
 use crate::{input, output};

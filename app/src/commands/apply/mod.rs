@@ -94,20 +94,12 @@ pub fn drift(context: &Context, view: &MarketView, file: &MarketFile) -> Result<
     Ok(wanted.iter().map(|it| describe(&it.0, Some(view), Some(it.2))).collect())
 }
 
-/// Applies a file without a word. Returns the market, and its last transaction if it sent any.
+/// Applies a file without a word.
 #[cfg(feature = "localnet")]
-pub fn quietly(
-    context: &Context,
-    file: &MarketFile,
-) -> Result<(pamm_client::MarketId, Option<Sent>)> {
+pub fn quietly(context: &Context, file: &MarketFile) -> Result<pamm_client::MarketId> {
     let plan = Plan::new(context, file)?;
-    let mut sent = plan
-        .steps
-        .actions
-        .iter()
-        .map(|(_, action)| plan.take(context, action))
-        .collect::<Result<Vec<_>>>()?;
-    Ok((plan.id, sent.pop()))
+    plan.steps.actions.iter().try_for_each(|(_, action)| plan.take(context, action).map(drop))?;
+    Ok(plan.id)
 }
 
 impl Plan {

@@ -1,16 +1,20 @@
-//! A depeg from start to finish, and then the failure of an asset.
+//! `pamm demo`: a depeg from start to finish, and then the failure of an asset.
+
+mod founding;
+mod rescue;
+mod sandbox;
 
 use anyhow::{Context as _, Result};
-use pamm::pricing::Price;
-use pamm_client::{Keypair, MarketId, Signature, Signer};
+use pamm::{pricing::Price, state::Asset};
+use pamm_client::MarketId;
 use pamm_curve::{Coins, Decimal};
+use sandbox::{Landed, Sandbox};
 use serde::Serialize;
-use serde_json::{json, Value};
+use serde_json::json;
 
-use super::{chain::Chain, create_market, refresh_prices, rescue, signature, trade, warp};
 use crate::{
-    context::Context,
-    output::{self, ratio},
+    embedded,
+    output::{self, ratio, Format},
     picture::Picture,
     report::{from_decimal, Amount, Position, Quote, Side},
 };
@@ -40,19 +44,16 @@ struct Step {
 }
 
 struct Story {
-    context: Context,
+    sandbox: Sandbox,
     id: MarketId,
     steps: Vec<Step>,
 }
 
 impl Demo {
-    pub fn run(self, context: &Context) -> Result<()> {
-        tell!("Starting an embedded chain…");
-        let keypair = Keypair::new();
-        let chain = Chain::start(0, 50, keypair.pubkey())?;
-        let context = Context::embedded(context.options.clone(), chain.url(), keypair);
-        let (id, opened) = create_market(&context)?;
-        let mut story = Story { context, id, steps: vec![] };
+    pub fn run(self, format: Format) -> Result<()> {
+        let mut sandbox = Sandbox::start()?;
+        let (id, opened) = founding::open(&mut sandbox, &embedded::plain_market()?)?;
+        let mut story = Story { sandbox, id, steps: vec![] };
 
         story.note(
             "create",
@@ -72,7 +73,8 @@ impl Demo {
         let charted = story.steps.len();
         story.lose_usdc()?;
         story.leave()?;
-        story.tell(&self.chart, charted, &rescue::play(&story.context)?)
+        let rescue = rescue::play(&mut story.sandbox)?;
+        story.tell(format, &self.chart, charted, &rescue)
     }
 }
 
@@ -81,16 +83,16 @@ impl Story {
         &mut self,
         action: &'static str,
         description: String,
-        signature: Signature,
+        landed: Landed,
         quote: Option<Quote>,
     ) -> Result<()> {
-        let view = self.context.rpc.market(self.id)?;
+        let view = self.sandbox.market(self.id)?;
         let Position { price: next_price, reserve_ratio, region, .. } = Position::of(&view)?;
         self.steps.push(Step {
             action,
             description,
-            signature: signature.to_string(),
-            compute_units: self.context.rpc.compute_units(&signature)?,
+            signature: landed.signature.to_string(),
+            compute_units: landed.compute_units,
             price: quote.as_ref().map_or(next_price, |quote| quote.price),
             next_price,
             reserve_ratio: reserve_ratio.unwrap_or(1.0),
@@ -102,58 +104,56 @@ impl Story {
     }
 
     fn trade(&mut self, side: Side, amount: &str, asset: &str, description: &str) -> Result<()> {
-        let (quote, signature) = trade(&self.context, self.id, side, amount, Some(asset))?;
-        self.note(
-            if side == Side::Mint { "mint" } else { "redeem" },
-            description.into(),
-            signature,
-            Some(quote),
-        )
+        let (quote, landed) = self.sandbox.trade(self.id, side, amount, Some(asset))?;
+        let action = if side == Side::Mint { "mint" } else { "redeem" };
+        self.note(action, description.into(), landed, Some(quote))
     }
 
     fn depeg(&mut self) -> Result<()> {
-        let (publisher, sol) =
-            (self.context.signer(None)?, anchor_spl::token::spl_token::native_mint::ID);
-        let post = self.id.post_price(publisher, sol, Price(120 * Decimal::ONE.0));
-        let sent = self.context.send(&[post], publisher, None)?;
-        self.note("depeg", "SOL falls to $120".into(), signature(Some(sent))?, None)
+        let sol = self.sandbox.market(self.id)?.market().assets[1].mint;
+        let post = self.id.post_price(self.sandbox.owner(), sol, Price(120 * Decimal::ONE.0));
+        let landed = self.sandbox.send(&[post])?;
+        self.note("depeg", "SOL falls to $120".into(), landed, None)
     }
 
     fn recover(&mut self) -> Result<()> {
-        let room = Coins(2_000_000_000);
-        let wait = self
-            .context
-            .rpc
-            .market(self.id)?
-            .seconds_until_par(room)?
-            .context("par never returns")?;
-        warp(&self.context.rpc, wait)?;
+        let view = self.sandbox.market(self.id)?;
+        let wait = view.seconds_until_par(Coins(2_000_000_000))?.context("par never returns")?;
+        self.sandbox.wait(wait);
         let description =
             format!("Wait {} while the run is forgotten", output::duration(wait.into()));
-        self.note("wait", description, signature(refresh_prices(&self.context, self.id)?)?, None)
+        let landed = self.post_again(view.market().listed())?;
+        self.note("wait", description, landed, None)
     }
 
-    /// The chain's own control freezes the vault, as the token's issuer would.
     fn lose_usdc(&mut self) -> Result<()> {
-        let (rpc, publisher) = (&self.context.rpc, self.context.signer(None)?);
-        let [usdc, sol, ..] = rpc.market(self.id)?.market().assets;
-        let freeze =
-            json!([self.id.address.to_string(), usdc.mint.to_string(), { "state": "frozen" }]);
-        rpc.call::<Value>("surfnet_setTokenAccount", freeze)?;
-        warp(rpc, usdc.config.source.max_age)?;
-        let post = self.id.post_price(publisher, sol.mint, Price(sol.posted.price));
-        let sent = signature(Some(self.context.send(&[post], publisher, None)?))?;
-        self.note("freeze", "The USDC vault is frozen, and its feed dies".into(), sent, None)
+        let [usdc, sol, ..] = self.sandbox.market(self.id)?.market().assets;
+        self.sandbox.freeze(usdc.vault)?;
+        self.sandbox.wait(usdc.config.source.max_age);
+        let landed = self.post_again(&[sol])?;
+        self.note("freeze", "The USDC vault is frozen, and its feed dies".into(), landed, None)
+    }
+
+    fn post_again(&mut self, assets: &[Asset]) -> Result<Landed> {
+        let (id, owner) = (self.id, self.sandbox.owner());
+        let post = |asset: &Asset| id.post_price(owner, asset.mint, Price(asset.posted.price));
+        self.sandbox.send(&assets.iter().map(post).collect::<Vec<_>>())
     }
 
     fn leave(&mut self) -> Result<()> {
-        let (quote, signature) = trade(&self.context, self.id, Side::Redeem, "5000", None)?;
+        let (quote, landed) = self.sandbox.trade(self.id, Side::Redeem, "5000", None)?;
         let description = format!("Leave with 5,000: {}", quote.amounts_out);
-        self.note("leave", description, signature, Some(quote))
+        self.note("leave", description, landed, Some(quote))
     }
 
-    fn tell(&self, chart: &Picture, charted: usize, rescue: &[rescue::Scene]) -> Result<()> {
-        let floor = from_decimal(self.context.rpc.market(self.id)?.market().settings.floor);
+    fn tell(
+        &self,
+        format: Format,
+        chart: &Picture,
+        charted: usize,
+        rescue: &[rescue::Scene],
+    ) -> Result<()> {
+        let floor = from_decimal(self.sandbox.market(self.id)?.market().settings.floor);
         let points: Vec<_> = self.steps[..charted]
             .iter()
             .map(|step| [step.next_price, step.reserve_ratio])
@@ -167,7 +167,7 @@ impl Story {
             floor,
         ))?;
 
-        self.context.options.output.show(&json!({ "steps": self.steps, "backstop": rescue, "chart": chart.path }), || {
+        format.show(&json!({ "steps": self.steps, "backstop": rescue, "chart": chart.path }), || {
             let rows = self.steps.iter().zip(1..).map(|(step, number): (_, u32)| {
                 let (paid, backing) = (
                     step.quote.as_ref().map(|quote| quote.price),
