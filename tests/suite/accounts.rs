@@ -55,14 +55,27 @@ fn a_look_alike_vault_mint_oracle_or_token_program_is_refused() {
 }
 
 #[test]
-fn a_look_alike_market_is_refused() {
+fn a_look_alike_market_is_refused_with_the_codes_of_the_release() {
+    use ErrorCode::*;
+    let faults: [(fn(&mut pamm_client::Account), _); 3] = [
+        (|account| account.owner = Pubkey::new_unique(), AccountOwnedByWrongProgram),
+        (|account| account.data[7] ^= 1, AccountDiscriminatorMismatch),
+        (|account| account.data.truncate(7), AccountDiscriminatorNotFound),
+    ];
     let mut market = market();
-    let (real, forged) = (market.id.address, market.chain.look_alike(market.id.address));
-    market.chain.edit(forged, |account| account.owner = Pubkey::new_unique());
-
-    let outcome = market.send(replaced(market.instruction(REDEEM), real, forged));
-
-    assert_eq!(outcome, Err(Fault::Code(ErrorCode::AccountOwnedByWrongProgram.into())));
+    for (spoil, code) in faults {
+        let (real, forged) = (market.id.address, market.chain.look_alike(market.id.address));
+        market.chain.edit(forged, spoil);
+        for request in [MINT, REDEEM, BASKET] {
+            let mut call = replaced(market.instruction(request), real, forged);
+            assert_eq!(market.send(call.clone()), Err(Fault::Code(code.into())));
+            call.accounts[1].is_writable = false;
+            assert_eq!(market.send(call), Err(Fault::Code(code.into())));
+        }
+    }
+    let mut read_only = market.instruction(REDEEM);
+    read_only.accounts[1].is_writable = false;
+    assert_eq!(market.send(read_only), Err(Fault::Code(ConstraintMut.into())));
 }
 
 #[test]

@@ -70,7 +70,8 @@ fn with_remainders(module: &str) -> String {
     out
 }
 
-/// Rewrites the assembly: a 32-bit move takes a word's low half, in place of two shifts.
+/// Rewrites the assembly: a 32-bit move takes a word's low half, in place of two shifts. That
+/// holds for SBPF v3, but v2's move would extend the sign.
 pub fn in_assembly(assembly: &str) -> Result<String> {
     let mut assembly = assembly.to_owned();
     for register in 0..10 {

@@ -128,7 +128,9 @@ fn of_change(status: &Status, change: &PendingChange) -> Problem {
         now if now < *ready_at => {
             ("change_pending", format!("can be applied from {}", date(*ready_at)))
         }
-        now if expires_at - now > 48 * HOUR => ("change_ready", "can be applied now".into()),
+        now if expires_at - now > 48 * HOUR => {
+            ("change_ready", "has waited out the timelock".into())
+        }
         _ => ("change_expiring", format!("expires at {}", date(*expires_at))),
     };
     Warning.of(kind, id, format!("change {id} {when}: {description}"))

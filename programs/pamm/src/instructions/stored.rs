@@ -32,15 +32,16 @@ pub fn check_and_borrow<'info>(
             && data.len() >= PLAIN_LENGTH
             && data.starts_with(Market::DISCRIMINATOR)
     });
-    data.ok_or_else(|| fault(account))
+    data.ok_or_else(|| fault(account, PammError::UnknownVersion.into()))
 }
 
+/// What `AccountLoader` finds wrong with a market account, if anything.
 #[cold]
 #[inline(never)]
-fn fault<'info>(account: &'info AccountInfo<'info>) -> Error {
-    let named = |error: Error| error.with_account_name("market");
-    AccountLoader::<Market>::try_from(account)
-        .map_or_else(named, |_| PammError::UnknownVersion.into())
+pub fn fault(account: &AccountInfo, otherwise: Error) -> Error {
+    // A loader wants its account to outlive it by far, and the heap frees nothing anyway.
+    let loaded = AccountLoader::<Market>::try_from(Box::leak(Box::new(account.clone())));
+    loaded.map_or_else(|error| error.with_account_name("market"), |_| otherwise)
 }
 
 #[inline(always)]

@@ -17,7 +17,7 @@ use crate::{
 pub struct Swap<'info> {
     pub holder: Signer<'info>,
     /// CHECK: its owner and discriminator are checked as `AccountLoader` does.
-    #[account(mut)]
+    #[account(mut @ stored::fault(&market, ErrorCode::ConstraintMut.into()))]
     pub market: UncheckedAccount<'info>,
     /// CHECK: compared with the market's coin.
     #[account(mut)]

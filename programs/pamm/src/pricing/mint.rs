@@ -84,6 +84,7 @@ fn check_ratio(market: &Market, reserve: Coins, supply: Coins) -> Checked<()> {
     if market.min_mint_ratio == 0 {
         return Ok(());
     }
+    // No change can set a minimum above 1.
     let shortfall = supply.0.saturating_sub(reserve.0);
     let allowed = Decimal(Decimal::ONE.0.saturating_sub(market.min_mint_ratio));
     ensure(is_within(shortfall, allowed, supply.0), PammError::BelowMintRatio)
