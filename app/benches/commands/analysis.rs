@@ -22,10 +22,10 @@ pub fn run() {
 
     desk.write("depeg.toml", project_file("scenarios/depeg.toml"));
     for cores in [1, available_parallelism().unwrap().get()] {
-        let line = "sweep depeg.toml --vary max_par=0..1:10 --vary floor=0..0.9:10 --seeds 200";
-        println!("a sweep of 20,000 runs on {cores} cores: {}", cost_on(cores, &desk, line, 3));
+        let line = "sweep depeg.toml --vary max_par=0..1:10 --vary floor=0..0.9:10 --seeds 50";
+        println!("a sweep of 5,000 runs on {cores} cores: {}", cost_on(cores, &desk, line, 3));
     }
-    println!("the hardest calibration: {}", cost(&desk, "calibrate depeg.toml --par-back 2d", 1));
+    println!("a calibration: {}", cost(&desk, "calibrate depeg.toml --min-ratio 0.7", 1));
 
     let source = "[assets.price]\nsource = 'posted'\nmin = 0.1\nmax = 2\nmax_move = 5%";
     let asset = |index| {

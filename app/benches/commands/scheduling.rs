@@ -1,5 +1,7 @@
 //! What a leader reserves for the whole transaction that `pamm` sends, by Agave 4.2's cost model.
 
+use serde_json::{json, Value};
+
 use crate::harness::{budget_of, decode, instructions_of, Localnet};
 
 const SIGNATURE: u64 = 720;
@@ -17,7 +19,9 @@ pub fn run() {
         net.run("apply m.toml --yes");
         net.run(&format!("mint 100 --yes -m {program}"));
         for trade in ["mint", "redeem"] {
-            let sent = &net.json(&format!("{trade} 1 -a T -m {program} --unsigned"))["transaction"];
+            let signature = &net.json(&format!("{trade} 1 -a T -m {program} --yes"))["signature"];
+            let wanted = json!([signature, { "encoding": "base64", "commitment": "confirmed" }]);
+            let sent = &net.rpc.call::<Value>("getTransaction", wanted).unwrap()["transaction"][0];
             let ([limit, _, loaded], transaction) = (budget_of(sent), decode(sent));
             let (header, keys) =
                 (transaction.message.header(), transaction.message.static_account_keys().len());
