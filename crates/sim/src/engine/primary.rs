@@ -70,6 +70,16 @@ impl<'a> Primary<'a> {
         State::new(level, self.reserve?, self.inputs.snapshot.supply).ok()
     }
 
+    /// The room at par that a redemption from a short reserve found.
+    #[inline]
+    pub fn par_room_before(&self, trade: &Trade) -> Option<u64> {
+        let level = Coins(trade.level.rounded_up().0 - trade.coins.0);
+        let state = State::new(level, self.reserve?, self.inputs.snapshot.supply).ok()?;
+        // Most steps of a run are past the longest par region, which spares them the curve.
+        let is_past = level.0 > self.curve.params().max_par.share_of(level.0 + self.supply());
+        Some(if is_past { 0 } else { self.curve.par_room(state).0 })
+    }
+
     /// Whether every way out is open and truly worth what the curve says.
     #[inline]
     pub fn is_plain(&self) -> bool {

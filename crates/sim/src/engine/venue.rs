@@ -140,9 +140,7 @@ impl<'a> Venue<'a> {
         let (offer, quote) = self.quote(coins)?;
         let at_par = match self.primary.is_plain() {
             true if quote.trade.value.0 == offer.coins => offer.coins,
-            true if self.is_curve() => {
-                self.primary.curve.par_room(self.primary.state()?).0.min(offer.coins)
-            }
+            true if self.is_curve() => self.primary.par_room_before(&quote.trade)?.min(offer.coins),
             false if offer.price >= NEAR_PAR => offer.coins,
             _ => 0,
         };
