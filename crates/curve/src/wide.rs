@@ -47,13 +47,18 @@ pub fn checked_div(dividend: u128, divisor: u64) -> Option<u64> {
 /// `dividend ÷ divisor` rounded down, where the caller knows that the result fits 64 bits.
 #[inline(always)]
 pub(crate) fn div(dividend: u128, divisor: u64) -> u64 {
-    long_division((dividend >> 64) as u64, dividend as u64, divisor)
+    debug_assert!(dividend >> 64 < u128::from(divisor));
+    if cfg!(any(target_os = "solana", test)) {
+        long_division((dividend >> 64) as u64, dividend as u64, divisor)
+    } else {
+        // Other processors have an instruction for it.
+        (dividend / u128::from(divisor)) as u64
+    }
 }
 
 /// Knuth's Algorithm D on two 32-bit digits. Needs `high < divisor`.
 #[inline(never)]
 fn long_division(high: u64, low: u64, divisor: u64) -> u64 {
-    debug_assert!(high < divisor);
     if high == 0 {
         return low / divisor;
     }
