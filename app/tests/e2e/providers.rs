@@ -1,6 +1,8 @@
 //! Providers that refuse, limit, or go back in time.
 
 use std::{
+    io::{self, Write},
+    net::TcpListener,
     sync::Mutex,
     time::{Duration, Instant},
 };
@@ -240,4 +242,19 @@ fn the_commitment_of_the_solana_config_is_used() {
     assert!(proxy.calls("getMultipleAccounts").iter().all(|it| it[1]["commitment"] == "finalized"));
     let status: Value = net.rpc.call("getSignatureStatuses", json!([[sent["signature"]]])).unwrap();
     assert_eq!(status["value"][0]["confirmationStatus"], "finalized");
+}
+
+#[test]
+fn https_to_a_node_without_it_is_named_as_the_cause() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("https://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        let (mut stream, _) = listener.accept().unwrap();
+        stream.write_all(b"HTTP/1.0 400 Bad Request\r\n\r\n").unwrap();
+        io::copy(&mut stream, &mut io::sink())
+    });
+
+    let answer = Rpc::with_patience(&url, 1, Duration::from_secs(20)).call::<Value>("x", json!([]));
+
+    says(answer.unwrap_err().to_string(), "TLS failed");
 }

@@ -186,6 +186,9 @@ fn dropped(error: ureq::Error) -> Miss {
         ureq::Error::Io(error) if error.kind() == ErrorKind::ConnectionRefused => {
             Miss::Absent("connection refused")
         }
+        ureq::Error::Io(error) if error.kind() == ErrorKind::InvalidData => {
+            Miss::Lost("TLS failed: it has no trusted certificate, or no https".into())
+        }
         _ => Miss::Lost("connection dropped".into()),
     }
 }
