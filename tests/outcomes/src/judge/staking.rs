@@ -114,7 +114,7 @@ fn look(world: &mut World, call: Call, note: impl FnOnce(&mut World)) -> Outcome
     let moved = i128::from(after.vault) - i128::from(before.vault);
     let vested = i128::from(after.staked) - i128::from(before.staked) - moved;
     let may_vest = if is_later || outcome.burned > 0 { before.vesting } else { 0 };
-    let income = before.vault - before.staked - before.vesting - before.makers;
+    let income = before.vault.saturating_sub(before.staked + before.vesting + before.makers);
     let is_fair = vested <= i128::from(may_vest) + i128::from(outcome.burned)
         && (after.makers - before.makers) as f64 <= income as f64 * world.pool.maker_share + 1.0;
     outcome.expect(world, Promise::NoStakerTakesFromAnother, is_fair);
