@@ -213,7 +213,10 @@ impl Context {
         views.retain(|view| wanted.is_none_or(|symbol| input::same_word(&view.symbol(), symbol)));
         match (views.len(), wanted) {
             (1, _) => Ok(views.remove(0)),
-            (0, Some(symbol)) => bail!("no market has the symbol {symbol}. Pass its address"),
+            (0, Some(symbol)) => bail!(
+                "no market has the symbol {symbol}. Pass its address, or leave out --market and \
+                 unset PAMM_MARKET"
+            ),
             (0, None) => bail!(
                 "program {program} has no market on this cluster. Check --url, or create one \
                  with `pamm apply`"

@@ -28,6 +28,8 @@ pub fn pack(profile: &str) -> Result<()> {
     let archive = dist.join(format!("{name}.tar.gz"));
     let texts = ["README.md", "LICENSE", "docs", "migrations", "scenarios"];
     shell::run(Command::new("cp").current_dir(&root).arg("-R").args(texts).arg(&folder))?;
+    fs::create_dir(folder.join("examples"))?;
+    fs::copy(root.join("examples/alerts.yml"), folder.join("examples/alerts.yml"))?;
     shell::run(Command::new("tar").current_dir(&dist).arg("-czf").arg(&archive).arg(&name))?;
     println!("{}", archive.display());
     Ok(())

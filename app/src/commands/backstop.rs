@@ -13,6 +13,7 @@ use crate::{
     input::{number, value::fraction},
     output::{self, date, duration, ratio},
     report::{asset_name, pool_terms, Amount, Deed, PoolStatus, Stake},
+    sent::Sent,
 };
 
 #[derive(clap::Args)]
@@ -91,6 +92,9 @@ fn send(
         output::confirm("Send it?")?;
     }
     let sent = context.send(instructions, signer, Some(view))?;
+    if matches!(sent, Sent::Confirmed(_)) {
+        tell!("Done.");
+    }
     let mut result = json!({ "pool": id.address.to_string(), "description": text });
     sent.add_to(&mut result);
     context.options.output.show(&result, || sent.to_string())

@@ -188,8 +188,8 @@ impl Story {
             format!(
                 "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is \
                  what backs each coin;\nredemptions never take it below {floor}, but a frozen vault \
-                 counts as zero. Compute units\nare for the whole transaction, which for a mint also \
-                 opens token accounts.\n\n{}",
+                 counts as zero. Compute units\nare for the whole transaction. Steps 2, 3 and 12 also \
+                 open token accounts, at a cost that\nvaries with their addresses.\n\n{}",
                 rescue::table(rescue)
             )
         })

@@ -138,8 +138,11 @@ impl Asking {
     fn way_out(&self, view: &MarketView, wallet: Option<&Wallet>, asked: Request) -> Option<Quote> {
         let coins = match asked {
             Request::Mint { .. } => return None,
-            Request::Redeem { .. }
-                if view.unpriced() == Waived::NONE && view.quote(asked).is_err() =>
+            // With nothing broken, the amount is at fault.
+            Request::Redeem { asset, .. }
+                if view.unpriced() == Waived::NONE
+                    && view.snapshot().vaults[usize::from(asset)].available
+                    && view.quote(asked).is_err() =>
             {
                 return None
             }

@@ -160,3 +160,17 @@ fn a_name_from_the_chain_is_printed_without_control_characters() {
 
     says(net.run("status").stdout, "pUSD, [2J Demo Dollar");
 }
+
+#[test]
+fn apply_says_when_a_leftover_market_variable_redirects_it() {
+    let net = Localnet::start();
+    net.write("m.toml", project_file("migrations/backstop.toml"));
+    let apply = |market| {
+        let output = net.command("apply m.toml --dry-run").env("PAMM_MARKET", market).output();
+        let output = output.unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+
+    says(apply("pUSD"), "PAMM_MARKET, this changes the existing market pUSD, and makes no new one");
+    says(apply("bUSD"), "unset PAMM_MARKET");
+}

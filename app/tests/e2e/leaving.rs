@@ -90,6 +90,15 @@ fn a_holder_whose_account_is_frozen_waives_that_leg() {
 }
 
 #[test]
+fn asking_for_a_frozen_asset_names_the_command_that_works() {
+    let net = Localnet::start();
+    net.run("localnet freeze USDC");
+
+    net.refuses("redeem 100 -a USDC -y", "`pamm redeem 100` works now, and pays 0.");
+    net.run("redeem 100 -y");
+}
+
+#[test]
 fn an_action_offers_the_way_out_first_and_says_what_it_gives_up() {
     let net = without_a_sol_price(3);
     let (_server, page) = net.start_server("-m eusd");

@@ -21,7 +21,7 @@ fn a_staker_is_warned_earns_pays_for_a_loss_and_is_told_when_each_call_will_work
     let unanswered = net.typing(&pool("stake 10_000"), "");
     says(&unanswered.stderr, "You can lose all of it");
     says(&unanswered.stderr, "Leaving takes 14d");
-    net.run(&pool("stake 10_000 -y"));
+    says(net.run(&pool("stake 10_000 -y")).stderr, "Done.");
     net.run("harvest -m busd");
     net.run("localnet warp 7d");
     net.run("price post bond 1.0005 -m busd");

@@ -55,6 +55,13 @@ impl Plan {
             )),
             _ => {}
         }
+        let renamed = market.filter(|it| it.settings.symbol != target.settings.symbol);
+        if let Some(market) = renamed.filter(|_| file.coin.mint.is_none()) {
+            plan.steps.notes.extend(context.options.market.is_some().then(|| format!(
+                "Because of --market or PAMM_MARKET, this changes the existing market {}, and makes no new one.",
+                label(&market.settings.symbol)
+            )));
+        }
 
         let coins = [(coin, "coin", &target.settings.symbol)];
         let assets =
