@@ -9,7 +9,7 @@ use crate::{
     commands::{
         admin,
         analysis::{calibrate, curve, simulate, stress, sweep},
-        apply, backstop, balance, check, confirm, harvest, history, status, trade, watch,
+        apply, backstop, balance, check, confirm, costs, harvest, history, status, trade, watch,
     },
     context::Context,
     demo::Demo,
@@ -34,6 +34,8 @@ enum Command {
     /// Run an embedded chain with the program, a demo market and its web page
     #[cfg(feature = "localnet")]
     Localnet(crate::localnet::Args),
+    /// Show the rent that the programs and a market need on this cluster
+    Costs,
     /// Create the market in a file, or propose what differs from it
     Apply(apply::Args),
     /// Show a market's state, reserve and pending changes
@@ -117,6 +119,7 @@ impl Cli {
             Command::Demo(demo) => demo.run(context.options.output),
             #[cfg(feature = "localnet")]
             Command::Localnet(args) => args.run(context),
+            Command::Costs => costs::run(context),
             Command::Apply(args) => args.run(context),
             Command::Status => status::run(context),
             Command::Balance(args) => args.run(context),

@@ -50,10 +50,8 @@ fn main() -> ExitCode {
         Err(error) => error,
     };
     // A reader that has seen enough, such as `head`, is no failure.
-    if error
-        .downcast_ref::<io::Error>()
-        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-    {
+    let cause = error.root_cause().downcast_ref::<io::Error>();
+    if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
     tell!("error: {}", pamm_client::printable(&secrets::hidden_from(&format!("{error:#}"))));

@@ -9,6 +9,7 @@ use std::{
 use anyhow::{bail, Context, Result};
 use comfy_table::{presets, CellAlignment, Table};
 use indicatif::{ProgressBar, ProgressStyle};
+pub use pamm_text::amount;
 use serde::Serialize;
 
 #[derive(clap::ValueEnum, Clone, Copy, Default, PartialEq)]
@@ -98,30 +99,6 @@ fn laid_out(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Strin
         }
     }
     table.trim_fmt()
-}
-
-/// Base units as whole tokens, exactly, in a form that the commands read back.
-pub fn amount(units: impl Into<u128>, decimals: u8) -> String {
-    let digits = format!("{:0width$}", units.into(), width = usize::from(decimals) + 1);
-    let (whole, fraction) = digits.split_at(digits.len() - usize::from(decimals));
-    format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
-}
-
-/// A CSV cell that no spreadsheet runs as a formula, even one that splits rows at semicolons.
-pub fn as_text(text: &str) -> String {
-    let guard = |part: &str| match part.trim_start_matches([' ', '"']).chars().next() {
-        Some('=' | '+' | '-' | '@' | '\t' | '\r' | '\n') => format!("'{part}"),
-        _ => part.into(),
-    };
-    text.split(';').map(guard).collect::<Vec<_>>().join(";")
-}
-
-/// Keeps a closed pipe recognisable.
-pub fn csv_error(error: csv::Error) -> anyhow::Error {
-    match error.kind() {
-        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), cause.to_string()).into(),
-        _ => error.into(),
-    }
 }
 
 pub fn hex(bytes: &[u8]) -> String {

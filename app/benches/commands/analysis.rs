@@ -44,6 +44,9 @@ pub fn run() {
             "r.csv",
             format!("{headings}\n{}", rows.repeat(megabytes * 1_000_000 / rows.len())),
         );
-        println!("curve eval of {megabytes} MB: {}", cost(&desk, "curve eval r.csv", 1));
+        let cost = cost(&desk, "curve eval r.csv", 1);
+        let speed =
+            (megabytes * 1_000_000 / rows.len() * rows.lines().count()) as f64 / cost.seconds;
+        println!("curve eval of {megabytes} MB: {cost}, {speed:.0} rows a second");
     }
 }

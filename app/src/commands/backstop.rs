@@ -12,7 +12,7 @@ use crate::{
     input::value::address,
     input::{number, value::fraction},
     output::{self, date, duration, ratio},
-    report::{asset_name, pool_terms, Amount, Deed, PoolStatus, Stake},
+    report::{pool_terms, Amount, Deed, PoolStatus, Stake},
     sent::Sent,
 };
 
@@ -150,7 +150,7 @@ fn collect(context: &Context, found: &PoolView) -> Result<()> {
             parts.push(format!(
                 "{} {}",
                 Amount::tokens(view, index, held.balance.0),
-                asset_name(view, index)
+                view.asset_name(index)
             ));
             instructions.extend(
                 id.collect(maker, (market.assets[index].mint, market.assets[index].program())),

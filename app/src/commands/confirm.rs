@@ -22,7 +22,7 @@ impl Args {
         let last_height = if rpc.has_seen(&self.signature)? {
             0
         } else {
-            tell!("It has not landed yet. Waiting until it no longer can, which takes about two minutes.");
+            tell!("It has not landed yet. Waiting until it no longer can, which takes a minute or two.");
             rpc.last_possible_height()?
         };
         for _ in 0..MOST_SECONDS {

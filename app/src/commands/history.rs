@@ -4,7 +4,7 @@ use std::io;
 
 use anyhow::{ensure, Result};
 use pamm_client::{Archive, MarketView, Pubkey, Signature};
-use pamm_index::{Filter, Index, Kind};
+use pamm_index::{Export, Filter, Kind};
 use serde_json::json;
 
 use crate::{
@@ -12,7 +12,7 @@ use crate::{
     input::{dates, one_of, value::address},
     memory::StateFolder,
     output::{self, date, or_dash, ratio, Format},
-    report::{Column, Export, Past},
+    report::{Happening, Past},
 };
 
 const PAGE: usize = 20;
@@ -72,7 +72,10 @@ impl Args {
         let gaps = index.gaps(view.market().sequence)?;
         filter.before = self.before;
         if is_csv {
-            self.export(context, view, &index, &filter)?;
+            let wording =
+                |record: &_| Happening::of(view, record).map(|it| (it.action, it.description));
+            let export = Export::new(&index, &context.rpc, view, &wording)?;
+            export.write(&filter, self.limit, &mut io::stdout().lock())?;
             warn(&Past::indexed(view, &[], &gaps));
             return Ok(());
         }
@@ -92,23 +95,6 @@ impl Args {
             );
         }
         Ok((Past::of(view, &page), page.next_before))
-    }
-
-    fn export(
-        &self,
-        context: &Context,
-        view: &MarketView,
-        index: &Index,
-        filter: &Filter,
-    ) -> Result<()> {
-        let page = self.limit.map(|limit| index.page(filter, limit)).transpose()?;
-        let mut export =
-            Export::new(view, Column::all(&context.rpc, view, index)?, io::stdout().lock())?;
-        match page {
-            Some((records, _)) => records.iter().rev().try_for_each(|it| export.add(it))?,
-            None => index.export(filter, |record| export.add(&record))?,
-        }
-        export.finish()
     }
 }
 

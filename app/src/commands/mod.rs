@@ -5,6 +5,7 @@ pub mod backstop;
 pub mod balance;
 pub mod check;
 pub mod confirm;
+pub mod costs;
 pub mod harvest;
 pub mod history;
 pub mod status;

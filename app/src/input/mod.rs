@@ -1,84 +1,12 @@
-//! Files and values as people type and save them. What is unclear is refused, never guessed.
+//! The files and values that users type.
 
 pub mod asset_entry;
-pub mod dates;
 pub mod market_file;
-pub mod number;
 mod price_columns;
 mod price_file;
 pub mod scenario_file;
 mod shocks;
 pub mod start;
-pub mod table;
-mod text_stream;
-mod toml_file;
 pub mod value;
 
-use std::{
-    fs::File,
-    io::{self, Read},
-    path::Path,
-};
-
-use anyhow::{bail, ensure, Context, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8};
-
-/// The most that a TOML, config or key file may hold.
-pub const SMALL: u64 = 1 << 20;
-
-/// Reads UTF-8 or UTF-16 text, with any line ending. `-` is standard input.
-pub fn read(path: &Path, most: u64) -> Result<String> {
-    let (name, mut bytes) = (path.display(), vec![]);
-    let too_large = || format!("{name} is larger than the limit of {} MiB", most >> 20);
-    let read = if path == Path::new("-") {
-        io::stdin().take(most + 1).read_to_end(&mut bytes)
-    } else {
-        ensure!(path.metadata().map_or(0, |file| file.len()) <= most, too_large());
-        File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
-    };
-    ensure!(read.with_context(|| format!("cannot read {name}"))? as u64 <= most, too_large());
-
-    let (encoding, mark) = encoding_of(&bytes);
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    if damaged {
-        let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
-        bail!("{name}, line {line}: this is not {} text. Save the file as UTF-8", encoding.name());
-    }
-    ensure!(!text.contains('\0'), "{name} is not a text file. Save it as UTF-8 text");
-    Ok(text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// From a file's first bytes, with the length of its byte-order mark.
-fn encoding_of(start: &[u8]) -> (&'static Encoding, usize) {
-    Encoding::for_bom(start).unwrap_or(match start {
-        [1..=255, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=255, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    })
-}
-
-pub fn same_word(a: &str, b: &str) -> bool {
-    a.trim().to_lowercase() == b.trim().to_lowercase()
-}
-
-/// A key, heading or keyword without its case, spaces, hyphens and underscores.
-pub fn keyword(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The value of whichever option `text` names.
-pub fn one_of<T: Copy>(text: &str, options: &[(&str, T)]) -> Result<T> {
-    let names: Vec<&str> = options.iter().map(|option| option.0).collect();
-    let found = options.iter().find(|(name, _)| keyword(name) == keyword(text));
-    found
-        .map(|option| option.1)
-        .with_context(|| format!("`{text}` is not one of {}", names.join(", ")))
-}
-
-pub fn curve_kind(text: &str) -> Result<pamm_curve::Kind> {
-    one_of(text, &[("linear", pamm_curve::Kind::Linear), ("step", pamm_curve::Kind::Step)])
-}
-
-pub fn is_url(text: &str) -> bool {
-    text.starts_with("http://") || text.starts_with("https://")
-}
+pub use pamm_text::*;

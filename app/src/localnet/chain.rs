@@ -33,7 +33,7 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// `owner` gets SOL, and the program's upgrade authority.
+    /// `owner` gets SOL.
     pub fn start(port: u16, slot_time: u64, owner: Pubkey) -> Result<Self> {
         let (port, ws_port) = free_ports(port)?;
         let simnet = SimnetConfig {
@@ -98,7 +98,8 @@ impl Chain {
         });
 
         let chain = Self { port, commands, stopped };
-        chain.furnish(owner)?;
+        let funds = json!([owner.to_string(), { "lamports": LAMPORTS }]);
+        Rpc::new(&chain.url()).call::<Value>("surfnet_setAccount", funds)?;
         Ok(chain)
     }
 
@@ -106,7 +107,8 @@ impl Chain {
         format!("http://{}:{}", Ipv4Addr::LOCALHOST, self.port)
     }
 
-    fn furnish(&self, owner: Pubkey) -> Result<()> {
+    /// `owner` gets their upgrade authority.
+    pub fn add_programs(&self, owner: Pubkey) -> Result<()> {
         let (rpc, owner) = (Rpc::new(&self.url()), owner.to_string());
         for (id, image) in PROGRAMS {
             rpc.call::<Value>(
@@ -114,7 +116,6 @@ impl Chain {
                 json!([id.to_string(), hex(image), 0, owner]),
             )?;
         }
-        rpc.call::<Value>("surfnet_setAccount", json!([owner, { "lamports": LAMPORTS }]))?;
         Ok(())
     }
 }

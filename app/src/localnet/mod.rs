@@ -14,7 +14,7 @@ use std::{
 use anyhow::{ensure, Context as _, Result};
 use chain::Chain;
 use pamm::{oracle::SourceKind, pricing::Price};
-use pamm_client::{Keypair, MarketId, MarketView, Rpc, Signer};
+use pamm_client::{Keypair, MarketId, MarketView, Pubkey, Rpc, Signer};
 use pamm_index::Index;
 use serde_json::{json, Value};
 
@@ -24,7 +24,7 @@ use crate::{
     embedded,
     input::number,
     output,
-    report::{asset_name, find_asset, Asking, Side},
+    report::{find_asset, Asking, Side},
     sent::Sent,
     serve,
     signer::{read_keypair, Source},
@@ -41,6 +41,9 @@ pub struct Args {
     /// Milliseconds in a slot
     #[arg(long, default_value_t = 400, value_parser = clap::value_parser!(u64).range(10..=10_000), value_name = "MS")]
     slot_time: u64,
+    /// Start with no program, market or page, to try `anchor deploy`
+    #[arg(long)]
+    empty: bool,
 }
 
 #[derive(clap::Subcommand)]
@@ -81,7 +84,7 @@ impl Control {
             "surfnet_setTokenAccount",
             json!([owner, mint, { "state": state }, program]),
         )?;
-        let text = || format!("The {} vault is {word}", asset_name(&view, index));
+        let text = || format!("The {} vault is {word}", view.asset_name(index));
         context
             .options
             .output
@@ -105,6 +108,10 @@ impl Args {
         let keypair = if path.exists() { read_keypair(&path)? } else { new_keypair_file(&path)? };
         let (chain, owner) =
             (Chain::start(self.port, self.slot_time, keypair.pubkey())?, keypair.pubkey());
+        if self.empty {
+            return idle(context, &chain, owner);
+        }
+        chain.add_programs(owner)?;
         let keeper = (context.options.clone(), chain.url(), keypair.insecure_clone());
         let context = Context::embedded(context.options.clone(), chain.url(), keypair);
         let id = apply::quietly(&context, &embedded::plain_market()?)?;
@@ -151,6 +158,21 @@ impl Args {
             }
         });
         site.serve(listener, || output::print(ready))
+    }
+}
+
+/// Runs the bare chain until the process is stopped.
+fn idle(context: &Context, chain: &Chain, owner: Pubkey) -> Result<()> {
+    let (url, wallet) = (chain.url(), owner.to_string());
+    tell!("Wallet  {wallet}, with SOL\nStop it with Ctrl-C.");
+    output::print(match context.options.output {
+        output::Format::Json => {
+            json!({ "status": "ready", "url": url, "wallet": wallet }).to_string()
+        }
+        _ => format!("Localnet ready at {url}, with no program"),
+    })?;
+    loop {
+        thread::park();
     }
 }
 

@@ -5,7 +5,7 @@ use pamm::pricing::Request;
 use pamm_client::{Error, MarketView, Order, Waived, Wallet};
 use pamm_curve::Decimal;
 
-use super::{asset_name, asset_names, find_asset, limits::limit, token_name, Amount, Quote, Side};
+use super::{asset_names, find_asset, limits::limit, token_name, Amount, Quote, Side};
 use crate::input::{number::Number, same_word};
 
 /// Of a wallet's SOL, `all` leaves this much for fees and rent.
@@ -124,7 +124,7 @@ impl Asking {
             wallet.filter(|_| self.side != Side::Mint).map_or(&[][..], |it| &it.receivers);
         let assets = receivers.iter().take(view.market().listed().len()).enumerate();
         for (index, cause) in assets.filter_map(|(at, it)| Some((at, it.blocked?))) {
-            let name = asset_name(view, index);
+            let name = view.asset_name(index);
             ensure!(order.trade.legs[index].sent.0 == 0, "The receiving {name} account {cause}");
             // A stranger could make that leg pay a unit before the trade lands.
             waived = if pays_every_asset(request) { waived.with(index) } else { waived };
@@ -188,7 +188,7 @@ fn blame(view: &MarketView, error: Error) -> anyhow::Error {
     };
     let faulty = (0..view.market().listed().len()).filter(faulty);
     match faulty.min_by_key(|index| !view.unpriced().contains(*index)) {
-        Some(index) => anyhow::Error::from(error).context(asset_name(view, index)),
+        Some(index) => anyhow::Error::from(error).context(view.asset_name(index)),
         None => error.into(),
     }
 }

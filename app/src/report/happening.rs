@@ -4,7 +4,7 @@ use pamm::{events::Action, state::Change};
 use pamm_client::{Content, Event, MarketView, Pubkey, Record};
 use serde::Serialize;
 
-use super::{asset_name, describe, quotient, Amount};
+use super::{describe, quotient, Amount};
 use crate::output::{date, ratio};
 
 #[derive(Clone, Serialize)]
@@ -33,14 +33,14 @@ impl Happening {
             let text = describe(change, None, decimals).replacen("list ", "list or change ", 1);
             match (asset, change) {
                 (Some(index), Change::WriteOff { .. } | Change::RemoveAsset { .. }) => {
-                    format!("{text} ({})", asset_name(view, index))
+                    format!("{text} ({})", view.asset_name(index))
                 }
                 _ => text,
             }
         };
         let tokens = |mint, units| match view.market().position(&mint) {
             Ok(index) => {
-                format!("{} {}", Amount::tokens(view, index, units), asset_name(view, index))
+                format!("{} {}", Amount::tokens(view, index, units), view.asset_name(index))
             }
             Err(_) => format!("{units} base units of {mint}"),
         };

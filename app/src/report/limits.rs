@@ -3,7 +3,7 @@
 use pamm::{errors::PammError::*, pricing::Request};
 use pamm_client::{Error, MarketView};
 
-use super::{asset_name, exit_opens_at, Amount};
+use super::{exit_opens_at, Amount};
 use crate::output::date;
 
 pub fn limit(view: &MarketView, request: Request) -> Option<String> {
@@ -51,7 +51,7 @@ fn most(view: &MarketView, mut request: Request) -> String {
             format!(
                 "At most {} {} works now",
                 Amount::tokens(view, asset.into(), low),
-                asset_name(view, asset.into())
+                view.asset_name(asset.into())
             )
         }
         _ => format!("At most {} {} works now", Amount::coins(view.market(), low), view.symbol()),

@@ -5,7 +5,6 @@
 mod amount;
 mod asking;
 mod change;
-mod export;
 mod happening;
 mod harvest;
 mod limits;
@@ -22,10 +21,10 @@ pub use amount::Amount;
 use anyhow::{Context, Result};
 pub use asking::{Advised, Asking};
 pub use change::describe;
-pub use export::{Column, Export};
+pub use happening::Happening;
 pub use harvest::HarvestPlan;
 use pamm::state::MAX_ASSETS;
-use pamm_client::{label, MarketView, PriorityFee, Pubkey};
+use pamm_client::{MarketView, PriorityFee, Pubkey};
 use pamm_curve::{Decimal, Ratio};
 pub use pool::{pool_terms, PoolStatus};
 pub use quote::{Quote, Side};
@@ -47,7 +46,7 @@ impl Amounts {
     pub fn of_assets(view: &MarketView, units: [u64; MAX_ASSETS]) -> Self {
         let assets = view.market().listed().iter().zip(units).enumerate();
         let amounts = assets.filter(|(_, (_, units))| *units > 0).map(|(index, (_, units))| {
-            (asset_name(view, index), Amount::tokens(view, index, units))
+            (view.asset_name(index), Amount::tokens(view, index, units))
         });
         Self(amounts.collect())
     }
@@ -67,25 +66,9 @@ impl std::fmt::Display for Amounts {
     }
 }
 
-/// An asset's symbol, or its mint where the symbol would not tell it from another.
-pub fn asset_name(view: &MarketView, index: usize) -> String {
-    let assets = view.market().listed();
-    let symbol = label(&assets[index].config.symbol);
-    let alike =
-        assets.iter().filter(|asset| input::same_word(&label(&asset.config.symbol), &symbol));
-    let unique = !symbol.trim().is_empty()
-        && alike.count() == 1
-        && !input::same_word(&symbol, &view.symbol());
-    if unique {
-        symbol
-    } else {
-        assets[index].mint.to_string()
-    }
-}
-
 /// The name of the listed asset with this mint, or else the coin's.
 pub fn token_name(view: &MarketView, mint: &Pubkey) -> String {
-    view.market().position(mint).map_or_else(|_| view.symbol(), |index| asset_name(view, index))
+    view.market().position(mint).map_or_else(|_| view.symbol(), |index| view.asset_name(index))
 }
 
 pub fn priority_fee(fee: PriorityFee) -> String {
@@ -101,7 +84,7 @@ pub fn priority_fee(fee: PriorityFee) -> String {
 pub fn find_asset(view: &MarketView, wanted: &str) -> Result<u8> {
     let (assets, wanted) = (view.market().listed(), wanted.trim());
     let named = |index: &usize| {
-        input::same_word(&asset_name(view, *index), wanted)
+        input::same_word(&view.asset_name(*index), wanted)
             || assets[*index].mint.to_string() == wanted
     };
     let index = (0..assets.len()).find(named).map(|index| index as u8);
@@ -112,7 +95,7 @@ pub fn find_asset(view: &MarketView, wanted: &str) -> Result<u8> {
 
 pub fn asset_names(view: &MarketView) -> String {
     (0..view.market().listed().len())
-        .map(|index| asset_name(view, index))
+        .map(|index| view.asset_name(index))
         .collect::<Vec<_>>()
         .join(", ")
 }

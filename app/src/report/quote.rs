@@ -5,7 +5,7 @@ use pamm::{errors::PammError, events::TradeKind};
 use pamm_client::{Error, Instruction, MarketView, Order, Pocket, Waived, Wallet};
 use serde::{Deserialize, Serialize};
 
-use super::{asset_name, from_decimal, multiplier, quotient, warnings::warnings, Amount, Amounts};
+use super::{from_decimal, multiplier, quotient, warnings::warnings, Amount, Amounts};
 use crate::output::duration;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -66,7 +66,7 @@ impl PriceUsed {
             }
         };
         let price = price.map(|price| from_decimal(price.0) / multiplier(view, index));
-        Self { asset: asset_name(view, index), price, age, live: prices.is_ok() }
+        Self { asset: view.asset_name(index), price, age, live: prices.is_ok() }
     }
 }
 
@@ -116,7 +116,7 @@ impl Quote {
             value: Amount::coins(market, trade.value.0),
             price: quotient(trade.value.0, trade.coins.0).unwrap_or(0.0),
             reserve_ratio: quotient(trade.reserve.0, trade.supply.0),
-            waived: waived.map(|index| asset_name(view, index)).collect(),
+            waived: waived.map(|index| view.asset_name(index)).collect(),
             prices_used: valued.map(|index| PriceUsed::of(view, index)).collect(),
             warnings: warnings(view, &order),
             order,

@@ -5,8 +5,8 @@ use pamm_curve::Coins;
 use serde::Serialize;
 
 use super::{
-    asset_name, change, describe, exit_opens_at, float, from_decimal, multiplier, quotient,
-    state::State, Amount, PoolStatus,
+    change, describe, exit_opens_at, float, from_decimal, multiplier, quotient, state::State,
+    Amount, PoolStatus,
 };
 
 #[derive(Serialize)]
@@ -226,7 +226,7 @@ impl AssetStatus {
         let (tokens, valuation) =
             (|units| Amount::tokens(view, index, units), view.valuation().ok());
         Self {
-            symbol: asset_name(view, index),
+            symbol: view.asset_name(index),
             mint: asset.mint.to_string(),
             vault: asset.vault.to_string(),
             decimals: asset.decimals,

@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use pamm::events::TradeKind;
-use pamm_client::{Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature};
+use pamm_client::{trade_name, Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature};
 use serde::Serialize;
 
-use super::{asset_name, happening::Happening, quotient, Amount, Amounts};
+use super::{happening::Happening, quotient, Amount, Amounts};
 
 #[derive(Clone, Serialize)]
 pub struct PastTrade {
@@ -91,18 +91,14 @@ impl PastTrade {
     ) -> Self {
         let market = view.market();
         let tokens = tokens.into_iter().map(|(mint, units)| match market.position(&mint) {
-            Ok(index) => (asset_name(view, index), Amount::tokens(view, index, units)),
+            Ok(index) => (view.asset_name(index), Amount::tokens(view, index, units)),
             Err(_) => (mint.to_string(), Amount::plain(units, 0)),
         });
         Self {
             sequence: None,
             time: None,
             signature: signature.to_string(),
-            action: match kind {
-                TradeKind::Mint => "mint",
-                TradeKind::Redeem | TradeKind::RedeemBasket => "redeem",
-                TradeKind::Exit => "exit",
-            },
+            action: trade_name(kind),
             holder: holder.to_string(),
             coins: Amount::coins(market, coins),
             tokens: Amounts(tokens.collect()),

@@ -3,7 +3,7 @@
 use pamm::events::TradeKind;
 use pamm_client::{MarketView, Order, Request, Waived};
 
-use super::{asset_name, exit_opens_at, quotient, Amount, Amounts};
+use super::{exit_opens_at, quotient, Amount, Amounts};
 use crate::output::{self, duration, percent};
 
 pub fn warnings(view: &MarketView, order: &Order) -> Vec<String> {
@@ -75,7 +75,7 @@ fn better_waived(view: &MarketView, order: &Order) -> Option<String> {
         (gain > least_gain).then(|| (view.unpriced().contains(index), gain, index, then))
     });
     let (.., index, then) = gains.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
-    let (name, amounts) = (asset_name(view, index), Amounts::of_assets(view, then));
+    let (name, amounts) = (view.asset_name(index), Amounts::of_assets(view, then));
     Some(match order.trade.kind {
         TradeKind::Exit => format!("Waiving {name} would pay more of the others: {amounts}."),
         _ => format!("If you doubt the price of {name}, an exit that waives it pays more of the others: {amounts}."),
@@ -105,7 +105,7 @@ fn full_exit(view: &MarketView, Order { trade, .. }: &Order) -> Option<String> {
 
 fn left_behind(view: &MarketView, Order { trade, .. }: &Order, index: usize) -> Option<String> {
     let (asset, vault) = (&view.market().assets[index], &view.snapshot().vaults[index]);
-    let name = asset_name(view, index);
+    let name = view.asset_name(index);
     if trade.kind == TradeKind::Mint || asset.holding(vault.balance).0 == 0 {
         None
     } else if !vault.available {
@@ -124,7 +124,7 @@ fn left_behind(view: &MarketView, Order { trade, .. }: &Order, index: usize) -> 
 fn transfer_fee(view: &MarketView, order: &Order, index: usize) -> Option<String> {
     let leg = &order.trade.legs[index];
     let (name, withheld) =
-        (asset_name(view, index), Amount::tokens(view, index, leg.sent.0 - leg.delivered.0));
+        (view.asset_name(index), Amount::tokens(view, index, leg.sent.0 - leg.delivered.0));
     (withheld.units > 0).then(|| {
         format!("{name} charges its own transfer fee of {withheld}, which this quote includes.")
     })

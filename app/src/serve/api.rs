@@ -24,9 +24,7 @@ use super::{
 };
 use crate::{
     input::number,
-    report::{
-        asset_name, find_asset, token_name, Amount, Amounts, Asking, PastTrade, Quote, Route, Side,
-    },
+    report::{find_asset, token_name, Amount, Amounts, Asking, PastTrade, Quote, Route, Side},
 };
 
 pub type Shared = State<Arc<Site>>;
@@ -132,7 +130,7 @@ async fn wallet(
         let (market, holdings) = (view.market(), site.wallet(&view, owner)?.holdings());
         let tokens = (0..market.listed().len()).map(|index| {
             (
-                asset_name(&view, index),
+                view.asset_name(index),
                 Amount::tokens(&view, index, holdings.spendable(&view, index)),
             )
         });

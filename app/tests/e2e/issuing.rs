@@ -174,3 +174,20 @@ fn apply_says_when_a_leftover_market_variable_redirects_it() {
     says(apply("pUSD"), "PAMM_MARKET, this changes the existing market pUSD, and makes no new one");
     says(apply("bUSD"), "unset PAMM_MARKET");
 }
+
+#[test]
+fn an_empty_localnet_has_funds_and_no_program() {
+    let mut desk = Desk::new();
+    let (_chain, ready) = desk.launch("localnet --empty");
+    desk.url = ready["url"].as_str().unwrap().into();
+    let rpc = pamm_client::Rpc::new(&desk.url);
+
+    let costs = desk.json("costs");
+
+    assert!([pamm::ID, backstop::ID].iter().all(|id| rpc.account(id).unwrap().is_none()));
+    assert_eq!(costs["balance"], "10000000000000");
+    assert_eq!(costs["token_account"], "2039280");
+    says(desk.run("costs").stdout, "Deploying the backstop");
+    desk.write("m.toml", market_file("symbol = 'X'", 1));
+    desk.refuses("apply m.toml --yes", "deploy");
+}

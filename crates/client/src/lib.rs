@@ -68,7 +68,7 @@ pub use solana_keypair::Keypair;
 pub use solana_signature::Signature;
 pub use solana_signer::Signer;
 pub use status::Status;
-pub use text::{label, printable, to_label};
+pub use text::{label, printable, to_label, trade_name};
 pub use trades::{create_token_account, token_account};
 pub use view::MarketView;
 pub use wallet::{Holdings, Wallet};

@@ -23,7 +23,8 @@ use crate::{
 };
 
 const RESEND: Duration = Duration::from_secs(2);
-/// A blockhash is final and spent after about 75 seconds. Past this the node cannot be believed.
+/// A blockhash's life is counted in blocks, and read from the node. It is final and spent within 75
+/// seconds at the longest slots, so past this the node cannot be believed.
 const PATIENCE: Duration = Duration::from_secs(240);
 const SIGNINGS: u32 = 3;
 

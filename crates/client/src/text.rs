@@ -1,5 +1,7 @@
 //! Text from the chain, which anyone may have written.
 
+use pamm::events::TradeKind;
+
 /// `text` without control characters, or the invisible ones that reorder or hide what follows.
 pub fn printable(text: &str) -> String {
     let invisible = |c: char| {
@@ -12,6 +14,15 @@ pub fn printable(text: &str) -> String {
 /// A stored symbol as printable text.
 pub fn label(bytes: &[u8; 16]) -> String {
     printable(&String::from_utf8_lossy(bytes))
+}
+
+/// The command that makes a trade of this kind.
+pub fn trade_name(kind: TradeKind) -> &'static str {
+    match kind {
+        TradeKind::Mint => "mint",
+        TradeKind::Redeem | TradeKind::RedeemBasket => "redeem",
+        TradeKind::Exit => "exit",
+    }
 }
 
 /// A symbol as it is stored, or `None` past 16 bytes.

@@ -142,6 +142,20 @@ impl MarketView {
         label(&self.market.settings.symbol)
     }
 
+    /// The symbol of the listed asset at `index`, or its mint where the symbol would not tell it from
+    /// another asset or from the coin. Safe to print.
+    pub fn asset_name(&self, index: usize) -> String {
+        let (assets, word) = (self.market.listed(), |it| label(it).trim().to_lowercase());
+        let Some(asset) = assets.get(index) else { return format!("asset {index}") };
+        let symbols =
+            assets.iter().map(|it| &it.config.symbol).chain([&self.market.settings.symbol]);
+        let own = word(&asset.config.symbol);
+        match symbols.filter(|symbol| word(symbol) == own).count() {
+            1 if !own.is_empty() => label(&asset.config.symbol),
+            _ => asset.mint.to_string(),
+        }
+    }
+
     /// The name in the coin's Token-2022 metadata, or else its symbol. Safe to print.
     pub fn name(&self) -> String {
         let name = self.metadata.as_ref().map(|it| printable(&it.name).chars().take(64).collect());

@@ -6,9 +6,11 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod export;
 mod query;
 mod store;
 mod sync;
 
+pub use export::{Export, Wording};
 pub use query::{Filter, Point};
 pub use store::{Error, Index, Kind, Result};

@@ -32,6 +32,9 @@ pub enum Error {
     /// The index has no event from the transaction that a page is to start below.
     #[error("the market logged nothing in that transaction")]
     UnknownTransaction,
+    /// An export could not be written.
+    #[error("cannot write the export")]
+    Output(#[source] std::io::Error),
 }
 
 impl From<rusqlite::Error> for Error {
@@ -186,7 +189,7 @@ impl Facts {
     }
 }
 
-fn quotient(part: u64, whole: u64) -> Option<f64> {
+pub(crate) fn quotient(part: u64, whole: u64) -> Option<f64> {
     (whole > 0).then(|| part as f64 / whole as f64)
 }
 

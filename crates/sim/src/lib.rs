@@ -12,6 +12,7 @@
 
 mod chart;
 mod design;
+pub mod evaluate;
 mod scenario;
 mod start;
 mod world;

@@ -9,10 +9,7 @@ use pamm::pricing::Tokens;
 use pamm_client::{token_account, Instruction, MarketView, Pubkey};
 use solana_system_interface::instruction::transfer;
 
-use crate::{
-    context::Context,
-    report::{asset_name, Amount},
-};
+use crate::{context::Context, report::Amount};
 
 /// Sends the tokens and books them in one transaction, so that none arrive without counting.
 pub fn adding(
@@ -24,7 +21,7 @@ pub fn adding(
 ) -> Result<Vec<Instruction>> {
     let place = usize::from(index);
     let (asset, vault, name) =
-        (&view.market().assets[place], &view.snapshot().vaults[place], asset_name(view, place));
+        (&view.market().assets[place], &view.snapshot().vaults[place], view.asset_name(place));
     ensure!(tokens > 0, "that is nothing. Give a larger amount");
     ensure!(vault.available, "the {name} vault is unavailable. Give another asset");
     let (holdings, program) = (context.rpc.holdings(view, giver)?, asset.program());

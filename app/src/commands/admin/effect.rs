@@ -6,13 +6,13 @@ use pamm_client::MarketView;
 use super::{Admin, Stop};
 use crate::{
     output::{date, duration},
-    report::{asset_name, describe, find_asset, Amount},
+    report::{describe, find_asset, Amount},
 };
 
 impl Admin {
     pub(super) fn effect(&self, view: &MarketView) -> Result<String> {
         let market = view.market();
-        let name = |asset: &str| anyhow::Ok(asset_name(view, find_asset(view, asset)?.into()));
+        let name = |asset: &str| anyhow::Ok(view.asset_name(find_asset(view, asset)?.into()));
         let tokens = |asset: &str, amount: &str| {
             let index = find_asset(view, asset)?.into();
             let amount = Amount::tokens(view, index, Amount::typed(view, index, amount)?);

@@ -9,11 +9,7 @@ use pamm::{
 use pamm_client::{Instruction, MarketId, MarketView, Pubkey};
 use pamm_curve::Decimal;
 
-use crate::{
-    context::Context,
-    input::value::positive_price,
-    report::{asset_name, find_asset},
-};
+use crate::{context::Context, input::value::positive_price, report::find_asset};
 
 #[derive(clap::Subcommand)]
 pub enum PriceCommand {
@@ -41,7 +37,7 @@ impl PriceCommand {
         };
         super::send(context, view, &[post], signer)?;
         if is_now {
-            tell!("Done: {} is posted at {}.", asset_name(view, index), Decimal(price.0));
+            tell!("Done: {} is posted at {}.", view.asset_name(index), Decimal(price.0));
         }
         Ok(())
     }

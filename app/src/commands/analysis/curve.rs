@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{ensure, Result};
 use pamm_curve::{Decimal, Params};
-use pamm_sim::plot;
+use pamm_sim::{evaluate, plot};
 
-use super::eval;
 use crate::{
     context::Context,
     input::{
@@ -61,7 +60,13 @@ pub struct Plot {
 impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Eval { file } => eval::run(&file, context.options.output),
+            Self::Eval { file } => {
+                let form = match context.options.output {
+                    output::Format::Json => evaluate::Form::Json,
+                    _ => evaluate::Form::Csv,
+                };
+                evaluate::table(&file, form, &mut std::io::stdout().lock())
+            }
             Self::Plot(plot) => plot.run(context),
         }
     }

@@ -2,7 +2,6 @@
 
 pub mod calibrate;
 pub mod curve;
-mod eval;
 mod figures;
 pub mod simulate;
 pub mod stress;

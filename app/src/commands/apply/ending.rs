@@ -4,7 +4,7 @@ use anyhow::{ensure, Result};
 use pamm_client::{MarketView, Pubkey, Waived};
 
 use super::steps::Steps;
-use crate::report::{asset_name, Amount};
+use crate::report::Amount;
 
 pub fn steps(view: &MarketView, signer: Pubkey) -> Result<Steps> {
     let (market, mut steps) = (view.market(), Steps::default());
@@ -16,7 +16,7 @@ pub fn steps(view: &MarketView, signer: Pubkey) -> Result<Steps> {
     let (mut gone, mut is_stuck) = (Waived::NONE, false);
     // From the last, so that no index moves.
     for (index, asset) in market.listed().iter().enumerate().rev() {
-        let (name, vault) = (asset_name(view, index), view.snapshot().vaults[index]);
+        let (name, vault) = (view.asset_name(index), view.snapshot().vaults[index]);
         let tokens = Amount::tokens(view, index, vault.balance.0);
         if vault.available {
             let instructions = view.sweep(signer, index as u8, gone)?;

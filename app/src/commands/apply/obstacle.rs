@@ -6,7 +6,7 @@ use pamm::{
 };
 use pamm_client::MarketView;
 
-use crate::report::{asset_name, Amount};
+use crate::report::Amount;
 
 pub fn to_minting(view: &MarketView, change: &Change) -> Option<String> {
     let text = "Minting is closed while a change of peg or price source waits.";
@@ -17,7 +17,7 @@ pub fn to_minting(view: &MarketView, change: &Change) -> Option<String> {
 pub fn to_removal(view: &MarketView, change: &Change) -> Option<String> {
     let (Change::RemoveAsset { mint }, market) = (change, view.market()) else { return None };
     let index = market.position(mint).ok()?;
-    let (asset, name) = (&market.assets[index], asset_name(view, index));
+    let (asset, name) = (&market.assets[index], view.asset_name(index));
     let holding = asset.holding(view.snapshot().vaults[index].balance);
     let worth = Scale::of(market, asset).value_rounded_down(holding, Price(asset.last_price));
     let is_dust = worth.is_some_and(|worth| worth.0 < 10u64.pow(market.coin_decimals.into()));

@@ -6,7 +6,7 @@ use anyhow::Result;
 use pamm_client::{MarketView, Pubkey, Rpc};
 
 use super::problem::{Problem, Severity::Warning};
-use crate::{memory::Memory, report::asset_name};
+use crate::memory::Memory;
 
 type Facts = BTreeMap<String, String>;
 /// By mint.
@@ -56,7 +56,7 @@ pub fn problems(rpc: &Rpc, view: &MarketView, known: &mut Memory<Known>) -> Resu
     let mints: Vec<_> = view.market().listed().iter().map(|asset| asset.mint).collect();
     let (mut problems, count) = (vec![], known.content.len());
     for (index, account) in rpc.accounts(&mints)?.into_iter().enumerate() {
-        let (new, symbol) = (facts(&account.unwrap_or_default().data), asset_name(view, index));
+        let (new, symbol) = (facts(&account.unwrap_or_default().data), view.asset_name(index));
         let old = known.content.entry(mints[index].to_string()).or_insert_with(|| new.clone());
         for name in old.keys().chain(new.keys()).collect::<BTreeSet<_>>() {
             let [old, new] = [&*old, &new].map(|it| it.get(name).map_or("none", String::as_str));

@@ -9,7 +9,7 @@ use std::{
 use encoding_rs::{UTF_8, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{encoding_of, SMALL};
+use crate::file::{encoding_of, SMALL};
 
 pub struct Lines {
     source: BufReader<Box<dyn Read>>,
@@ -63,10 +63,11 @@ impl Lines {
                 None if line.is_empty() => return Ok(None),
                 None => {}
             }
-            let text = String::from_utf8(line).unwrap_or_else(|error| {
+            let mut text = String::from_utf8(line).unwrap_or_else(|error| {
                 WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into()
             });
-            return Ok(Some(format!("{}\n", text.trim_end_matches('\x1a'))));
+            text.truncate(text.trim_end_matches('\x1a').len());
+            return Ok(Some(text + "\n"));
         }
     }
 }

@@ -9,7 +9,7 @@ use toml::{
     Spanned,
 };
 
-use super::keyword;
+use crate::{keyword, read, SMALL};
 
 pub struct Document {
     name: String,
@@ -25,7 +25,7 @@ pub struct Section<'a> {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self::new(&path.display().to_string(), &super::read(path, super::SMALL)?))
+        Ok(Self::new(&path.display().to_string(), &read(path, SMALL)?))
     }
 
     pub fn new(name: &str, text: &str) -> Self {

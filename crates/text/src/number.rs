@@ -36,6 +36,9 @@ impl Number {
     /// `known` is the writer's decimal mark, which settles what `text` alone leaves open.
     pub fn parse_with(text: &str, known: Option<char>) -> Result<Self> {
         let text = text.trim();
+        if let Some(number) = Self::plain(text, known) {
+            return Ok(number);
+        }
         ensure!(!text.is_empty(), "a number is missing");
         ensure!(!text.starts_with(['-', '−']), "`{text}` is negative");
         let Some(mark) =
@@ -70,6 +73,26 @@ impl Number {
         let digits = format!("0{significant}").parse().ok().zip(i32::try_from(exponent).ok());
         let (digits, exponent) = digits.with_context(|| format!("`{text}` has too many digits"))?;
         Ok(Self { digits, exponent: if digits == 0 { 0 } else { exponent }, text: text.into() })
+    }
+
+    /// A whole number, or one whose point is known for a decimal mark: nearly every cell of a table.
+    fn plain(text: &str, known: Option<char>) -> Option<Self> {
+        const MOST_DIGITS: usize = u128::MAX.ilog10() as usize;
+        let (mut digits, mut exponent, mut has_point) = (0u128, 0, false);
+        for byte in (text.len() <= MOST_DIGITS).then_some(text)?.bytes() {
+            match byte {
+                b'0'..=b'9' => digits = digits * 10 + u128::from(byte - b'0'),
+                b'.' if !has_point && known == Some('.') => {}
+                _ => return None,
+            }
+            exponent -= i32::from(has_point);
+            has_point |= byte == b'.';
+        }
+        while digits > 0 && digits % 10 == 0 {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        exponent *= i32::from(digits > 0);
+        (text.len() > usize::from(has_point)).then(|| Self { digits, exponent, text: text.into() })
     }
 
     /// In units of 10^−`places`.
@@ -197,6 +220,17 @@ mod tests {
             assert_eq!(units(text).unwrap(), expected, "{text}");
         }
         assert_eq!(units("18446744073709.551615").unwrap(), u64::MAX);
+    }
+
+    #[test]
+    fn a_plain_number_reads_as_it_does_with_a_sign() {
+        let read = |text: &str| Number::parse(text).map(|it| (it.digits, it.exponent)).ok();
+        for whole in ["", "0", "7", "100", "0120", &"9".repeat(37), &"9".repeat(39)] {
+            for fraction in ["", ".", ".0", ".000", ".050", ".123", ".1.2"] {
+                let text = format!("{whole}{fraction}");
+                assert_eq!(read(&text), read(&format!("+{text}")), "{text}");
+            }
+        }
     }
 
     #[test]

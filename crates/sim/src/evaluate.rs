@@ -1,24 +1,15 @@
-//! `pamm curve eval`.
+//! The curve over a table of redemptions, a batch of rows at a time.
 
-use std::{
-    io::{self, Write},
-    iter,
-    path::Path,
-};
+use std::{io::Write, iter, path::Path};
 
 use anyhow::{ensure, Context, Result};
 use pamm_curve::{Coins, Curve, Decimal, Kind, Params, State};
-use serde::Serialize;
-
-use crate::{
-    input::{
-        self, keyword,
-        number::{share_with, Number},
-        table::{common_mark, Row, Table},
-    },
-    output::Format,
-    report::float,
+use pamm_text::{
+    curve_kind, keyword,
+    number::{share_with, Number},
+    table::{common_mark, Row, Table},
 };
+use serde::Serialize;
 
 const COLUMNS: [&str; 8] =
     ["curve", "alpha_min", "xu_max", "theta_floor", "level", "reserve", "supply", "amount"];
@@ -26,6 +17,15 @@ const COLUMNS: [&str; 8] =
 const RESULTS: [&str; 3] = ["payout", "region", "anchor_ratio"];
 /// Rows are printed this many at a time, so a fault in a small table prints none of it.
 const BATCH: usize = 2_000;
+
+/// How the results are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// The table, with the results as further columns.
+    Csv,
+    /// An object whose `rows` has one object for each.
+    Json,
+}
 
 #[derive(Serialize)]
 struct Evaluated {
@@ -43,7 +43,9 @@ struct Evaluated {
     anchor_ratio: Option<f64>,
 }
 
-pub fn run(path: &Path, format: Format) -> Result<()> {
+/// Adds the payout, region and anchor ratio to each row of the CSV file at `path`. An error names
+/// its line, or is the [`std::io::Error`] of `output`.
+pub fn table(path: &Path, form: Form, output: &mut dyn Write) -> Result<()> {
     let starts = |cells: &[String]| {
         COLUMNS.iter().filter(|name| position(cells, name).is_some()).count() >= 4
     };
@@ -58,7 +60,7 @@ pub fn run(path: &Path, format: Format) -> Result<()> {
         name if RESULTS.iter().any(|it| keyword(it) == keyword(name)) => format!("input_{name}"),
         name => name.into(),
     };
-    let mut sink = Sink { format, names: extras.iter().map(name).collect(), rows: 0 };
+    let mut sink = Sink { form, output, names: extras.iter().map(name).collect(), rows: 0 };
     let mut mark = None;
     loop {
         let rows: Vec<_> =
@@ -96,17 +98,18 @@ fn columns(headings: &[String]) -> Result<[usize; 8]> {
     Ok(columns)
 }
 
-struct Sink {
-    format: Format,
+struct Sink<'a> {
+    form: Form,
+    output: &'a mut dyn Write,
     /// Of the input's other columns.
     names: Vec<String>,
     rows: u64,
 }
 
-impl Sink {
+impl Sink<'_> {
     fn write(&mut self, batch: Vec<(Evaluated, Vec<&str>)>, is_last: bool) -> Result<()> {
         let (is_first, mut text) = (self.rows == 0, vec![]);
-        if self.format == Format::Json {
+        if self.form == Form::Json {
             text.extend(if is_first { &b"{\"rows\": ["[..] } else { b"" });
             for ((result, cells), number) in batch.iter().zip(self.rows..) {
                 let mut row = serde_json::to_value(result)?;
@@ -127,7 +130,7 @@ impl Sink {
             batch.iter().try_for_each(|row| writer.serialize(row))?;
         }
         self.rows += batch.len() as u64;
-        Ok(io::stdout().write_all(&text)?)
+        Ok(self.output.write_all(&text)?)
     }
 }
 
@@ -151,7 +154,7 @@ fn evaluate(row: &Row, columns: [usize; 8], mark: Option<char>) -> Result<Evalua
         );
         Number::parse_with(text, None).and_then(|number| number.units(0)).map(Coins).context(name)
     };
-    let kind = input::curve_kind(cell(0)).context(COLUMNS[0])?;
+    let kind = curve_kind(cell(0)).context(COLUMNS[0])?;
     let params =
         Params { kind, min_slope: parameter(1)?, max_par: parameter(2)?, floor: parameter(3)? };
     let (curve, state, amount) =
@@ -167,6 +170,8 @@ fn evaluate(row: &Row, columns: [usize; 8], mark: Option<char>) -> Result<Evalua
         amount: amount.0.to_string(),
         payout: curve.payout(state, amount)?.0.to_string(),
         region: curve.region(state).name(),
-        anchor_ratio: curve.anchor(state).map(|anchor| (float(anchor.ratio) * 1e12).round() / 1e12),
+        anchor_ratio: curve
+            .anchor(state)
+            .map(|anchor| (anchor.ratio.get().to_num::<f64>() * 1e12).round() / 1e12),
     })
 }

@@ -4,7 +4,7 @@ use std::{io, path::Path};
 
 use anyhow::{anyhow, Context, Result};
 
-use super::{number::decimal_mark, text_stream::Lines, SMALL};
+use crate::{lines::Lines, number::decimal_mark, SMALL};
 
 /// How far down the headings may be, below titles and notes.
 const SEARCH_LINES: usize = 30;
@@ -96,7 +96,7 @@ impl Table {
     /// The next row below the first.
     pub fn row(&mut self) -> Result<Option<Row>> {
         loop {
-            let mut record = csv::StringRecord::new();
+            let mut record = csv::StringRecord::with_capacity(128, self.first.raw.len());
             let read = self.reader.read_record(&mut record);
             let Feed { count, bytes, .. } = self.reader.get_mut();
             if !read.with_context(|| format!("{}, line {count}", self.name))? {

@@ -1,0 +1,226 @@
+//! A market's past as CSV, with one row for each event.
+
+use std::{
+    fmt::{Display, Write as _},
+    io::{self, Write},
+};
+
+use chrono::{DateTime, SecondsFormat};
+use pamm::{
+    events::{Action, TradeKind},
+    state::{Asset, Change},
+    token::MintFacts,
+};
+use pamm_client::{label, trade_name, Content, Event, MarketView, Pubkey, Record, Rpc};
+use pamm_text::{as_text, Units};
+
+use crate::{
+    query::Filter,
+    store::{quotient, Error, Index, Kind, Result},
+};
+
+const HEADINGS: [&str; 10] = [
+    "sequence",
+    "time",
+    "action",
+    "wallet",
+    "coins",
+    "price",
+    "reserve_ratio",
+    "supply",
+    "signature",
+    "description",
+];
+const LOST: &str = "its log is lost";
+
+/// Gives the `action` and the `description` of an event that is no trade.
+pub type Wording<'a> = dyn Fn(&Record) -> Option<(&'static str, String)> + 'a;
+
+/// Writes an index as CSV. After the fixed columns, each asset has one for its tokens and one for
+/// its fees. They are raw, so that last year's export does not change with a token's multiplier.
+pub struct Export<'a> {
+    index: &'a Index,
+    coin_decimals: u8,
+    columns: Vec<Column>,
+    wording: &'a Wording<'a>,
+}
+
+/// An asset that the market lists, or once did.
+struct Column {
+    mint: Pubkey,
+    name: String,
+    decimals: u8,
+}
+
+/// What a record puts into its row.
+#[derive(Default)]
+struct Row {
+    action: &'static str,
+    wallet: Option<Pubkey>,
+    coins: Option<u64>,
+    price: Option<f64>,
+    reserve_and_supply: Option<(u64, u64)>,
+    legs: Vec<Leg>,
+    note: Option<String>,
+}
+
+struct Leg {
+    mint: Pubkey,
+    tokens: u64,
+    fee: Option<u64>,
+}
+
+impl<'a> Export<'a> {
+    /// Its assets are the listed ones, and then those that once were, if their mint still exists.
+    pub fn new(
+        index: &'a Index,
+        rpc: &Rpc,
+        view: &MarketView,
+        wording: &'a Wording,
+    ) -> Result<Self> {
+        let listed = |(at, asset): (usize, &Asset)| Column {
+            mint: asset.mint,
+            name: view.asset_name(at),
+            decimals: asset.decimals,
+        };
+        let mut columns: Vec<_> = view.market().listed().iter().enumerate().map(listed).collect();
+        index.export(&Filter { kind: Some(Kind::Admin), ..Filter::default() }, |record| {
+            let Content::Logged(Event::Administered(event)) = record.content else { return Ok(()) };
+            let (Action::Configured { change } | Action::Proposed { change, .. }) = event.action
+            else {
+                return Ok(());
+            };
+            let (mint, symbol) = match change {
+                Change::Asset { mint, config } => (mint, label(&config.symbol)),
+                Change::AssetTerms { mint, terms } => (mint, label(&terms.symbol)),
+                _ => return Ok(()),
+            };
+            if columns.iter().all(|column| column.mint != mint) {
+                let facts = rpc
+                    .account(&mint)?
+                    .and_then(|it| MintFacts::parse(&it.owner, &it.data, 0).ok());
+                let is_taken = columns.iter().any(|it| it.name == symbol);
+                let name = if is_taken { mint.to_string() } else { symbol };
+                columns.extend(facts.map(|facts| Column { mint, name, decimals: facts.decimals }));
+            }
+            Ok::<_, Error>(())
+        })?;
+        Ok(Self { index, coin_decimals: view.market().coin_decimals, columns, wording })
+    }
+
+    /// Oldest first. With a `limit`, only the newest page of that size.
+    pub fn write(
+        &self,
+        filter: &Filter,
+        limit: Option<usize>,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        let page = limit.map(|limit| self.index.page(filter, limit)).transpose()?;
+        let writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(output);
+        let mut sheet = Sheet { writer, cell: String::new() };
+        let names = self.columns.iter().map(|column| as_text(&column.name));
+        let assets = names.flat_map(|name| [name.clone(), format!("{name} fee")]);
+        let headings = HEADINGS.map(String::from).into_iter().chain(assets);
+        sheet.writer.write_record(headings).map_err(unwritten)?;
+        match page {
+            Some((records, _)) => {
+                records.iter().rev().try_for_each(|it| self.add(it, &mut sheet))?
+            }
+            None => self.index.export(filter, |record| self.add(&record, &mut sheet))?,
+        }
+        sheet.writer.flush().map_err(Error::Output)
+    }
+
+    fn row(&self, record: &Record) -> Row {
+        let trade = |kind: TradeKind, holder, coins| Row {
+            action: trade_name(kind),
+            wallet: Some(holder),
+            coins: Some(coins),
+            ..Row::default()
+        };
+        match &record.content {
+            Content::Logged(Event::Traded(it)) => Row {
+                price: quotient(it.value, it.coins),
+                reserve_and_supply: Some((it.reserve, it.supply)),
+                legs: (it.legs.iter())
+                    .map(|leg| Leg { mint: leg.mint, tokens: leg.tokens, fee: Some(leg.fee) })
+                    .collect(),
+                ..trade(it.kind, it.holder, it.coins)
+            },
+            Content::Recovered(it) => Row {
+                legs: it
+                    .tokens
+                    .iter()
+                    .map(|&(mint, tokens)| Leg { mint, tokens, fee: None })
+                    .collect(),
+                note: Some(LOST.into()),
+                ..trade(it.kind, it.holder, it.coins)
+            },
+            Content::Logged(Event::Administered(it))
+                if let Some((action, note)) = (self.wording)(record) =>
+            {
+                let row =
+                    Row { action, wallet: Some(it.signer), note: Some(note), ..Row::default() };
+                let Action::Harvested { coins, reserve, supply, .. } = it.action else {
+                    return row;
+                };
+                Row { coins: Some(coins), reserve_and_supply: Some((reserve, supply)), ..row }
+            }
+            _ => Row { action: "unknown", note: Some(LOST.into()), ..Row::default() },
+        }
+    }
+
+    fn add(&self, record: &Record, sheet: &mut Sheet) -> Result<()> {
+        let (row, coins) = (self.row(record), |units: u64| Units(units.into(), self.coin_decimals));
+        let has_no_column = |leg: &&Leg| self.columns.iter().all(|column| column.mint != leg.mint);
+        let unplaced = row.legs.iter().filter(has_no_column).map(|Leg { mint, tokens, fee }| {
+            let fee = fee.map(|fee| fee.to_string()).unwrap_or_default();
+            format!("{tokens} base units of {mint}, with a fee of {fee}")
+        });
+        let notes: Vec<_> = unplaced.chain(row.note).collect();
+        let time = record.time.and_then(|time| DateTime::from_timestamp(time, 0));
+
+        sheet.cell(record.sequence)?;
+        sheet.cell(time.map(|time| time.to_rfc3339_opts(SecondsFormat::Secs, true)))?;
+        sheet.cell(Some(row.action))?;
+        sheet.cell(row.wallet)?;
+        sheet.cell(row.coins.map(coins))?;
+        sheet.cell(row.price)?;
+        sheet
+            .cell(row.reserve_and_supply.and_then(|(reserve, supply)| quotient(reserve, supply)))?;
+        sheet.cell(row.reserve_and_supply.map(|(_, supply)| coins(supply)))?;
+        sheet.cell(Some(record.signature))?;
+        sheet.cell((!notes.is_empty()).then(|| as_text(&notes.join(", "))))?;
+        for column in &self.columns {
+            let leg = row.legs.iter().find(|leg| leg.mint == column.mint);
+            let tokens = |units: u64| Units(units.into(), column.decimals);
+            sheet.cell(leg.map(|leg| tokens(leg.tokens)))?;
+            sheet.cell(leg.and_then(|leg| leg.fee).map(tokens))?;
+        }
+        sheet.writer.write_record(None::<&str>).map_err(unwritten)
+    }
+}
+
+struct Sheet<'a> {
+    writer: csv::Writer<&'a mut dyn Write>,
+    /// Kept from cell to cell, for its room.
+    cell: String,
+}
+
+impl Sheet<'_> {
+    fn cell(&mut self, value: Option<impl Display>) -> Result<()> {
+        self.cell.clear();
+        if let Some(value) = value {
+            write!(self.cell, "{value}").map_err(|error| Error::Output(io::Error::other(error)))?;
+        }
+        self.writer.write_field(&self.cell).map_err(unwritten)
+    }
+}
+
+/// Keeps a closed pipe recognisable.
+fn unwritten(error: csv::Error) -> Error {
+    Error::Output(match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), cause.to_string()),
+        _ => error.into(),
+    })
+}
