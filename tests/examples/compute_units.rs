@@ -9,6 +9,8 @@ use serde_json::{json, Map, Value};
 
 /// `swap_base_input` of Raydium CPMM's published binary on this runtime. Stated, not measured here.
 const RAYDIUM_SWAP: u64 = 32_985;
+/// How many times longer it searches than the tests do.
+const EFFORT: usize = 5;
 const METHODS: [&str; 3] = ["deployed", "stock_operators", "bisection"];
 
 fn named(names: [&str; 3], units: [u64; 3]) -> Value {
@@ -22,9 +24,9 @@ fn by_region(names: [&str; 3], regions: &Worst) -> Value {
 fn main() {
     let (mut markets, mut spl) = (vec![], vec![]);
     for (name, programs) in compute::PROGRAMS {
-        for assets in compute::SIZES {
-            eprintln!("measuring {assets} of {name}");
-            let regions = compute::trades(programs, assets);
+        eprintln!("measuring {name}");
+        for (assets, regions) in compute::SIZES.into_iter().zip(compute::by_size(programs, EFFORT))
+        {
             spl.extend((programs == [TokenProgram::Token; 2]).then(|| worst(&regions)));
             let (worst, regions) = (named(TRADES, worst(&regions)), by_region(TRADES, &regions));
             markets.push(json!({

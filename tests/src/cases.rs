@@ -149,12 +149,29 @@ impl Dice {
 
     /// A redemption in `region`, at the size of a real market: 2³⁶ to 2⁶⁰ base units.
     pub fn redemption_in(&mut self, region: Region) -> Redemption {
+        self.redemption_of_size(region, |dice| dice.any_size(1 << 60), 1 << 61)
+    }
+
+    /// The same up to 9 × 10¹⁸ base units, and often near that.
+    pub fn large_redemption_in(&mut self, region: Region) -> Redemption {
+        self.redemption_of_size(region, |dice| dice.part_of(9_000_000_000_000_000_000), 1 << 63)
+    }
+
+    fn redemption_of_size(
+        &mut self,
+        region: Region,
+        size: fn(&mut Self) -> u64,
+        most_reserve: u64,
+    ) -> Redemption {
         loop {
-            let (params, whole) = (self.params(), (1 << 36) + self.any_size(1 << 60));
+            let (params, whole) = (self.params(), (1 << 36) + size(self));
             let state = self.state(&params, whole);
             let case =
                 Redemption { params, state, amount: self.between(state[2] / 1_000, state[2]) };
-            if case.region() == region && state[1].min(state[2]) > 1 << 32 && state[1] < 1 << 61 {
+            if case.region() == region
+                && state[1].min(state[2]) > 1 << 32
+                && state[1] < most_reserve
+            {
                 return case;
             }
         }

@@ -76,7 +76,11 @@ impl Default for Chain {
 }
 
 impl Chain {
-    /// With the program of the first release.
+    pub fn with_probe() -> Self {
+        Self::with_programs(&[(pamm::ID, "pamm"), (pamm_probe::ID, "pamm_probe")])
+    }
+
+    /// With the program of release 0.1.0.
     pub fn released() -> Self {
         Self::with_programs(&[(RELEASED, "../tests/golden/pamm-v1")])
     }

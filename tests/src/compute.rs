@@ -3,47 +3,29 @@
 use std::collections::BTreeMap;
 
 use anchor_lang::prelude::AccountMeta;
-use pamm::{
-    pricing::{Request, Scale},
-    state::Market,
-    token::TokenProgram,
-};
+use pamm::{pricing::Request, token::TokenProgram};
 use pamm_client::{Instruction, Pubkey};
-use pamm_curve::{Coins, Decimal, Kind, Region};
+use pamm_curve::{Kind, Region};
 use pamm_probe::{Probe, FLOOR_OWNER};
 
 use crate::{
-    cases::{in_every_region, Redemption},
-    decimal, AssetSpec, Chain, Landed, Setup, TestMarket,
+    cases::{in_every_region, regions, Dice, Redemption},
+    trial::{self, Trial},
+    Chain, Landed, TestMarket,
 };
 
 pub const TRADES: [&str; 3] = ["mint", "redeem", "redeem_basket"];
 /// The numbers of assets that are measured.
 pub const SIZES: [usize; 4] = [1, 2, 4, 8];
-/// States tried in each region: for whole instructions in each of [`UNITS`], and for the curve alone.
-pub const STATES: [usize; 2] = [4, 40];
+/// States tried in each region: for whole instructions at an effort of 1, and for the curve alone.
+const STATES: [usize; 2] = [8, 40];
+const VARIATIONS: usize = 200;
 
 /// The token programs of the coin and of the assets. The first is what `pamm apply` makes by default.
 pub const PROGRAMS: [(&str, [TokenProgram; 2]); 3] = [
     ("Token-2022 coin", [TokenProgram::Token2022, TokenProgram::Token]),
     ("SPL Token", [TokenProgram::Token; 2]),
     ("Token-2022", [TokenProgram::Token2022; 2]),
-];
-
-/// The decimals of the coin and of the assets, the peg, the assets' price, and the fees.
-type Units = ([u8; 2], &'static str, &'static str, [&'static str; 2]);
-
-const USUAL_FEES: [&str; 2] = ["0.0001", "0.0005"];
-const ODD_FEES: [&str; 2] = ["0.012345678901", "0.049999999999"];
-const UNITS: [Units; 8] = [
-    ([6, 6], "1", "1.0002", USUAL_FEES),
-    ([6, 6], "1.0843", "1.2017", ["0", "0"]),
-    ([6, 9], "1", "187.33", USUAL_FEES),
-    ([9, 6], "1", "1.0002", ODD_FEES),
-    ([6, 8], "2650.17", "97000.5", ODD_FEES),
-    ([9, 0], "1.0843", "2650.17", USUAL_FEES),
-    ([2, 12], "0.0067", "97000.5", ODD_FEES),
-    ([9, 18], "1", "3400.25", USUAL_FEES),
 ];
 
 /// The dearest of each of [`TRADES`], by region.
@@ -61,8 +43,8 @@ pub fn per_extra_asset(worst: &[[u64; 3]]) -> u64 {
     (1..SIZES.len()).map(|at| step(at, 0).max(step(at, 1))).max().unwrap()
 }
 
-pub fn chain_with_probe() -> Chain {
-    Chain::with_programs(&[(pamm::ID, "pamm"), (pamm_probe::ID, "pamm_probe")])
+fn usual_market() -> TestMarket {
+    trial::market([TokenProgram::Token; 2], 1)
 }
 
 pub fn probe(probe: Probe, data: &[u8], accounts: Vec<AccountMeta>) -> Instruction {
@@ -73,68 +55,55 @@ pub fn words(bytes: &[u8]) -> Vec<u64> {
     bytes.chunks_exact(8).map(bytemuck::pod_read_unaligned).collect()
 }
 
-/// Pyth prices with a spread, fees, and caps, bands and a minimum ratio that must be checked but never bind.
-fn market([coin_program, program]: [TokenProgram; 2], assets: usize, units: Units) -> TestMarket {
-    let ([coin_decimals, decimals], peg, price, [mint_fee, redeem_fee]) = units;
-    let asset = AssetSpec { program, decimals, ..AssetSpec::priced(price, "0.0002") };
-    let banded = |config: &mut pamm::state::AssetConfig| {
-        (config.cap, config.min_share, config.max_share) = (u64::MAX - 1, 1, decimal("1") - 1)
+/// The dearest trades that a seeded search finds. It tries states in every region, each in a market
+/// of its own, and then varies the dearest of each trade one thing at a time.
+pub fn trades(programs: [TokenProgram; 2], assets: usize, effort: usize) -> Worst {
+    search(programs, assets, effort, &mut vec![])
+}
+
+/// The same for each of [`SIZES`]. A smaller market also tries what was dearest in the larger ones,
+/// so that a difference between two is an asset's cost and not luck.
+pub fn by_size(programs: [TokenProgram; 2], effort: usize) -> [Worst; 4] {
+    let (mut found, mut leads) = <([Worst; 4], _)>::default();
+    for (found, assets) in found.iter_mut().zip(SIZES).rev() {
+        *found = search(programs, assets, effort, &mut leads);
+    }
+    found
+}
+
+/// Starts with the `leads`, and adds its own.
+fn search(
+    programs: [TokenProgram; 2],
+    assets: usize,
+    effort: usize,
+    leads: &mut Vec<(usize, Trial)>,
+) -> Worst {
+    let (mut market, mut dice) = (trial::market(programs, assets), Dice::new(5));
+    let (mut by_region, mut dearest) = (Worst::new(), [None::<(u64, Trial)>; 3]);
+    let mut measure = |trade: usize, trial: Trial, dearest: &mut Option<(u64, Trial)>| {
+        let Some((region, units)) = trial.measure(&mut market, trade) else { return false };
+        let worst = &mut by_region.entry(region).or_default()[trade];
+        *worst = units.max(*worst);
+        if dearest.is_none_or(|(most, _)| units >= most) {
+            *dearest = Some((units, trial));
+        }
+        true
     };
-    let setup = Setup::of(vec![asset.with(banded); assets]).fees(mint_fee, redeem_fee);
-    let setup = setup.with(|it| (it.half_life, it.peg) = (4_000_000_007, decimal(peg)));
-    let setup = Setup { coin_program, coin_decimals, is_named: true, ..setup };
-    let mut market = setup.open_on(chain_with_probe());
-    market.store(&Market { min_mint_ratio: 1, ..*market.account() });
-    market
-}
-
-fn usual_market() -> TestMarket {
-    market([TokenProgram::Token; 2], 1, UNITS[0])
-}
-
-/// Puts the market in the case's state, with a level that the next trade must decay. Returns the
-/// tokens in each vault, or `None` if that many cannot exist.
-fn enter(market: &mut TestMarket, case: &Redemption) -> Option<u64> {
-    let (view, count) = (market.view(), market.assets.len() as u64);
-    let (scale, low) = (
-        Scale::of(view.market(), &view.market().assets[0]),
-        view.snapshot().vaults[0].prices.ok()?.low,
-    );
-    let tokens = scale.tokens_rounded_down(Coins(case.state[1] / count), low, Decimal(0))?.0;
-    let state =
-        [case.state[0], tokens.checked_mul(count).filter(|it| *it < 1 << 62)?, case.state[2]];
-    market.jump_to_case(&Redemption { state, ..*case });
-    market.wait(1);
-    Some(tokens)
-}
-
-pub fn trades(programs: [TokenProgram; 2], assets: usize) -> Worst {
-    let mut by_region = Worst::new();
-    for (units, seed) in UNITS.into_iter().zip(5..) {
-        let mut market = market(programs, assets, units);
-        let (asset, funds) = (assets as u8 - 1, market.token(assets - 1).account(market.holder));
-        for case in in_every_region(seed, STATES[0]) {
-            for trade in 0..TRADES.len() {
-                let Some(tokens) = enter(&mut market, &case) else { break };
-                let request = match trade {
-                    0 => Request::Mint { asset, tokens: tokens / 3 },
-                    1 => Request::Redeem { asset, coins: case.amount / (2 * assets as u64 - 1) },
-                    _ => Request::RedeemBasket { coins: case.amount },
-                };
-                market.chain.edit(funds, |account| {
-                    account.data[64..72].copy_from_slice(&tokens.to_le_bytes())
-                });
-                let view = market.view();
-                let region = view.market().curve().unwrap().region(view.state_after(0).unwrap());
-                // One vault of several cannot always pay what the whole reserve can.
-                if view.quote(request).is_ok() {
-                    let units = market.chain.send(&[market.instruction(request)]).unwrap().units();
-                    let worst = &mut by_region.entry(region).or_default()[trade];
-                    *worst = units.max(*worst);
-                }
-            }
+    for (trade, trial) in leads.iter() {
+        measure(*trade, *trial, &mut dearest[*trade]);
+    }
+    for region in regions().flat_map(|region| vec![region; STATES[0] * effort]) {
+        for (trade, dearest) in dearest.iter_mut().enumerate() {
+            // Many a market cannot hold that state, or pay that trade.
+            while !measure(trade, Trial::new(&mut dice, region), dearest) {}
         }
     }
+    for _ in 0..VARIATIONS * effort {
+        for (trade, dearest) in dearest.iter_mut().enumerate() {
+            measure(trade, dearest.unwrap().1.varied(&mut dice), dearest);
+        }
+    }
+    leads.extend(dearest.map(|it| it.unwrap().1).into_iter().enumerate());
     assert!(by_region.len() == 13 && by_region.values().flatten().all(|units| *units > 0));
     by_region
 }
@@ -142,7 +111,7 @@ pub fn trades(programs: [TokenProgram; 2], assets: usize) -> Worst {
 /// The dearest payout in each region of the linear curve: as deployed, on `fixed`'s stock
 /// operators, and by bisection.
 pub fn methods() -> Worst {
-    let (mut chain, mut by_region) = (chain_with_probe(), Worst::new());
+    let (mut chain, mut by_region) = (Chain::with_probe(), Worst::new());
     let between = |case: &Redemption| {
         case.params.kind == Kind::Linear && Region::LINEAR.contains(&case.region())
     };
@@ -191,7 +160,7 @@ fn two_calls(kind: Probe) -> Landed {
 pub fn split() -> Vec<(&'static str, u64)> {
     let mut market = usual_market();
     let measure = |case: Redemption| {
-        enter(&mut market, &case).unwrap();
+        Trial::usual(case).enter(&mut market).unwrap();
         let request = Request::Redeem { asset: 0, coins: case.amount };
         let accounts = market.view().quote_on_chain(request).accounts;
         let stages = market
@@ -200,7 +169,7 @@ pub fn split() -> Vec<(&'static str, u64)> {
             .unwrap();
         (market.trade_landed(request).unwrap().units(), words(&stages.returned))
     };
-    let (total, stages) = in_every_region(5, STATES[0]).into_iter().map(measure).max().unwrap();
+    let (total, stages) = in_every_region(5, 4).into_iter().map(measure).max().unwrap();
     let [read, value, decay, curve, price, event] = stages[..] else { panic!("{stages:?}") };
     let parts = [
         ("prices", read + value),

@@ -1,6 +1,7 @@
 //! The suite's fixture: a market on the real SBF program, and the curve by its definition.
 
 pub mod cases;
+pub mod ceiling;
 mod chain;
 pub mod compute;
 mod income;
@@ -12,6 +13,7 @@ pub mod reference;
 mod setup;
 mod tokens;
 mod trading;
+mod trial;
 
 pub use chain::{refused, Chain, Fault, Landed, Outcome};
 pub use market::TestMarket;

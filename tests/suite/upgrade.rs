@@ -1,4 +1,4 @@
-//! Markets that the first release stored, under today's program.
+//! Markets that release 0.1.0 stored, under today's program.
 
 use pamm::{
     oracle::SourceKind,

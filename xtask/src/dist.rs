@@ -4,7 +4,7 @@ use std::{env::consts, fs, process::Command};
 
 use anyhow::{Context, Result};
 
-use crate::{artifacts, shell};
+use crate::{artifacts, programs::deployed, shell};
 
 pub fn pack(profile: &str) -> Result<()> {
     let (root, target) = (shell::root(), shell::target_dir());
@@ -20,8 +20,8 @@ pub fn pack(profile: &str) -> Result<()> {
     fs::create_dir_all(&folder)?;
     let built = target.join(if profile == "dev" { "debug" } else { profile });
     let binary = built.join(format!("pamm{}", consts::EXE_SUFFIX));
-    let programs = ["pamm.so", "pamm.json", "backstop.so", "backstop.json"];
-    for file in programs.map(|name| root.join("artifacts").join(name)).into_iter().chain([binary]) {
+    let programs = deployed().flat_map(|program| program.files());
+    for file in programs.map(|name| root.join("artifacts").join(name)).chain([binary]) {
         fs::copy(&file, folder.join(file.file_name().context("a file has a name")?))?;
     }
 

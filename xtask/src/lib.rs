@@ -1,16 +1,24 @@
 //! Builds, benchmarks and packages pamm.
 
+mod adopt;
+mod anchor;
 mod artifacts;
+mod build;
 mod dist;
 mod programs;
+mod readdress;
 mod sbf;
 mod shell;
+mod sources;
+#[cfg(test)]
+mod tests;
 
 use std::{num::NonZeroUsize, path::PathBuf, thread};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Parser;
-use programs::{DEPLOYED, PROGRAMS};
+use programs::PROGRAMS;
+use sbf::Compiler;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
@@ -20,7 +28,17 @@ enum Task {
         /// Build only the programs that are deployed, without their IDLs or the test programs
         #[arg(long)]
         program_only: bool,
+        /// [default: Solana's if it is installed, or else upstream]
+        #[arg(long, value_enum)]
+        compiler: Option<Compiler>,
     },
+    /// Stage the committed programs and IDLs under your program ids, with no SBF compiler
+    Readdress,
+    /// Take what `anchor build` made into artifacts/. Anchor.toml runs this after each build
+    Adopt,
+    /// Compile one program to a file, and leave artifacts/ alone
+    #[command(hide = true)]
+    Compile { compiler: Compiler, package: String, file: PathBuf },
     /// Build only the IDL
     Idl,
     /// Fail if artifacts/ was not built from the present sources
@@ -50,7 +68,7 @@ enum Task {
     /// Pack the binary, the program and the IDL into target/dist
     Dist {
         /// The Cargo profile of the binary
-        #[arg(long, default_value = "release")]
+        #[arg(long, default_value = "dist")]
         profile: String,
     },
 }
@@ -58,11 +76,24 @@ enum Task {
 /// Runs the task named on the command line.
 pub fn run() -> Result<()> {
     match Task::parse() {
-        Task::Build { program_only: true } => artifacts::build(&PROGRAMS[..DEPLOYED]),
-        Task::Build { program_only: false } => {
-            artifacts::build(&PROGRAMS).and_then(|()| artifacts::build_idl())
+        Task::Build { program_only, compiler } => {
+            let compiler = compiler.unwrap_or_else(Compiler::at_hand);
+            for program in PROGRAMS.iter().filter(|it| it.is_deployed() || !program_only) {
+                build::image(program, compiler)?;
+            }
+            if program_only {
+                return Ok(());
+            }
+            build::idls()
         }
-        Task::Idl => artifacts::build_idl(),
+        Task::Readdress => readdress::run(&shell::root(), &shell::target_dir()),
+        Task::Adopt => adopt::run(&shell::root(), &shell::target_dir(), &Compiler::Solana.name()?),
+        Task::Compile { compiler, package, file } => {
+            let program = PROGRAMS.iter().find(|program| program.package == package);
+            let image = compiler.compile(program.context("no program has that name")?)?;
+            shell::write(&std::path::absolute(file)?, &image)
+        }
+        Task::Idl => build::idls(),
         Task::Check => artifacts::check(&shell::root()),
         Task::Bench { output } => {
             artifacts::check(&shell::root())?;

@@ -1,7 +1,7 @@
-//! Running other tools.
+//! The workspace's folders, and running other tools.
 
 use std::{
-    env,
+    env, fs,
     path::{Path, PathBuf},
     process::{Command, Stdio},
 };
@@ -16,6 +16,15 @@ pub fn root() -> PathBuf {
 
 pub fn target_dir() -> PathBuf {
     root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// Makes its folder too. A file that has these bytes is left alone, so that Cargo builds nothing again.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    if fs::read(path).is_ok_and(|old| old == bytes) {
+        return Ok(());
+    }
+    fs::create_dir_all(path.parent().context("a file has a folder")?)?;
+    fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }
 
 pub fn cargo() -> Command {

@@ -133,14 +133,9 @@ fn metered<T>(work: &dyn Fn() -> T) -> (T, u64) {
 
 #[inline(never)]
 fn units_left() -> u64 {
+    // SAFETY: the system call takes nothing and touches no memory.
     #[cfg(target_os = "solana")]
-    {
-        extern "C" {
-            fn sol_remaining_compute_units() -> u64;
-        }
-        // SAFETY: the system call takes nothing and touches no memory.
-        unsafe { sol_remaining_compute_units() }
-    }
+    return unsafe { solana_define_syscall::definitions::sol_remaining_compute_units() };
     #[cfg(not(target_os = "solana"))]
     0
 }

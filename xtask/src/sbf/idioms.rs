@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::ir::{pattern, NAME};
 
@@ -14,6 +14,20 @@ pub fn inline_wrappers(module: &str) -> Result<String> {
     let form =
         pattern(&format!(r"(?m)^((?:define|  (?:tail )?call) .*@\w*(?:{names})\w*\(.*) #\d+"));
     Ok(form.replace_all(module, "$1 alwaysinline nounwind").into_owned())
+}
+
+/// Lets the entrypoint return without counting down each account's references, since the heap ends
+/// with the call.
+pub fn skip_last_drop(module: &str) -> Result<String> {
+    let Some(start) = pattern(r"(?m)^define .*@entrypoint\(").find(module) else {
+        return Ok(module.into());
+    };
+    let (before, rest) = module.split_at(start.start());
+    let (body, after) = rest.split_once("\n}\n").context("the entrypoint has no end")?;
+    let last = pattern(r"\n(\w*drop_in_place\w*3Vec\w*AccountInfo\w*\.exit):.*\n  ret .*$");
+    let Some(last) = last.captures(body) else { return Ok(module.into()) };
+    let branch = pattern(&format!(r"br i1 {NAME}, (label %{},)", regex::escape(&last[1])));
+    Ok([before, &branch.replace_all(body, "br i1 true, $1"), "\n}\n", after].concat())
 }
 
 /// Rewrites the LLVM module. No optimiser may run afterwards, or it would undo this.
@@ -99,6 +113,25 @@ mod tests {
             "  %s.minus = sub i64 0, -3\n  %s = sub i64 %a, %s.minus\n  \
              %m.less = icmp ult i8 %c, 8\n  %m = select i1 %m.less, i8 %c, i8 8\n"
         );
+    }
+
+    #[test]
+    fn only_the_drop_before_the_entrypoints_return_is_skipped() {
+        let exit = "drop_in_place3VecAccountInfo.exit";
+        let function = |name: &str, condition: &str, end: &str| {
+            let branch = format!("  br i1 {condition}, label %{exit}, label %drop");
+            format!("define i64 @{name}() {{\n{branch}\n{exit}:\n{end}  ret i64 0\n}}\n")
+        };
+        let skipped = |module: &str| skip_last_drop(module).unwrap();
+        assert_eq!(
+            skipped(&function("entrypoint", "%none", "")),
+            function("entrypoint", "true", "")
+        );
+        for kept in
+            [function("other", "%none", ""), function("entrypoint", "%none", "  call @f()\n")]
+        {
+            assert_eq!(skipped(&kept), kept);
+        }
     }
 
     #[test]

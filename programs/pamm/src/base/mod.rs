@@ -12,5 +12,5 @@ pub use units::{KnownPrice, Price, Prices, Tokens};
 pub(crate) use {
     errors::ensure,
     fraction::{is_within, Fraction},
-    units::{power_of_ten, times_power_of_ten, DAY, HOUR},
+    units::{power_of_ten, times_power_of_ten, wide_times_power_of_ten, DAY, HOUR},
 };

@@ -65,3 +65,37 @@ pub(crate) fn times_power_of_ten(n: u64, exponent: u8) -> Option<u64> {
     let (power, most) = *POWERS_OF_TEN.get(usize::from(exponent))?;
     (n <= most).then(|| n.wrapping_mul(power))
 }
+
+/// The same for 128 bits. The table spares the top word a wide product.
+#[inline(always)]
+pub(crate) fn wide_times_power_of_ten(n: u128, exponent: u8) -> Option<u128> {
+    let low = wide::mul(n as u64, power_of_ten(exponent)?);
+    let high = times_power_of_ten((n >> 64) as u64, exponent)?.checked_add((low >> 64) as u64)?;
+    Some(u128::from(high) << 64 | u128::from(low as u64))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wide_multiple_of_ten_is_exact_up_to_its_overflow() {
+        for exponent in 0..19 {
+            let power = 10u128.pow(exponent.into());
+            let (most, word) = (u128::MAX / power, u128::from(u64::MAX));
+            for n in [
+                0,
+                7,
+                word,
+                word + 1,
+                most / 3,
+                most,
+                most.saturating_add(1),
+                most | word,
+                u128::MAX,
+            ] {
+                assert_eq!(wide_times_power_of_ten(n, exponent), n.checked_mul(power), "{n}");
+            }
+        }
+    }
+}

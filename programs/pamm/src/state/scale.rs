@@ -3,7 +3,7 @@
 use pamm_curve::{wide, Coins, Decimal};
 
 use super::{Asset, Market};
-use crate::base::{power_of_ten, times_power_of_ten, Price, Tokens};
+use crate::base::{power_of_ten, times_power_of_ten, wide_times_power_of_ten, Price, Tokens};
 
 /// Converts between one asset and the coin. Each result is the exact one rounded down once, or
 /// `None` if it does not fit.
@@ -76,7 +76,7 @@ fn convert(
     } else if let Some(scaled) = times_power_of_ten(count, to - from) {
         wide::mul(scaled, price)
     } else {
-        wide::checked_mul(wide::mul(count, price), power_of_ten(to - from)?)?
+        wide_times_power_of_ten(wide::mul(count, price), to - from)?
     };
     if let Some((part, whole)) = share {
         let (wholes, rest) = wide::checked_div_rem(amount, whole)?;
