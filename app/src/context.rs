@@ -3,10 +3,9 @@
 use std::{cell::OnceCell, env, path::PathBuf};
 
 use anyhow::{bail, ensure, Context as _, Result};
-use backstop::Pool;
 use pamm_client::{
-    Commitment, Error, Instruction, MarketId, MarketView, PoolId, PoolView, Progress, Pubkey, Rpc,
-    Sender, Signer,
+    Commitment, Error, Instruction, MarketId, MarketView, PoolView, Progress, Pubkey, Rpc, Sender,
+    Signer,
 };
 use serde::Deserialize;
 use solana_transaction::versioned::VersionedTransaction;
@@ -41,7 +40,7 @@ impl Context {
         let home = env::home_dir().unwrap_or_default();
         let usual = Some(home.join(".config/solana/cli/config.yml")).filter(|path| path.exists());
         let config: SolanaConfig = match options.config.clone().or(usual) {
-            Some(path) => serde_yaml::from_str(&input::read(&path, input::SMALL)?)
+            Some(path) => yaml_serde::from_str(&input::read(&path, input::SMALL)?)
                 .with_context(|| format!("{} is not a Solana CLI config file", path.display()))?,
             None => SolanaConfig::default(),
         };
@@ -145,30 +144,6 @@ impl Context {
         }))
     }
 
-    /// The first of a maker's pools that `fits`. Failing that, their next one, with its index.
-    pub fn find_pool(
-        &self,
-        market: MarketId,
-        maker: Pubkey,
-        fits: impl Fn(&Pool) -> bool,
-    ) -> Result<(PoolId, Option<u8>)> {
-        let program = self.options.backstop_id;
-        let is_deployed = self.rpc.account(&program)?.is_some_and(|account| account.executable);
-        ensure!(
-            is_deployed,
-            "no backstop is deployed at {program}. Deploy it, or check --backstop-id"
-        );
-        for index in 0..=u8::MAX {
-            let id = PoolId::of(program, market, maker, index);
-            match id.parse::<Pool>(self.rpc.account(&id.address)?.as_ref()) {
-                None => return Ok((id, Some(index))),
-                Some(pool) if fits(&pool) => return Ok((id, None)),
-                Some(_) => {}
-            }
-        }
-        bail!("this key has made 256 pools for the market. Use another")
-    }
-
     /// The signer's address, if that takes no prompt or device.
     pub fn key_on_file(&self) -> Option<Pubkey> {
         matches!(Source::parse(&self.key_source), Ok(Source::File(_)))
@@ -177,9 +152,7 @@ impl Context {
 
     /// The backstop pool that is the market's treasury, if one is.
     pub fn pool(&self, view: &MarketView) -> Result<Option<PoolView>> {
-        let id =
-            PoolId { program: self.options.backstop_id, address: view.market().settings.treasury };
-        Ok(self.rpc.pool(view, id)?)
+        Ok(self.rpc.pool(view, view.treasury_pool(self.options.backstop_id))?)
     }
 
     /// The market that `--market` names, or the only one.

@@ -1,9 +1,7 @@
 //! The programs and market files that `demo` and `localnet` carry in the binary.
 
-use anyhow::Result;
 use pamm_client::Pubkey;
-
-use crate::input::market_file::MarketFile;
+use pamm_operator::{MarketFile, Result};
 
 pub const PROGRAMS: [(Pubkey, &[u8]); 2] = [
     (pamm::ID, include_bytes!("../../artifacts/pamm.so")),

@@ -10,6 +10,7 @@ macro_rules! tell {
     }};
 }
 
+mod advice;
 mod cli;
 mod commands;
 mod context;
@@ -18,7 +19,7 @@ mod embedded;
 mod input;
 #[cfg(feature = "localnet")]
 mod localnet;
-mod memory;
+
 mod options;
 mod output;
 mod picture;
@@ -27,6 +28,7 @@ mod secrets;
 mod sent;
 mod serve;
 mod signer;
+mod state_file;
 
 use std::{io, process::ExitCode};
 
@@ -44,7 +46,7 @@ fn main() -> ExitCode {
             return cli::Cli::misuse();
         }
     };
-    let failure = cli.failure();
+    let (failure, wants_json) = (cli.failure(), cli.refuses_in_json());
     let error = match cli.run() {
         Ok(code) => return code,
         Err(error) => error,
@@ -54,6 +56,10 @@ fn main() -> ExitCode {
     if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    tell!("error: {}", pamm_client::printable(&secrets::hidden_from(&format!("{error:#}"))));
+    let refused = advice::refused(&error);
+    tell!("error: {refused}");
+    if wants_json {
+        output::Format::Json.show(&refused, String::new).ok();
+    }
     failure
 }

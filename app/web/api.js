@@ -8,6 +8,8 @@
  * @property {string} mint
  * @property {number} decimals
  * @property {boolean} available
+ * @property {boolean} can_mint
+ * @property {boolean} can_redeem
  * @property {string} balance
  * @property {number?} share
  * @property {string?} second_source
@@ -45,8 +47,7 @@
  * @property {number} decimals
  * @property {number} time
  * @property {boolean} open
- * @property {boolean} minting_stopped
- * @property {boolean} closing
+ * @property {{code: string, message: string}?} minting_closed
  * @property {Pool?} backstop
  * @property {{buffer: number, max_yield: number}?} income
  * @property {number?} redemptions_stopped_until
@@ -56,7 +57,6 @@
  * @property {{tone: "good" | "warn" | "bad", text: string}} state
  * @property {string} supply
  * @property {number} floor
- * @property {number} min_mint_ratio
  * @property {number} timelock
  * @property {Asset[]} assets
  * @property {{ready_at: number, expired: boolean, description: string}[]} pending
@@ -65,9 +65,9 @@
  * @typedef {[share: number, price: number, ratio: number]} Point
  * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?, priority_fee: string}} Market
  * @typedef {{account: string, token: string, amount: string}} Pocket
- * @typedef {{lamports: string, coins: string, tokens: Amounts, elsewhere: Pocket[]}} Balances
+ * @typedef {{lamports: string, coins: string, tokens: Amounts, most: Amounts, elsewhere: Pocket[]}} Balances
  * @typedef {{asset?: string, waive?: string, from?: string, to?: string}} Choices
- * @typedef {{action: string, amount: string, slippage: string} & Choices} Wanted
+ * @typedef {{action: string, amount: string, slippage: string} & Choices} TradeQuery
  * @typedef {{asset: string, price: number?, age: number?, live: boolean}} PriceUsed
  *
  * @typedef {object} Quote
@@ -82,6 +82,8 @@
  * @property {string[]} waived
  * @property {PriceUsed[]} prices_used
  * @property {string[]} warnings
+ * @property {string} label
+ * @property {boolean?} affordable
  *
  * @typedef {object} Trade
  * @property {string} signature
@@ -91,10 +93,10 @@
  * @property {Amounts} tokens
  * @property {number?} price
  *
- * @typedef {{action: string, time: number, description: string}} Happening
+ * @typedef {{action: string, time: number, description: string}} AdminEvent
  * @typedef {[time: number, ratio: number | null, price: number | null, supply: string]} Moment
  * @typedef {{width: number, points: Moment[], gaps: {missing: number}[]}} Series
- * @typedef {{trades: Trade[], events: Happening[], gaps: {missing: number}[]}} Past
+ * @typedef {{trades: Trade[], events: AdminEvent[], gaps: {missing: number}[]}} Past
  */
 
 export class Failure extends Error {

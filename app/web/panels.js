@@ -18,17 +18,13 @@ function everywhere({ elsewhere }, symbol, own) {
 function assetTrouble({ symbol, available, balance, price_error }) {
   if (!available) return `The ${symbol} vault is unavailable, and counts as zero.`;
   if (!price_error || balance === "0") return null;
-  return `${symbol} has no usable price, so minting is closed. Under Redeem, you can still leave with the other assets.`;
+  return `${symbol} has no usable price. Under Redeem, you can still leave with the other assets.`;
 }
 
 /** @type {(status: Status?, trouble: string?) => void} */
 export function drawNotices(status, trouble) {
   const troubles = [
-    status?.closing && "The market is closing. It mints no more, and you can still redeem.",
-    status?.minting_stopped && "The guardian or the authority has stopped minting.",
-    status &&
-      (status.reserve_ratio ?? 1) < status.min_mint_ratio &&
-      `Minting is closed until the reserve ratio is back at ${status.min_mint_ratio}.`,
+    status?.minting_closed?.message,
     ...(status?.assets ?? []).map(assetTrouble),
     status?.exit_opens_at &&
       `If the price stays out, you can take your share of every vault from ${date(status.exit_opens_at)}.`,

@@ -1,6 +1,6 @@
 // From an accepted quote to a settled transaction. It is signed once, so it cannot land twice.
 
-/** @import { Quote, Wanted } from "./api.js" */
+/** @import { Quote, TradeQuery } from "./api.js" */
 /** @import { Connection } from "./wallets.js" */
 import { call, Failure } from "./api.js";
 import { base58 } from "./base58.js";
@@ -13,7 +13,7 @@ const POLLS_PER_RESEND = 4;
  * Builds the trade, and has it signed.
  * @param {Connection} connection
  * @param {string} chain
- * @param {Wanted} wanted
+ * @param {TradeQuery} wanted
  * @param {Quote} quote Its minimums bind.
  * @returns {Promise<{signature: string, resend: () => unknown}>}
  */

@@ -1,6 +1,6 @@
 // The trade form: a quote as the user types, and what becomes of the trade.
 
-/** @import { Amounts, Balances, Market, Quote, Status, Wanted } from "./api.js" */
+/** @import { Amounts, Balances, Market, Quote, Status, TradeQuery } from "./api.js" */
 /** @import { Connection } from "./wallets.js" */
 import { call, Failure } from "./api.js";
 import { byId, explorer, fill, html, notice } from "./dom.js";
@@ -12,9 +12,6 @@ import { isRejection } from "./wallets.js";
 /** @typedef {{market: Market, connection: Connection?, balances: Balances?, online: boolean}} Scene */
 
 const TYPING_PAUSE = 150;
-const WRAPPED_SOL = "So11111111111111111111111111111111111111112";
-/** Lamports that "all" leaves for fees and rent. */
-const KEPT_FOR_FEES = 20_000_000n;
 
 /** @type {(id: string) => HTMLInputElement} */
 const input = byId;
@@ -44,19 +41,21 @@ export class TradeForm {
     this.#scene = scene;
     const { status } = scene.market;
     const [minting, quote] = [input("mint").checked, this.quote];
-    const assets = status.assets.filter(({ available, price_error }) => available && !price_error);
+    const open = status.assets.filter((asset) => (minting ? asset.can_mint : asset.can_redeem));
+    // With none open, the quote for any of them says why.
+    const assets = open.length ? open : status.assets;
     const choices = assets.map(({ symbol, mint }) => html("option", { value: mint }, symbol));
     fill("asset", ...(minting ? [] : [html("option", { value: "" }, "Every asset")]), ...choices);
     fill("asset-label", minting ? "Deposit" : "Receive");
     drawWaivers(status, !minting && !input("asset").value);
 
-    const { symbol, held } = this.#paying(scene);
+    const { symbol, most } = this.#paying(scene);
     fill("unit", symbol);
     fill(
       "all",
-      `Balance ${amount(displayed(status, symbol, held ?? "0"), decimalsOf(status, symbol), 4)}`,
+      `Max ${amount(displayed(status, symbol, most ?? "0"), decimalsOf(status, symbol), 4)}`,
     );
-    byId("all").hidden = !held;
+    byId("all").hidden = !most;
 
     const lines = (/** @type {Record<string, string>} */ all) =>
       amounts(status, all).join("\n") || "None";
@@ -102,7 +101,7 @@ export class TradeForm {
     this.#asked++;
   }
 
-  /** @returns {Wanted} */
+  /** @returns {TradeQuery} */
   #wanted() {
     const [amount, slippage, asset, from, to] = ["amount", "slippage", "asset", "from", "to"].map(
       (id) => input(id).value.trim(),
@@ -122,22 +121,15 @@ export class TradeForm {
   /** @param {Scene} scene */
   #paying({ market: { status }, balances }) {
     const asset = status.assets.find(({ mint }) => mint === input("asset").value);
-    const minting = input("mint").checked;
-    const symbol = minting ? (asset?.symbol ?? "") : status.symbol;
-    const kept = minting && asset?.mint === WRAPPED_SOL ? KEPT_FOR_FEES : 0n;
-    // A trade pays from one account. The others come fullest first.
-    const own = minting ? balances?.tokens[symbol] : balances?.coins;
-    const other = balances?.elsewhere.find(({ token }) => token === symbol)?.amount;
-    const held = own && other && BigInt(other) > BigInt(own) ? other : own;
-    return { symbol, held: input("from").value.trim() ? undefined : held, kept };
+    const symbol = input("mint").checked ? (asset?.symbol ?? "") : status.symbol;
+    return { symbol, most: input("from").value.trim() ? undefined : balances?.most[symbol] };
   }
 
   #spendAll() {
     if (!this.#scene) return;
-    const { symbol, held = "0", kept } = this.#paying(this.#scene);
-    const units = BigInt(held) > kept ? BigInt(held) - kept : 0n;
+    const { symbol, most = "0" } = this.#paying(this.#scene);
     const { status } = this.#scene.market;
-    input("amount").value = exact(displayed(status, symbol, units), decimalsOf(status, symbol));
+    input("amount").value = exact(displayed(status, symbol, most), decimalsOf(status, symbol));
     this.#edited();
   }
 
@@ -155,16 +147,12 @@ export class TradeForm {
     if (this.#wrongCluster(scene)) return "Wrong cluster";
     if (this.#refusal) return "Cannot trade";
     if (!this.quote) return input("amount").value.trim() ? "Getting a quote…" : "Enter an amount";
-    const { symbol, held } = this.#paying(scene);
-    return held && BigInt(held) < BigInt(this.quote.amount_in) ? `Not enough ${symbol}` : null;
+    return this.quote.affordable === false ? `Not enough ${this.quote.asset_in}` : null;
   }
 
   /** @param {Status} status */
   #verb(status) {
-    if (this.quote?.action === "mint") return `Mint ${status.symbol}`;
-    if (this.quote?.action === "exit") return "Exit with these tokens";
-    if (this.quote && this.quote.price < 0.95) return "Redeem far below par";
-    return this.quote && this.quote.price < 1 ? "Redeem below par" : "Redeem at par";
+    return this.quote?.action === "mint" ? `Mint ${status.symbol}` : (this.quote?.label ?? "");
   }
 
   async #submit() {

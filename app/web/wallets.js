@@ -1,4 +1,4 @@
-// Finding, connecting and asking wallets, through the Wallet Standard.
+// Inspection, connecting and form wallets, through the Wallet Standard.
 
 /**
  * @typedef {{address: string, chains: readonly string[]}} Account

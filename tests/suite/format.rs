@@ -124,3 +124,12 @@ fn every_error_is_named_in_a_test() {
         );
     }
 }
+
+#[allow(dead_code)]
+#[path = "../golden/user-0.1.1.rs"]
+mod user;
+
+#[test]
+fn a_program_for_the_libraries_of_release_0_1_1_compiles_and_runs() {
+    assert_eq!(user::room_at_par(), Ok(1_000));
+}

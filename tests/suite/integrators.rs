@@ -118,5 +118,5 @@ fn a_binary_at_another_address_than_it_declares_is_explained() {
 
     let custom = anchor_lang::solana_program::instruction::error::InstructionError::Custom(code);
     let error = solana_transaction_error::TransactionError::InstructionError(0, custom);
-    assert!(pamm_client::Error::explain(&error, &[]).to_string().contains("anchor keys sync"));
+    assert!(matches!(pamm_client::Error::explain(&error, &[]), pamm_client::Error::WrongProgramId));
 }

@@ -2,8 +2,7 @@
 
 use anyhow::{ensure, Context as _, Result};
 use backstop::Terms;
-use pamm::token::TokenAccount;
-use pamm_client::{token_account, Error, Instruction, MarketView, PoolId, PoolView, Pubkey};
+use pamm_client::{AccountSource, Error, Instruction, MarketView, PoolId, PoolView, Pubkey};
 use pamm_curve::Decimal;
 use serde_json::{json, Value};
 
@@ -12,7 +11,7 @@ use crate::{
     input::value::address,
     input::{number, value::fraction},
     output::{self, date, duration, ratio},
-    report::{pool_terms, Amount, Deed, PoolStatus, Stake},
+    report::{pool_terms, Amount, PoolCall, PoolStatus, Stake},
     sent::Sent,
 };
 
@@ -36,7 +35,7 @@ enum Command {
     /// Make a pool. It earns once the market names it as its treasury
     Create(Create),
     #[command(flatten)]
-    Deed(Deed),
+    PoolCall(PoolCall),
     /// Take the maker's part of the income, and fees in other tokens (maker)
     Collect,
 }
@@ -71,9 +70,9 @@ impl Args {
             Command::Status { staker } => status(context, &find()?, *staker),
             Command::Create(create) => create.run(context, view),
             Command::Collect => collect(context, &find()?),
-            Command::Deed(deed) => {
+            Command::PoolCall(call) => {
                 let (found, signer) = (find()?, context.signer(None)?);
-                let (text, instructions) = deed.prepare(&context.rpc, &found, signer)?;
+                let (text, instructions) = call.prepare(&context.rpc, &found, signer)?;
                 send(context, view, (&text, found.id), &instructions, signer)
             }
         }
@@ -106,7 +105,8 @@ impl Create {
         let terms = Terms { maker_share: maker_share.0, trigger: trigger.0, delay, cooldown };
         terms.check().map_err(Error::PoolRefused)?;
         let (maker, market) = (context.signer(None)?, view.market());
-        let (id, index) = context.find_pool(view.id(), maker, |_| false)?;
+        let (id, index) =
+            context.rpc.find_pool(context.options.backstop_id, view.id(), maker, &|_| false)?;
         let text = format!(
             "Make the pool {}, with {}. Its terms can never change.",
             id.address,
@@ -127,36 +127,12 @@ fn collect(context: &Context, found: &PoolView) -> Result<()> {
         context.signer(Some(maker))? == maker,
         Error::PoolRefused(backstop::BackstopError::NotMaker)
     );
-    let (market, mut parts, mut instructions) = (view.market(), vec![], vec![]);
-    if found.pool.makers > 0 {
-        parts.push(format!("{} {}", Amount::coins(market, found.pool.makers), view.symbol()));
-        instructions
-            .extend((found.pool.makers > found.stored.makers).then(|| found.refresh(maker)));
-        instructions.extend(id.collect(maker, (market.coin_mint, market.program())));
-    }
-    let addresses: Vec<_> = market
-        .listed()
-        .iter()
-        .map(|it| token_account(&id.address, &it.mint, it.program()))
-        .collect();
-    for (index, account) in context.rpc.accounts(&addresses)?.into_iter().enumerate() {
-        let held = account
-            .and_then(|it| TokenAccount::parse(&it.data))
-            .filter(|it| !it.frozen && it.balance.0 > 0);
-        // More than three may not fit a transaction. The next call takes the rest.
-        if let Some(held) =
-            held.filter(|_| parts.len() < 3 && view.snapshot().vaults[index].available)
-        {
-            parts.push(format!(
-                "{} {}",
-                Amount::tokens(view, index, held.balance.0),
-                view.asset_name(index)
-            ));
-            instructions.extend(
-                id.collect(maker, (market.assets[index].mint, market.assets[index].program())),
-            );
-        }
-    }
+    let (amounts, instructions) = found.collection(&context.rpc)?;
+    let part = |(mint, units): (Pubkey, u64)| match view.market().position(&mint) {
+        Ok(index) => format!("{} {}", Amount::tokens(view, index, units), view.asset_name(index)),
+        Err(_) => format!("{} {}", Amount::coins(view.market(), units), view.symbol()),
+    };
+    let parts: Vec<_> = amounts.into_iter().map(part).collect();
     ensure!(!parts.is_empty(), "there is nothing to collect");
     send(context, view, (&format!("Collect {}.", parts.join(" + ")), id), &instructions, maker)
 }

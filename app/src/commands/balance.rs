@@ -6,10 +6,11 @@ use pamm_curve::Decimal;
 use serde_json::json;
 
 use crate::{
+    advice,
     context::Context,
     input::value::address,
     output::date,
-    report::{Amount, Amounts, Asking, Side, Stake},
+    report::{Amount, Amounts, Side, Stake, TradeForm},
 };
 
 #[derive(clap::Args)]
@@ -28,15 +29,12 @@ impl Args {
         let pockets = others.iter().chain([wallet.source(&market.coin_mint)?]);
         let held = pockets.filter(|it| it.mint == market.coin_mint).filter_map(|it| it.balance);
         let coins = Amount::coins(market, held.fold(0, u64::saturating_add));
-        let asking = Asking {
-            side: Side::Redeem,
-            amount: coins.to_string(),
-            asset: None,
+        let form = TradeForm {
             slippage: Decimal(0),
-            waive: vec![],
             fallback: true,
+            ..TradeForm::plain(Side::Redeem, &coins.to_string(), None)
         };
-        let quote = (coins.units > 0).then(|| asking.quote(view, Some(&wallet)));
+        let quote = (coins.units > 0).then(|| form.quote(view, Some(&wallet)));
         let stake = context.pool(view)?.map(|pool| Stake::read(rpc, &pool, owner)).transpose()?;
 
         let holdings = wallet.holdings();
@@ -52,8 +50,9 @@ impl Args {
                 result["quote"] = serde_json::to_value(quote)?;
             }
             Some(Err(refusal)) => {
-                lines.push(format!("They fetch nothing now: {refusal:#}"));
-                result["refusal"] = format!("{refusal:#}").into();
+                let refusal = advice::refused(&refusal).message;
+                lines.push(format!("They fetch nothing now: {refusal}"));
+                result["refusal"] = refusal.into();
             }
             None => {}
         }

@@ -1,5 +1,7 @@
+//! `pamm harvest`.
+
 use anyhow::Result;
-use pamm_client::{create_token_account, Instruction, MarketView, PoolView, Pubkey};
+use pamm_client::Duty;
 
 use crate::{
     context::Context,
@@ -19,7 +21,7 @@ impl Args {
         let (view, options) = (context.market()?, &context.options);
         let plan = HarvestPlan::of(&view)?;
         let (mut result, text) = (serde_json::to_value(&plan)?, text(&plan, &view.symbol()));
-        if self.dry_run || !is_worthwhile(&plan) {
+        if self.dry_run || !view.is_worth_harvesting() {
             return options.output.show(&result, || text);
         }
         tell!("{text}");
@@ -27,29 +29,16 @@ impl Args {
             output::confirm("Harvest?")?;
         }
         let signer = context.signer(None)?;
-        let instructions = harvesting(&view, context.pool(&view)?.as_ref(), signer);
+        let instructions = Duty::Harvest.instructions(
+            &context.rpc,
+            &view,
+            context.pool(&view)?.as_ref(),
+            signer,
+        )?;
         let sent = context.send(&instructions, signer, Some(&view))?;
         sent.add_to(&mut result);
         options.output.show(&result, || sent.to_string())
     }
-}
-
-/// An empty harvest still lets the allowance follow a supply that has grown.
-pub fn is_worthwhile(plan: &HarvestPlan) -> bool {
-    let restarts = plan.lowest_supply.units < plan.supply.units / 100 * 99;
-    plan.coins.units > 0 || !plan.to_reserve.0.is_empty() || restarts
-}
-
-pub fn harvesting(view: &MarketView, pool: Option<&PoolView>, signer: Pubkey) -> Vec<Instruction> {
-    let market = view.market();
-    let account = create_token_account(
-        &signer,
-        &market.settings.treasury,
-        &market.coin_mint,
-        market.program(),
-    );
-    // A pool's week of paying out starts when it sees the coins.
-    [account, view.harvest(signer)].into_iter().chain(pool.map(|it| it.refresh(signer))).collect()
 }
 
 fn text(plan: &HarvestPlan, symbol: &str) -> String {

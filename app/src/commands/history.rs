@@ -10,9 +10,9 @@ use serde_json::json;
 use crate::{
     context::Context,
     input::{dates, one_of, value::address},
-    memory::StateFolder,
     output::{self, date, or_dash, ratio, Format},
-    report::{Happening, Past},
+    report::{AdminEvent, Past},
+    state_file::StateFolder,
 };
 
 const PAGE: usize = 20;
@@ -73,7 +73,7 @@ impl Args {
         filter.before = self.before;
         if is_csv {
             let wording =
-                |record: &_| Happening::of(view, record).map(|it| (it.action, it.description));
+                |record: &_| AdminEvent::of(view, record).map(|it| (it.action, it.description));
             let export = Export::new(&index, &context.rpc, view, &wording)?;
             export.write(&filter, self.limit, &mut io::stdout().lock())?;
             warn(&Past::indexed(view, &[], &gaps));

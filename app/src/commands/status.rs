@@ -77,10 +77,7 @@ fn text(status: &Status) -> String {
         status.exit_opens_at.map(|at| {
             format!("If the price stays out, `pamm exit` needs no waiver from {}.", date(at))
         }),
-        status
-            .closing
-            .then(|| "The market is closing. It mints no more, and you can still redeem.".into()),
-        status.minting_stopped.then(|| "The guardian or the authority has stopped minting.".into()),
+        status.minting_closed.as_ref().map(ToString::to_string),
         (status.min_mint_ratio > 0.0)
             .then(|| format!("Minting needs a reserve ratio of {}.", status.min_mint_ratio)),
         status.exit_open.then(|| "Prices are out, and `pamm exit` is open.".into()),
@@ -151,7 +148,7 @@ fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
         Some(error) => Some(format!("{error}. A holder who waives it can exit at once")),
         None => None,
     };
-    let books = (unbooked.units > 0)
+    let uncounted = (unbooked.units > 0)
         .then(|| format!("{unbooked} in the vault are not booked, and do not count"));
     let second =
         asset.second_source.as_ref().map(|second| format!("its second source is {second}"));
@@ -166,7 +163,7 @@ fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
     let written_off = asset
         .written_off
         .then(|| "it is written off, until a trade finds its vault available".into());
-    [price, written_off, books, second, shown, cap]
+    [price, written_off, uncounted, second, shown, cap]
         .map(|text| Some(format!("{symbol}: {}.", text?)))
         .into_iter()
         .flatten()

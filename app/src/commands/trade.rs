@@ -1,38 +1,50 @@
 //! `quote`, `mint`, `redeem` and `exit`.
 
 use anyhow::Result;
-use pamm_client::{Blocked, Pubkey};
+use clap::ArgGroup;
+use pamm::pricing::Price;
+use pamm_client::{Blocked, Pubkey, Route};
 use pamm_curve::Decimal;
 
 use crate::{
     context::Context,
     input::number,
-    input::value::address,
+    input::value::{address, positive_price},
     output::{self, Format},
-    report::{self, Asking, Route, Side},
+    report::{self, Side, TradeForm},
     sent::Sent,
 };
 
 #[derive(clap::Args)]
-pub struct Amount {
-    /// In whole tokens, such as 12.5, or `all`
-    #[arg(allow_negative_numbers = true)]
-    amount: String,
+pub struct Terms {
     /// How far below the quote the result may be, in percent
     #[arg(long, default_value = "0.1", value_name = "PCT", value_parser = number::percentage)]
     slippage: Decimal,
 }
 
 #[derive(clap::Args)]
+#[command(group = ArgGroup::new("size").required(true).multiple(true))]
 pub struct Swap {
-    #[command(flatten)]
-    amount: Amount,
+    /// In whole tokens, such as 12.5, or `all`
+    #[arg(allow_negative_numbers = true, group = "size")]
+    amount: Option<String>,
+    /// In place of an amount: pay the least that gets this much
+    #[arg(
+        long,
+        allow_negative_numbers = true,
+        value_name = "AMOUNT",
+        group = "size",
+        conflicts_with = "amount"
+    )]
+    receive: Option<String>,
     /// The asset's symbol or mint
     #[arg(long, short)]
     asset: Option<String>,
+    #[command(flatten)]
+    terms: Terms,
 }
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 pub struct Waiving {
     /// Leave your share of this asset in the reserve. Repeat it for more
     #[arg(long, value_name = "ASSET", value_delimiter = ',')]
@@ -46,14 +58,20 @@ pub struct Waiving {
 pub struct Redeem {
     #[command(flatten)]
     swap: Swap,
+    /// Redeem only as much as gets this price for each coin, after fees [default amount: all]
+    #[arg(long, allow_negative_numbers = true, value_parser = positive_price, value_name = "PRICE", group = "size")]
+    min_price: Option<Price>,
     #[command(flatten)]
     waiving: Waiving,
 }
 
 #[derive(clap::Args)]
 pub struct Exit {
+    /// In whole tokens, such as 12.5, or `all`
+    #[arg(allow_negative_numbers = true)]
+    amount: String,
     #[command(flatten)]
-    amount: Amount,
+    terms: Terms,
     #[command(flatten)]
     waiving: Waiving,
 }
@@ -71,7 +89,7 @@ pub struct Routed<T: clap::Args> {
     to: Vec<Pubkey>,
 }
 
-impl<T: clap::Args + Into<Asking>> Routed<T> {
+impl<T: clap::Args + Into<TradeForm>> Routed<T> {
     pub fn send(self, context: &Context) -> Result<()> {
         send(context, self.trade.into(), &Route { from: self.from, to: self.to })
     }
@@ -87,45 +105,42 @@ pub enum Quote {
     Exit(Exit),
 }
 
-impl Amount {
-    fn asking(
-        self,
-        side: Side,
-        asset: Option<String>,
-        Waiving { waive, fallback }: Waiving,
-    ) -> Asking {
-        Asking { side, amount: self.amount, asset, slippage: self.slippage, waive, fallback }
+impl From<Swap> for TradeForm {
+    fn from(Swap { amount, receive, asset, terms: Terms { slippage } }: Swap) -> Self {
+        Self { amount, receive, asset, slippage, ..Self::plain(Side::Mint, "", None) }
     }
 }
 
-impl From<Swap> for Asking {
-    fn from(Swap { amount, asset }: Swap) -> Self {
-        amount.asking(Side::Mint, asset, Waiving::default())
+impl From<Redeem> for TradeForm {
+    fn from(Redeem { swap, min_price, waiving: Waiving { waive, fallback } }: Redeem) -> Self {
+        Self {
+            side: Side::Redeem,
+            min_price: min_price.map(|it| Decimal(it.0)),
+            waive,
+            fallback,
+            ..swap.into()
+        }
     }
 }
 
-impl From<Redeem> for Asking {
-    fn from(Redeem { swap, waiving }: Redeem) -> Self {
-        swap.amount.asking(Side::Redeem, swap.asset, waiving)
-    }
-}
-
-impl From<Exit> for Asking {
-    fn from(Exit { amount, waiving }: Exit) -> Self {
-        amount.asking(Side::Exit, None, waiving)
+impl From<Exit> for TradeForm {
+    fn from(
+        Exit { amount, terms: Terms { slippage }, waiving: Waiving { waive, fallback } }: Exit,
+    ) -> Self {
+        Self { slippage, waive, fallback, ..Self::plain(Side::Exit, &amount, None) }
     }
 }
 
 impl Quote {
     pub fn run(self, context: &Context) -> Result<()> {
-        let asking: Asking = match self {
+        let form: TradeForm = match self {
             Self::Mint(mint) => mint.into(),
             Self::Redeem(redeem) => redeem.into(),
             Self::Exit(exit) => exit.into(),
         };
         let view = &context.market()?;
         let wallet = || anyhow::Ok(context.rpc.wallet(view, context.signer(None)?)?);
-        let quote = asking.quote(view, asking.wants_all().then(wallet).transpose()?.as_ref())?;
+        let quote = form.quote(view, form.wants_all().then(wallet).transpose()?.as_ref())?;
         warn(&quote);
         context.options.output.show(&quote, || text(&quote))
     }
@@ -137,7 +152,13 @@ fn text(quote: &report::Quote) -> String {
         let used: Vec<_> = quote.prices_used.iter().map(ToString::to_string).collect();
         format!("Valued     {}", used.join(", "))
     } else {
-        format!("Price      {} of the peg, before fees", output::ratio(Some(*price)))
+        let net =
+            quote.net_price.map(|_| format!(", and {} after", output::ratio(quote.net_price)));
+        format!(
+            "Price      {} of the peg, before fees{}",
+            output::ratio(Some(*price)),
+            net.unwrap_or_default()
+        )
     };
     format!(
         "You pay    {amount_in} {asset_in}\nYou get    {amounts_out}\nAt least   {minimums_out}\n\
@@ -149,17 +170,16 @@ fn warn(quote: &report::Quote) {
     quote.warnings.iter().for_each(|warning| tell!("warning: {warning}"));
 }
 
-fn send(context: &Context, mut asking: Asking, route: &Route) -> Result<()> {
+fn send(context: &Context, mut form: TradeForm, route: &Route) -> Result<()> {
     let (holder, view, options) = (context.signer(None)?, context.market()?, &context.options);
     let (mut wallet, asks) = (route.wallet(&context.rpc, &view, holder)?, options.asks());
     // A person reads the quote before they agree to it. A script that pipes in a "y" does not.
-    asking.fallback |= options.asks_at_terminal();
+    form.fallback |= options.asks_at_terminal();
     if wallet.receivers.iter().any(|it| matches!(it.blocked, Some(Blocked::Reassigned(_)))) {
         tell!("warning: an associated account has passed to another owner. --to and --from name others");
     }
-    let mut quote = asking.quote(&view, Some(&wallet))?;
     let others = || context.rpc.other_pockets(&view, holder).unwrap_or_default();
-    route.settle(&view, &mut wallet, &mut quote, others)?;
+    let quote = form.routed(&view, &mut wallet, route, others)?;
     let instructions = quote.instructions(&view, &wallet)?;
     if asks || options.output != Format::Json {
         let fee = options.unsigned.is_none().then(|| report::priority_fee(options.fee()));

@@ -1,12 +1,11 @@
 //! `pamm demo`: a depeg from start to finish, and then the failure of an asset.
 
-mod founding;
 mod rescue;
 mod sandbox;
 
 use anyhow::{Context as _, Result};
 use pamm::{pricing::Price, state::Asset};
-use pamm_client::MarketId;
+use pamm_client::{AccountSource, MarketId};
 use pamm_curve::{Coins, Decimal};
 use sandbox::{Landed, Sandbox};
 use serde::Serialize;
@@ -52,7 +51,7 @@ struct Story {
 impl Demo {
     pub fn run(self, format: Format) -> Result<()> {
         let mut sandbox = Sandbox::start()?;
-        let (id, opened) = founding::open(&mut sandbox, &embedded::plain_market()?)?;
+        let (id, opened) = sandbox.apply(&embedded::plain_market()?)?;
         let mut story = Story { sandbox, id, steps: vec![] };
 
         story.note(

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use pamm::pricing::Price;
-use pamm_client::{Instruction, MarketId, PoolView, Pubkey};
+use pamm_client::{AccountSource, Instruction, MarketId, PoolView, Pubkey};
 use serde::Serialize;
 
-use super::{founding, sandbox::Sandbox};
+use super::sandbox::Sandbox;
 use crate::{
     embedded,
     output::{self, ratio},
@@ -30,9 +30,9 @@ struct Rescue<'a> {
 }
 
 pub fn play(sandbox: &mut Sandbox) -> Result<Vec<Scene>> {
-    let (id, _) = founding::open(sandbox, &embedded::backstopped_market()?)?;
+    let (id, _) = sandbox.apply(&embedded::backstopped_market()?)?;
     sandbox.trade(id, Side::Mint, "100000", None)?;
-    sandbox.send(&sandbox.pool(id)?.stake(sandbox.owner(), 10_000_000_000, 0))?;
+    sandbox.send(&sandbox.treasury(id)?.stake(sandbox.owner(), 10_000_000_000, 0))?;
     let mut story = Rescue { sandbox, id, scenes: vec![] };
     story.harvest()?;
     story.note("Mint 100,000 bUSD, and stake 10,000", None)?;
@@ -71,7 +71,7 @@ impl Rescue<'_> {
     }
 
     fn act(&mut self, deed: fn(&PoolView, Pubkey) -> Instruction) -> Result<()> {
-        self.send(deed(&self.sandbox.pool(self.id)?, self.sandbox.owner()))
+        self.send(deed(&self.sandbox.treasury(self.id)?, self.sandbox.owner()))
     }
 
     fn harvest(&mut self) -> Result<()> {
@@ -89,7 +89,7 @@ impl Rescue<'_> {
     }
 
     fn note(&mut self, description: &'static str, price: Option<f64>) -> Result<()> {
-        let found = self.sandbox.pool(self.id)?;
+        let found = self.sandbox.treasury(self.id)?;
         let (view, pool) = (found.view(), &found.pool);
         let reserve_ratio = quotient(view.valuation()?.total.0, view.snapshot().supply.0);
         let share_price = quotient(pool.staked, pool.shares);

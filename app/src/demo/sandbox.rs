@@ -4,16 +4,16 @@ use anchor_lang::{prelude::Clock, solana_program::program_pack::Pack};
 use anchor_spl::token::spl_token::{self, native_mint, state::AccountState};
 use anyhow::{Context as _, Result};
 use litesvm::LiteSVM;
-use pamm::token::{TokenAccount, TokenProgram};
 use pamm_client::{
-    token_account, Account, Error, Holdings, Instruction, Keypair, MarketId, MarketView, PoolId,
-    PoolView, Pubkey, Signature, Signer,
+    Account, AccountSource, Error, Instruction, Keypair, MarketId, PoolView, Pubkey, Signature,
+    Signer,
 };
+use pamm_operator::{Applicant, MarketFile, Plan, Target};
 use solana_transaction::Transaction;
 
 use crate::{
     embedded,
-    report::{Asking, Quote, Side},
+    report::{Quote, Side, TradeForm},
 };
 
 pub struct Sandbox {
@@ -43,8 +43,17 @@ impl Sandbox {
         self.key.pubkey()
     }
 
-    pub fn rent(&self, length: usize) -> u64 {
-        self.svm.minimum_balance_for_rent_exemption(length)
+    /// Makes the file's market, as `pamm apply` would. Returns it with the last transaction.
+    pub fn apply(&mut self, file: &MarketFile) -> Result<(MarketId, Landed)> {
+        let (program, signer, mut last) = (pamm::ID, self.owner(), None);
+        let coin_mint = file.new_coin(program, signer).address()?;
+        let applicant =
+            Applicant { program, backstop: backstop::ID, coin_mint, signer, signs_later: false };
+        let plan = Plan::of(&Target::read(self, file, applicant)?)?;
+        for step in &plan.steps {
+            last = Some(self.send(&plan.instructions(step, self)?)?);
+        }
+        Ok((plan.id, last.context("the market exists")?))
     }
 
     pub fn send(&mut self, instructions: &[Instruction]) -> Result<Landed> {
@@ -56,22 +65,10 @@ impl Sandbox {
         Ok(Landed { signature: landed.signature, compute_units: landed.compute_units_consumed })
     }
 
-    pub fn market(&self, id: MarketId) -> Result<MarketView> {
-        let market = MarketView::parse_market(id, self.svm.get_account(&id.address).as_ref())?;
-        let addresses = MarketView::addresses(id, &market).into_iter();
-        let accounts = addresses.map(|address| (address, self.svm.get_account(&address)));
-        Ok(MarketView::from_accounts(id, accounts.collect())?)
-    }
-
     /// The pool that is the market's treasury.
-    pub fn pool(&self, market: MarketId) -> Result<PoolView> {
+    pub fn treasury(&self, market: MarketId) -> Result<PoolView> {
         let view = self.market(market)?;
-        let (address, coin_mint) = (view.market().settings.treasury, view.market().coin_mint);
-        let vault = token_account(&address, &coin_mint, view.market().program());
-        let [pool, vault] = [address, vault].map(|it| self.svm.get_account(&it));
-        let id = PoolId { program: backstop::ID, address };
-        PoolView::from_accounts(id, &view, [pool.as_ref(), vault.as_ref()])
-            .context("the pool is missing")
+        self.pool(&view, view.treasury_pool(backstop::ID))?.context("the pool is missing")
     }
 
     /// Quotes and sends a trade, as `pamm mint` and `pamm redeem` would.
@@ -83,9 +80,8 @@ impl Sandbox {
         asset: Option<&str>,
     ) -> Result<(Quote, Landed)> {
         let view = self.market(id)?;
-        let quote = Asking::plain(side, amount, asset).quote(&view, None)?;
-        let view = view.waiving(quote.waived_legs);
-        let landed = self.send(&quote.order.instructions(&view, &self.holdings(&view))?)?;
+        let quote = TradeForm::plain(side, amount, asset).quote(&view, None)?;
+        let landed = self.send(&quote.instructions(&view, &self.wallet(&view, self.owner())?)?)?;
         Ok((quote, landed))
     }
 
@@ -112,22 +108,23 @@ impl Sandbox {
         use spl_token::state::Mint;
         let mint =
             Mint { decimals: native_mint::DECIMALS, is_initialized: true, ..Mint::default() };
-        let mut account = Account::new(self.rent(Mint::LEN), Mint::LEN, &spl_token::ID);
+        let mut account = Account::new(self.rent(Mint::LEN)?, Mint::LEN, &spl_token::ID);
         mint.pack_into_slice(&mut account.data);
         Ok(self.svm.set_account(native_mint::ID, account)?)
     }
+}
 
-    fn holdings(&self, view: &MarketView) -> Holdings {
-        let (owner, market) = (self.owner(), view.market());
-        let balance = |mint: &Pubkey, program: TokenProgram| {
-            let account = self.svm.get_account(&token_account(&owner, mint, program))?;
-            Some(TokenAccount::parse(&account.data)?.balance.0)
-        };
-        Holdings {
-            owner,
-            lamports: self.svm.get_balance(&owner).unwrap_or(0),
-            coins: balance(&market.coin_mint, market.program()),
-            tokens: market.listed().iter().map(|it| balance(&it.mint, it.program())).collect(),
-        }
+impl AccountSource for Sandbox {
+    fn accounts(&self, addresses: &[Pubkey]) -> pamm_client::Result<Vec<Option<Account>>> {
+        Ok(addresses.iter().map(|address| self.svm.get_account(address)).collect())
+    }
+
+    fn markets(&self, program: Pubkey) -> pamm_client::Result<Vec<MarketId>> {
+        let accounts = self.svm.get_program_accounts(&program);
+        accounts.into_iter().collect::<std::collections::HashMap<_, _>>().markets(program)
+    }
+
+    fn rent(&self, length: usize) -> pamm_client::Result<u64> {
+        Ok(self.svm.minimum_balance_for_rent_exemption(length))
     }
 }

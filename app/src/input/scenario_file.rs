@@ -4,12 +4,15 @@ use std::{num::NonZeroU32, path::Path};
 
 use anyhow::{bail, ensure, Context, Result};
 use pamm_curve::Decimal;
+use pamm_operator::{
+    file::{read_rules, usual_settings},
+    MarketFile,
+};
 use pamm_sim::{
     Demand, Flow, Holders, Rules, Scenario, Secondary, Shock, Side, Speculator, Start, World, UNIT,
 };
 
 use super::{
-    market_file::{rules, MarketFile},
     number::{self, Number},
     price_file, shocks,
     start::{self, MARKET_KEYS},
@@ -75,8 +78,8 @@ impl ScenarioFile {
     ) -> Result<Self> {
         let (root, mut notes) = (document.root(&[&KEYS[..], &price_file::KEYS].concat())?, vec![]);
         let table = root.section("market", &MARKET_KEYS)?;
-        let named =
-            table.get("file", |name| MarketFile::read(&folder.join(name.replace('\\', "/"))))?;
+        let named = table
+            .get("file", |name| Ok(MarketFile::read(&folder.join(name.replace('\\', "/")))?))?;
         let start = start(&root, &table, named.or(market), live, &mut notes)?;
         let (supply, reserve_ratio) = match &start {
             Some(start) => (start.supply(), Decimal::ONE),
@@ -87,8 +90,9 @@ impl ScenarioFile {
                 table.or("reserve_ratio", "1", number::share)?,
             ),
         };
+        let settings = start.as_ref().map_or_else(usual_settings, |start| start.market().settings);
         let mut world = World::from(Scenario {
-            rules: rules(&root, start.as_ref().map(|start| Rules::from(&start.market().settings)))?,
+            rules: Rules::from(&read_rules(&root, settings)?),
             supply,
             reserve_ratio,
             prices: prices(&root, folder, &mut notes)?,

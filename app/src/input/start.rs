@@ -1,25 +1,24 @@
 //! A market file as a simulation's starting point, with what no market file says filled in.
 
-use anchor_spl::token::spl_token::native_mint;
 use anyhow::{bail, ensure, Context, Result};
-use bytemuck::Zeroable;
 use pamm::{
-    oracle::{PriceSource, Prices, SourceKind},
+    oracle::SourceKind,
     pricing::{Price, Scale, Tokens},
-    state::{Asset, Market, Role},
+    state::{Asset, Market},
 };
 use pamm_client::label;
 use pamm_curve::Decimal;
+use pamm_operator::{
+    file::{AssetEntry, Origin, TypedAmount},
+    MarketFile,
+};
 use pamm_sim::{Holding, Start};
 
 use super::{
-    asset_entry::{AssetEntry, Origin, Whole},
-    market_file::MarketFile,
-    number, same_word,
+    amount, number, same_word,
     toml_file::Section,
     value::{fraction, positive_price},
 };
-use crate::output::amount;
 
 pub(super) const MARKET_KEYS: [&str; 5] = ["file", "live", "supply", "reserve_ratio", "staked"];
 const ASSET_KEYS: [&str; 4] = ["symbol", "share", "price", "yield"];
@@ -39,66 +38,20 @@ pub(super) fn asset_index(market: &Market, section: &Section, key: &str) -> Resu
     })
 }
 
-/// The account that `apply` would make, but for its addresses. A mint that the file only names is
-/// taken to have 6 decimals, or SOL's 9.
-pub fn account(file: &MarketFile) -> Result<Market> {
-    let (mut market, coin_decimals) = (Market::zeroed(), file.coin.decimals.unwrap_or(6));
-    (market.settings, market.coin_decimals) = (file.settings, coin_decimals);
-    market.settings.supply_cap = Whole::units(file.supply_cap.as_ref(), coin_decimals, u64::MAX)?;
-    market.settings.band_threshold = Whole::units(file.band_threshold.as_ref(), coin_decimals, 0)?;
-    (market.min_mint_ratio, market.asset_count) = (file.min_mint_ratio.0, file.assets.len() as u8);
-    (market.income.buffer, market.income.max_yield, market.income.lowest_supply) =
-        (file.income.0, file.income.1, u64::MAX);
-    for (asset, entry) in market.assets.iter_mut().zip(&file.assets) {
-        let decimals = match entry.origin {
-            Origin::Test { decimals, .. } => decimals,
-            Origin::Mint(native_mint::ID) => native_mint::DECIMALS,
-            Origin::Mint(_) => 6,
-        };
-        let (has_second, basis) =
-            (entry.pricing.second.is_some().into(), entry.pricing.basis as u8);
-        *asset = Asset {
-            config: entry.config,
-            decimals,
-            has_second,
-            basis,
-            max_price: entry.pricing.max_price,
-            ..*asset
-        };
-        asset.config.cap = Whole::units(entry.cap.as_ref(), decimals, u64::MAX)?;
-    }
-    Ok(market)
-}
-
-/// What the file says that a whole token is worth at first, if it says.
-fn first_price(entry: &AssetEntry) -> Option<Price> {
-    let of = |source: PriceSource, initial: Option<Price>| {
-        initial.or((source.kind() == SourceKind::Fixed).then_some(Price(source.price)))
-    };
-    let price = of(entry.config.source, entry.initial_prices[0])?;
-    match entry.pricing.second.filter(|second| second.role == Role::Rate) {
-        Some(rate) => {
-            let rate = of(rate.source.into(), entry.initial_prices[1])?;
-            Some(Prices::exactly(price.0).times(Prices::exactly(rate.0))?.low)
-        }
-        None => Some(price),
-    }
-}
-
 /// `root` is the scenario. What had to be assumed goes into `notes`.
 pub(super) fn of_file(file: &MarketFile, root: &Section, notes: &mut Vec<String>) -> Result<Start> {
-    let (market, table) = (account(file)?, root.section("market", &MARKET_KEYS)?);
+    let (market, table) = (file.account()?, root.section("market", &MARKET_KEYS)?);
     let mut choices = vec![(None, None); file.assets.len()];
     for section in root.list("assets", &ASSET_KEYS)? {
         let choice = (section.get("share", fraction)?, section.get("price", positive_price)?);
         choices[asset_index(&market, &section, "symbol")?] = choice;
     }
     let holding = |(entry, (share, price)): (&AssetEntry, (_, Option<Price>))| {
-        let price = price.or(first_price(entry)).unwrap_or_else(|| {
+        let price = price.or(entry.first_price()).unwrap_or_else(|| {
             let (source, symbol) = (entry.config.source, label(&entry.config.symbol));
             let price = match source.kind() {
                 SourceKind::Posted => market.settings.peg.clamp(source.min_price, source.max_price),
-                _ => market.settings.peg,
+                SourceKind::Pyth | SourceKind::Fixed => market.settings.peg,
             };
             notes.push(format!(
                 "{symbol} is taken to start at {}, which matters for its cap and price limits.",
@@ -118,8 +71,11 @@ pub(super) fn of_file(file: &MarketFile, root: &Section, notes: &mut Vec<String>
     let room = market.listed().iter().zip(&holdings).map(room).fold(0, u64::saturating_add);
     let usual = (USUAL_COINS * 10u64.pow(market.coin_decimals.into()))
         .min(room.min(market.settings.supply_cap) / 2);
-    let supply =
-        Whole::units(Whole::read(&table, "supply")?.as_ref(), market.coin_decimals, usual)?;
+    let supply = TypedAmount::units(
+        TypedAmount::read(&table, "supply")?.as_ref(),
+        market.coin_decimals,
+        usual,
+    )?;
     notes.extend(
         (!table.has("supply")).then(|| {
             format!("The supply is taken to be {}.", amount(supply, market.coin_decimals))

@@ -13,8 +13,8 @@ use std::{
 
 use anyhow::{ensure, Context as _, Result};
 use chain::Chain;
-use pamm::{oracle::SourceKind, pricing::Price};
-use pamm_client::{Keypair, MarketId, MarketView, Pubkey, Rpc, Signer};
+use pamm::pricing::Price;
+use pamm_client::{Instruction, Keypair, MarketId, MarketView, Pubkey, Rpc, Signer};
 use pamm_index::Index;
 use serde_json::{json, Value};
 
@@ -24,7 +24,7 @@ use crate::{
     embedded,
     input::number,
     output,
-    report::{find_asset, Asking, Side},
+    report::{find_asset, Side, TradeForm},
     sent::Sent,
     serve,
     signer::{read_keypair, Source},
@@ -191,26 +191,24 @@ fn new_keypair_file(path: &Path) -> Result<Keypair> {
 
 fn mint(context: &Context, id: MarketId, amount: &str, asset: &str) -> Result<()> {
     let (view, holder) = (context.rpc.market(id)?, context.signer(None)?);
-    let quote = Asking::plain(Side::Mint, amount, Some(asset)).quote(&view, None)?;
+    let quote = TradeForm::plain(Side::Mint, amount, Some(asset)).quote(&view, None)?;
     let instructions = quote.instructions(&view, &context.rpc.wallet(&view, holder)?)?;
     context.send(&instructions, holder, None).map(drop)
 }
 
-/// The posted prices that have used up half of their life.
-fn ageing(view: &MarketView) -> impl Iterator<Item = &pamm::state::Asset> {
-    view.market().listed().iter().enumerate().filter_map(|(index, asset)| {
-        let source = &asset.config.source;
-        let old = view.price_age(index)? > i64::from(source.max_age / 2);
-        (source.kind() == SourceKind::Posted && old).then_some(asset)
+/// The posts that are due although nothing has moved, with their publishers.
+fn ageing(view: &MarketView) -> impl Iterator<Item = (Pubkey, Instruction)> + '_ {
+    view.publishers().filter_map(|(id, key)| {
+        let (mint, price) = (view.market().assets[id.asset].mint, Price(view.source(id)?.1.price));
+        (price.0 > 0 && view.is_post_due(id, price))
+            .then(|| (key, view.id().post(key, mint, id.is_second, price)))
     })
 }
 
 /// Posts ageing prices again, unchanged.
 fn refresh_prices(context: &Context, id: MarketId) -> Result<Option<Sent>> {
     let (view, signer) = (context.rpc.market(id)?, context.signer(None)?);
-    let ours = ageing(&view).filter(|asset| asset.config.source.key == signer);
-    let posts: Vec<_> =
-        ours.map(|asset| id.post_price(signer, asset.mint, Price(asset.posted.price))).collect();
+    let posts: Vec<_> = ageing(&view).filter(|it| it.0 == signer).map(|it| it.1).collect();
     (!posts.is_empty()).then(|| context.send(&posts, signer, None)).transpose()
 }
 

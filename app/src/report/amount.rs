@@ -11,7 +11,7 @@ use crate::{input::number::Number, output};
 const ONE: u128 = Decimal::ONE.0 as u128;
 
 /// Raw base units, with what it takes to show them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Amount {
     pub units: u64,
     pub decimals: u8,
@@ -39,6 +39,16 @@ impl Amount {
         let shown = Number::parse(text)?.units(view.market().assets[index].decimals)?;
         let multiplier = view.multiplier(index).map_or(ONE, |it| it.high.0.into());
         (u128::from(shown) * ONE / multiplier)
+            .try_into()
+            .context("that is more tokens than can exist")
+    }
+
+    /// The same, for a minimum: they never display as less.
+    pub fn typed_least(view: &MarketView, index: usize, text: &str) -> Result<u64> {
+        let shown = Number::parse(text)?.units(view.market().assets[index].decimals)?;
+        let multiplier = view.multiplier(index).map_or(ONE, |it| it.low.0.max(1).into());
+        (u128::from(shown) * ONE)
+            .div_ceil(multiplier)
             .try_into()
             .context("that is more tokens than can exist")
     }

@@ -1,5 +1,6 @@
 //! What a harvest would do, and why no more.
 
+use pamm::pricing::HarvestLimit;
 use pamm_client::{MarketView, Result};
 use serde::Serialize;
 
@@ -29,12 +30,6 @@ impl HarvestPlan {
         let (market, supply, harvest) =
             (view.market(), view.snapshot().supply.0, view.quote_harvest()?);
         let coins = |units| Amount::coins(market, units);
-        let limits = [
-            (market.minting_stopped == 1, "minting_stopped"),
-            (market.repricing == 1, "repricing"),
-            (harvest.coins == harvest.surplus, "surplus"),
-            (harvest.coins == harvest.allowance, "allowance"),
-        ];
         Ok(Self {
             to_reserve: Amounts::of_assets(view, harvest.to_reserve.map(|tokens| tokens.0)),
             reserve: coins(harvest.reserve.0),
@@ -44,10 +39,13 @@ impl HarvestPlan {
             allowance: coins(harvest.allowance.0),
             lowest_supply: coins(market.income.lowest_supply.min(supply)),
             coins: coins(harvest.coins.0),
-            limited_by: limits
-                .into_iter()
-                .find(|limit| limit.0)
-                .map_or("supply_cap", |limit| limit.1),
+            limited_by: match harvest.limit(market) {
+                HarvestLimit::MintingStopped => "minting_stopped",
+                HarvestLimit::Repricing => "repricing",
+                HarvestLimit::Surplus => "surplus",
+                HarvestLimit::Allowance => "allowance",
+                HarvestLimit::SupplyCap => "supply_cap",
+            },
             treasury: market.settings.treasury.to_string(),
             reserve_ratio: quotient(harvest.reserve.0, supply + harvest.coins.0),
         })

@@ -2,43 +2,42 @@
 //!
 //! Token amounts are strings of base units. Prices and ratios are numbers, for display only.
 
+mod admin_event;
 mod amount;
-mod asking;
 mod change;
-mod happening;
+mod form;
 mod harvest;
-mod limits;
 mod pool;
 mod quote;
-mod route;
+mod refusal;
 mod staking;
 mod state;
 mod status;
 mod trade;
 mod warnings;
 
+pub use admin_event::AdminEvent;
 pub use amount::Amount;
 use anyhow::{Context, Result};
-pub use asking::{Advised, Asking};
 pub use change::describe;
-pub use happening::Happening;
+pub use form::{NoAsset, TradeForm};
 pub use harvest::HarvestPlan;
 use pamm::state::MAX_ASSETS;
-use pamm_client::{MarketView, PriorityFee, Pubkey};
+use pamm_client::{MarketView, PriorityFee};
 use pamm_curve::{Decimal, Ratio};
 pub use pool::{pool_terms, PoolStatus};
 pub use quote::{Quote, Side};
-pub use route::Route;
+pub use refusal::{client_error, Refused};
 use serde::{Serialize, Serializer};
-pub use staking::{Deed, Stake};
-pub use state::SOUND;
-pub use status::{AssetStatus, PendingChange, Position, Status};
+pub use staking::{PoolCall, Stake};
+pub use state::minting_closed;
+pub use status::{AssetStatus, Position, Status};
 pub use trade::{Past, PastTrade};
 
 use crate::{input, output};
 
 /// Amounts by asset, in listing order.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Amounts(pub Vec<(String, Amount)>);
 
 impl Amounts {
@@ -64,11 +63,6 @@ impl std::fmt::Display for Amounts {
             self.0.iter().map(|(name, amount)| format!("{amount} {name}")).collect();
         f.pad(&if parts.is_empty() { "none".into() } else { parts.join(" + ") })
     }
-}
-
-/// The name of the listed asset with this mint, or else the coin's.
-pub fn token_name(view: &MarketView, mint: &Pubkey) -> String {
-    view.market().position(mint).map_or_else(|_| view.symbol(), |index| view.asset_name(index))
 }
 
 pub fn priority_fee(fee: PriorityFee) -> String {
@@ -115,13 +109,4 @@ pub fn multiplier(view: &MarketView, index: usize) -> f64 {
 
 pub fn quotient(part: u64, whole: u64) -> Option<f64> {
     (whole > 0).then(|| part as f64 / whole as f64)
-}
-
-/// When `exit` needs no waiver, if a price that is out stays so.
-fn exit_opens_at(view: &MarketView) -> i64 {
-    let market = view.market();
-    market
-        .priced_at
-        .saturating_add(market.settings.outage.into())
-        .max(market.redemptions_stopped_until)
 }

@@ -53,7 +53,7 @@ impl PoolStatus {
             pool: id.address.to_string(),
             maker: pool.maker.to_string(),
             share_mint: pool.share_mint.to_string(),
-            earning: view.market().settings.treasury == id.address,
+            earning: found.is_treasury(),
             cover: coins(cover),
             staked: coins(pool.staked),
             vesting: coins(pool.vesting),
@@ -64,10 +64,10 @@ impl PoolStatus {
                 .and_then(|it| quotient(it, standing.supply.saturating_sub(cover))),
             shortfall: coins(standing.shortfall),
             material: pool.is_short(standing),
-            flag: pool.flag.map(|it| FlagStatus {
-                cover_from: it.raised_at + pool.delay(standing),
-                lapses_at: it.lapses_at,
-            }),
+            flag: pool
+                .flag
+                .zip(found.cover_from())
+                .map(|(it, cover_from)| FlagStatus { cover_from, lapses_at: it.lapses_at }),
             claims_open: pool.check_claims(standing).is_ok(),
             cooldown_waived: standing.is_threatened,
             wiped_out: pool.is_wiped_out(),

@@ -1,14 +1,13 @@
 //! An order, as its holder is told of it.
 
-use anyhow::{anyhow, bail, Result};
-use pamm::{errors::PammError, events::TradeKind};
-use pamm_client::{Error, Instruction, MarketView, Order, Pocket, Waived, Wallet};
+use pamm::events::TradeKind;
+use pamm_client::{MarketView, Offer, Order, Request};
 use serde::{Deserialize, Serialize};
 
 use super::{from_decimal, multiplier, quotient, warnings::warnings, Amount, Amounts};
 use crate::output::duration;
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
     Mint,
@@ -16,7 +15,7 @@ pub enum Side {
     Exit,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Quote {
     pub action: Side,
     pub asset_in: String,
@@ -29,6 +28,8 @@ pub struct Quote {
     pub value: Amount,
     /// Per coin, as a share of the peg, before fees.
     pub price: f64,
+    /// What a redemption pays for each coin after every fee.
+    pub net_price: Option<f64>,
     /// After the trade.
     pub reserve_ratio: Option<f64>,
     /// The assets whose legs stay in the reserve.
@@ -37,15 +38,10 @@ pub struct Quote {
     pub prices_used: Vec<PriceUsed>,
     pub warnings: Vec<String>,
     #[serde(skip)]
-    pub order: Order,
-    #[serde(skip)]
-    pub waived_legs: Waived,
-    /// Other accounts of the holder that have some of what the trade pays in.
-    #[serde(skip)]
-    pub(super) elsewhere: Vec<Pocket>,
+    pub offer: Offer,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct PriceUsed {
     asset: String,
     /// `None` if it has never had one.
@@ -85,28 +81,25 @@ impl std::fmt::Display for PriceUsed {
 }
 
 impl Quote {
-    /// `order` was quoted on `view`.
-    pub fn of(view: &MarketView, order: Order) -> Result<Self> {
-        let action = match order.trade.kind {
+    pub fn of(view: &MarketView, offer: Offer) -> Self {
+        let (market, Order { trade, least, .. }) = (view.market(), &offer.order);
+        let action = match trade.kind {
             TradeKind::Mint => Side::Mint,
             TradeKind::Redeem | TradeKind::RedeemBasket => Side::Redeem,
             TradeKind::Exit => Side::Exit,
         };
-        let (market, trade) = (view.market(), &order.trade);
         let tokens = |units| Amounts::of_assets(view, units);
         let coins = |units| Amounts(vec![(view.symbol(), Amount::coins(market, units))]);
-        let (paid, amounts_out, minimums_out) = match action {
-            Side::Mint => {
-                (tokens(trade.receipt().tokens), coins(trade.coins.0), coins(order.least.coins))
-            }
-            _ => (coins(trade.coins.0), tokens(trade.receipt().tokens), tokens(order.least.tokens)),
+        let (amounts_out, minimums_out) = match action {
+            Side::Mint => (coins(trade.coins.0), coins(least.coins)),
+            _ => (tokens(trade.receipt().tokens), tokens(least.tokens)),
         };
-        let (asset_in, amount_in) =
-            paid.0.into_iter().next().ok_or(Error::Refused(PammError::ZeroResult))?;
+        let (asset_in, amount_in) = Self::payment(view, &offer.order);
         let listed = 0..market.listed().len();
-        let waived = listed.clone().filter(|index| view.waived().contains(*index));
+        let waived = listed.clone().filter(|index| offer.waived.contains(*index));
         let valued = listed.filter(|index| action == Side::Exit && trade.legs[*index].sent.0 > 0);
-        Ok(Self {
+        let net_price = view.net_price(trade).filter(|_| action == Side::Redeem);
+        Self {
             action,
             asset_in,
             amount_in,
@@ -115,55 +108,22 @@ impl Quote {
             fees: tokens(trade.legs.map(|leg| leg.fee.0)),
             value: Amount::coins(market, trade.value.0),
             price: quotient(trade.value.0, trade.coins.0).unwrap_or(0.0),
+            net_price: net_price.map(|price| from_decimal(price.0)),
             reserve_ratio: quotient(trade.reserve.0, trade.supply.0),
             waived: waived.map(|index| view.asset_name(index)).collect(),
             prices_used: valued.map(|index| PriceUsed::of(view, index)).collect(),
-            warnings: warnings(view, &order),
-            order,
-            waived_legs: view.waived(),
-            elsewhere: vec![],
-        })
-    }
-
-    /// Raises its minimums to those that the holder saw earlier: the coins of a mint, or else the
-    /// tokens of each listed asset.
-    pub fn bind(&mut self, view: &MarketView, seen: &[u64]) -> Result<()> {
-        let (least, count) = (&mut self.order.least, view.market().listed().len());
-        match (self.action, seen) {
-            (Side::Mint, [coins]) => {
-                least.coins = least.coins.max(*coins);
-                self.minimums_out.0[0].1.units = least.coins;
-            }
-            (Side::Redeem | Side::Exit, _) if seen.len() == count => {
-                least
-                    .tokens
-                    .iter_mut()
-                    .zip(seen)
-                    .for_each(|(least, seen)| *least = *seen.max(least));
-                self.minimums_out = Amounts::of_assets(view, least.tokens);
-            }
-            _ => bail!("The market's assets have changed. Ask for a new quote"),
+            warnings: warnings(view, &offer),
+            offer,
         }
-        Ok(())
     }
 
-    pub fn instructions(&self, view: &MarketView, wallet: &Wallet) -> Result<Vec<Instruction>> {
-        let amount = |units| self.amount_in.with(units);
-        self.order.instructions_for(&view.waiving(self.waived_legs), wallet).map_err(|error| {
-            let Error::InsufficientFunds { held, symbol } = &error else { return error.into() };
-            let others = self.elsewhere.iter().take(5);
-            let others: Vec<_> = others
-                .map(|it| format!("{} in {}", amount(it.balance.unwrap_or(0)), it.address))
-                .collect();
-            let advice = match others[..] {
-                [] => "Use a smaller amount".into(),
-                _ => format!("It also has {}. Trade from one account at a time", others.join(", ")),
-            };
-            anyhow!(
-                "The wallet holds {} {symbol}, and this needs {}. {advice}",
-                amount(*held),
-                self.amount_in
-            )
-        })
+    /// The name of what an order spends, and the amount.
+    pub(super) fn payment(view: &MarketView, order: &Order) -> (String, Amount) {
+        match order.request {
+            Request::Mint { asset, tokens } => {
+                (view.asset_name(asset.into()), Amount::tokens(view, asset.into(), tokens))
+            }
+            _ => (view.symbol(), Amount::coins(view.market(), order.trade.coins.0)),
+        }
     }
 }

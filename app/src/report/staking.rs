@@ -1,11 +1,11 @@
-//! From what a person wants of a pool to its instructions, with what they must know first.
+//! A call to a pool as a person types it, and what they must know first.
 
-use anyhow::{anyhow, ensure, Context, Result};
+use anyhow::{anyhow, Result};
 use backstop::{BackstopError, Ticket};
-use pamm_client::{Error, Instruction, PoolView, Pubkey, Rpc};
+use pamm_client::{Error, Instruction, PoolEffect, PoolIntent, PoolRefusal, PoolView, Pubkey, Rpc};
 use serde::{Deserialize, Serialize};
 
-use super::{from_decimal, Amount, PoolStatus};
+use super::{from_decimal, Amount, PoolStatus, Refused};
 use crate::{
     input::{number::Number, same_word},
     output::{date, duration},
@@ -13,7 +13,7 @@ use crate::{
 
 #[derive(clap::Subcommand, Deserialize)]
 #[serde(tag = "action", rename_all = "lowercase")]
-pub enum Deed {
+pub enum PoolCall {
     /// Put coins at risk for shares of the market's income
     Stake { amount: String },
     /// Start the cooldown for this many shares, or `all`. It replaces an earlier request
@@ -60,7 +60,7 @@ impl Stake {
     }
 }
 
-impl Deed {
+impl PoolCall {
     /// What it does in words, and its instructions.
     pub fn prepare(
         &self,
@@ -68,101 +68,80 @@ impl Deed {
         found: &PoolView,
         signer: Pubkey,
     ) -> Result<(String, Vec<Instruction>)> {
-        let (PoolView { id, standing, .. }, view, mut pool) =
-            (found, found.view(), found.pool.clone());
-        let (held, ticket) = rpc.stake(*id, &signer)?;
-        let (symbol, terms) = (view.symbol(), pool.terms);
-        let amount = |units| Amount::coins(view.market(), units);
+        let (view, staker) = (found.view(), found.staker(rpc, signer)?);
         let typed = |text: &str| Number::parse(text)?.units(view.market().coin_decimals);
-        let explain = |error| explained(error, found, ticket.as_ref());
-        let requested = || ticket.as_ref().context("you have no request to leave. Make one first");
-        Ok(match self {
-            Self::Stake { amount: text } => {
-                let (coins, has) = (typed(text)?, rpc.holdings(view, signer)?.coins.unwrap_or(0));
-                ensure!(
-                    coins <= has,
-                    "your associated account holds {} {symbol}. Stake less",
-                    amount(has)
-                );
-                let (shares, cost) = pool.stake(standing, coins).map_err(explain)?;
-                let idle = (view.market().settings.treasury != id.address
-                    || view.market().income.max_yield == 0)
-                    .then_some(" This pool gets no harvests now.");
-                let text = format!(
-                    "Stake {} {symbol} for {} shares. You can lose all of it: if the reserve is short by over {}% \
-                     of the supply for {}, your coins are burned to repair it. Leaving takes {}, and waits while \
-                     the reserve is short.{}",
-                    amount(cost),
-                    amount(shares),
-                    from_decimal(terms.trigger * 100),
-                    duration(terms.delay.into()),
-                    duration(terms.cooldown.into()),
-                    idle.unwrap_or_default()
-                );
-                (text, found.stake(signer, coins, shares - shares / 1_000))
+        let intent = match self {
+            Self::Stake { amount } => PoolIntent::Stake { coins: typed(amount)? },
+            Self::Request { amount } if same_word(amount, "all") => {
+                PoolIntent::Request { shares: None }
             }
-            Self::Request { amount: text } => {
-                let all = held.saturating_add(ticket.as_ref().map_or(0, |it| it.shares));
-                let shares = if same_word(text, "all") { all } else { typed(text)? };
-                ensure!(shares <= all, "you have {} shares. Request fewer", amount(all));
-                if let Some(it) = ticket.as_ref().filter(|it| it.shares == shares) {
-                    ensure!(
-                        standing.now > it.lapses_at(&pool, standing.now),
-                        "you have requested that already. Claim from {}",
-                        date(it.ready_at)
-                    );
+            Self::Request { amount } => PoolIntent::Request { shares: Some(typed(amount)?) },
+            Self::Cancel => PoolIntent::Cancel,
+            Self::Claim => PoolIntent::Claim,
+            Self::Refresh => PoolIntent::Refresh,
+            Self::Flag => PoolIntent::Flag,
+            Self::Cover => PoolIntent::Cover,
+        };
+        let amount = |units| Amount::coins(view.market(), units);
+        let (effect, instructions) =
+            found.prepare(intent, &staker).map_err(|refusal| match refusal {
+                PoolRefusal::Program(error) => explained(error, found, staker.ticket.as_ref()),
+                PoolRefusal::TooFewCoins { held } => {
+                    anyhow!(
+                        "your associated account holds {} {}. Stake less",
+                        amount(held),
+                        view.symbol()
+                    )
                 }
-                let new = Ticket::new((id.address, &pool), signer, shares, standing.now)
-                    .map_err(explain)?;
-                let text = format!(
-                    "Request to leave with {} shares, now worth {} {symbol}. They stay at risk until you claim, \
-                     which you can do from {} for 2 days.{}",
-                    amount(shares),
-                    amount(pool.worth(shares)),
-                    date(new.ready_at),
-                    if ticket.is_some() { " This replaces your earlier request and its date." } else { "" }
-                );
-                let earlier = ticket.iter().flat_map(|_| id.cancel(signer));
-                (text, earlier.chain([id.request(signer, shares)]).collect())
-            }
-            Self::Cancel => (
-                format!("Take back your request, and its {} shares.", amount(requested()?.shares)),
-                id.cancel(signer),
-            ),
-            Self::Claim => {
-                let coins = requested()?.claim(&mut pool, standing).map_err(explain)?;
-                (
-                    format!("Claim {} {symbol}.", amount(coins)),
-                    found.claim(signer, coins - coins / 1_000),
-                )
-            }
-            Self::Refresh => {
-                let claims =
-                    if pool.is_closed { "closed, so requests' clocks stand still" } else { "open" };
-                (
-                    format!("Bring the pool up to date. Claims are {claims}."),
-                    vec![found.refresh(signer)],
-                )
-            }
-            Self::Flag => {
-                let flag = pool.raise_flag(standing).map_err(explain)?;
-                let from = date(flag.raised_at + pool.delay(standing));
-                let text = format!(
-                    "Flag a shortfall of {} {symbol}. It can be covered from {from}.",
-                    amount(flag.shortfall)
-                );
-                (text, vec![found.flag(signer)])
-            }
-            Self::Cover => {
-                let coins = pool.cover(standing).map_err(explain)?;
-                let text = format!(
-                    "Burn {} of the pool's {symbol}, against a shortfall of {}.",
-                    amount(coins),
-                    amount(standing.shortfall)
-                );
-                (text, vec![found.cover(signer)])
-            }
-        })
+                PoolRefusal::TooFewShares { held } => {
+                    anyhow!("you have {} shares. Request fewer", amount(held))
+                }
+                PoolRefusal::AlreadyRequested { ready_at } => {
+                    anyhow!("you have requested that already. Claim from {}", date(ready_at))
+                }
+                PoolRefusal::NoRequest => anyhow!("you have no request to leave. Make one first"),
+            })?;
+        Ok((worded(effect, found, staker.ticket.is_some()), instructions))
+    }
+}
+
+fn worded(effect: PoolEffect, found: &PoolView, has_ticket: bool) -> String {
+    let (view, pool) = (found.view(), &found.pool);
+    let (symbol, amount) = (view.symbol(), |units| Amount::coins(view.market(), units));
+    match effect {
+        PoolEffect::Stakes { coins, shares } => format!(
+            "Stake {} {symbol} for {} shares. You can lose all of it: if the reserve is short by over {}% \
+             of the supply for {}, your coins are burned to repair it. Leaving takes {}, and waits while \
+             the reserve is short.{}",
+            amount(coins),
+            amount(shares),
+            from_decimal(pool.terms.trigger * 100),
+            duration(pool.terms.delay.into()),
+            duration(pool.terms.cooldown.into()),
+            if found.is_treasury() && view.market().income.max_yield > 0 { "" } else { " This pool gets no harvests now." }
+        ),
+        PoolEffect::Requests { shares, ready_at } => format!(
+            "Request to leave with {} shares, now worth {} {symbol}. They stay at risk until you claim, \
+             which you can do from {} for 2 days.{}",
+            amount(shares),
+            amount(pool.worth(shares)),
+            date(ready_at),
+            if has_ticket { " This replaces your earlier request and its date." } else { "" }
+        ),
+        PoolEffect::Cancels { shares } => format!("Take back your request, and its {} shares.", amount(shares)),
+        PoolEffect::Claims { coins } => format!("Claim {} {symbol}.", amount(coins)),
+        PoolEffect::Refreshes => format!(
+            "Bring the pool up to date. Claims are {}.",
+            if pool.is_closed { "closed, so requests' clocks stand still" } else { "open" }
+        ),
+        PoolEffect::Flags { shortfall, cover_from } => {
+            format!("Flag a shortfall of {} {symbol}. It can be covered from {}.", amount(shortfall), date(cover_from))
+        }
+        PoolEffect::Covers { coins } => format!(
+            "Burn {} of the pool's {symbol}, against a shortfall of {}.",
+            amount(coins),
+            amount(found.standing.shortfall)
+        ),
     }
 }
 
@@ -204,5 +183,5 @@ fn explained(error: BackstopError, found: &PoolView, ticket: Option<&Ticket>) ->
         }
         _ => return Error::PoolRefused(error).into(),
     };
-    anyhow!("{error}. {detail}")
+    Refused::new(&error.name(), format!("{error}. {detail}")).into()
 }

@@ -1,14 +1,11 @@
 //! How a market stands, in the words that lead every screen.
 
-use pamm_client::MarketView;
-use pamm_curve::Decimal;
+use pamm::errors::PammError;
+use pamm_client::{Backing, MarketView};
 use serde::Serialize;
 
-use super::{float, from_decimal, Amount};
+use super::{float, from_decimal, Amount, Refused};
 use crate::output::{date, ratio};
-
-/// Spreads alone keep a sound reserve a little under 1.
-pub const SOUND: Decimal = Decimal(995_000_000_000);
 
 #[derive(Serialize)]
 pub struct State {
@@ -20,23 +17,24 @@ pub struct State {
 impl State {
     pub fn of(view: &MarketView) -> Self {
         let (market, symbol) = (view.market(), view.symbol());
-        let (tone, text) = match market.curve().ok().zip(view.state_after(0).ok()) {
-            _ if market.is_open == 0 => ("warn", "The market is not open yet.".into()),
-            None => ("bad", format!("A price is out, so nobody can tell what backs {symbol} now.")),
-            Some((curve, state)) => {
-                let (backing, price) =
-                    (state.ratio().map(float), float(curve.marginal_price(state)));
-                let each = format!("Each {symbol} is backed by {} of its peg", ratio(backing));
-                let room = Amount::coins(market, curve.par_room(state).0);
-                let room = Amount::plain(room.units / 10u64.pow(room.decimals.into()), 0);
-                match backing {
-                    None => ("good", format!("No {symbol} has been minted.")),
-                    Some(1.0..) => ("good", format!("{symbol} is fully backed.")),
-                    _ if price < 1.0 => ("bad", format!("{each}, and redeems below par, at {}.", ratio(Some(price)))),
-                    Some(backing) if backing >= from_decimal(SOUND.0) => ("good", format!("{each}.")),
-                    _ => ("warn", format!("The reserve is short. {each}, and once {room} more are redeemed the price falls below par.")),
-                }
-            }
+        let (curve, state) = (market.curve().ok(), view.state_after(0).ok());
+        let (price, room) = curve
+            .zip(state)
+            .map(|(it, state)| (float(it.marginal_price(state)), it.par_room(state).0))
+            .unzip();
+        let each = format!(
+            "Each {symbol} is backed by {} of its peg",
+            ratio(state.and_then(|it| it.ratio()).map(float))
+        );
+        let room = Amount::plain(room.unwrap_or(0) / 10u64.pow(market.coin_decimals.into()), 0);
+        let (tone, text) = match view.backing() {
+            Backing::NotOpen => ("warn", "The market is not open yet.".into()),
+            Backing::Unpriced => ("bad", format!("A price is out, so nobody can tell what backs {symbol} now.")),
+            Backing::NoCoins => ("good", format!("No {symbol} has been minted.")),
+            Backing::Full => ("good", format!("{symbol} is fully backed.")),
+            Backing::Sound => ("good", format!("{each}.")),
+            Backing::Short => ("warn", format!("The reserve is short. {each}, and once {room} more are redeemed the price falls below par.")),
+            Backing::BelowPar => ("bad", format!("{each}, and redeems below par, at {}.", ratio(price))),
         };
         match market.redemptions_stopped_until {
             until if until > view.snapshot().now => Self {
@@ -46,4 +44,26 @@ impl State {
             _ => Self { tone, text },
         }
     }
+}
+
+/// Why no asset can mint now.
+pub fn minting_closed(view: &MarketView) -> Option<Refused> {
+    let (error, least) = (view.check_minting().err()?, from_decimal(view.market().min_mint_ratio));
+    let message = match error {
+        PammError::NotOpen => "Minting starts when the market opens.".into(),
+        PammError::MarketClosing => {
+            "The market is closing. It mints no more, and you can still redeem.".into()
+        }
+        PammError::MintingStopped => "The guardian or the authority has stopped minting.".into(),
+        PammError::RepricingPending => {
+            "Minting is closed while a change of peg or price source waits.".into()
+        }
+        PammError::ReserveImpaired => "Minting is closed while a vault is unavailable.".into(),
+        PammError::BelowMintRatio => {
+            format!("Minting is closed until the reserve ratio is back at {least}.")
+        }
+        _ if view.valuation().is_err() => "Minting is closed while a price is out.".into(),
+        _ => format!("Minting is closed. {error}."),
+    };
+    Some(Refused::new(&error.name(), message))
 }

@@ -1,12 +1,15 @@
+//! A market at one instant.
+
 use anyhow::Result;
-use pamm::{oracle::SourceKind, pricing::Request, state::EXPIRY};
-use pamm_client::{MarketView, PoolView, Pubkey};
+use pamm::{oracle::SourceKind, state::EXPIRY};
+use pamm_client::{MarketView, PoolView, Pubkey, TradeType};
 use pamm_curve::Coins;
 use serde::Serialize;
 
 use super::{
-    change, describe, exit_opens_at, float, from_decimal, multiplier, quotient, state::State,
-    Amount, PoolStatus,
+    change, describe, float, from_decimal, multiplier, quotient,
+    state::{minting_closed, State},
+    Amount, PoolStatus, Refused,
 };
 
 #[derive(Serialize)]
@@ -20,6 +23,8 @@ pub struct Status {
     pub time: i64,
     pub open: bool,
     pub minting_stopped: bool,
+    /// Why no asset can mint now, whatever the cause.
+    pub minting_closed: Option<Refused>,
     /// Whether minting has ended for good.
     pub closing: bool,
     pub redemptions_stopped_until: Option<i64>,
@@ -91,6 +96,9 @@ pub struct AssetStatus {
     pub decimals: u8,
     pub available: bool,
     pub written_off: bool,
+    /// Whether the program takes a mint with it, and a redemption for it, in some size.
+    pub can_mint: bool,
+    pub can_redeem: bool,
     /// The holding: without accrued fees or unbooked tokens.
     pub balance: Amount,
     pub accrued_fees: Amount,
@@ -142,8 +150,7 @@ impl Status {
                 description,
             })
         });
-        let exit_open =
-            valuation.is_err() && view.quote(Request::Exit { coins: snapshot.supply.0 }).is_ok();
+        let exit_open = valuation.is_err() && view.check_open(TradeType::Exit).is_ok();
         Ok(Self {
             market: view.id().address.to_string(),
             program: view.id().program.to_string(),
@@ -154,11 +161,12 @@ impl Status {
             time: snapshot.now,
             open: market.is_open == 1,
             minting_stopped: market.minting_stopped == 1,
+            minting_closed: minting_closed(view),
             closing: market.is_closing == 1,
             redemptions_stopped_until: (until > snapshot.now).then_some(until),
             price_error: valuation.as_ref().err().map(ToString::to_string),
             exit_open,
-            exit_opens_at: (valuation.is_err() && !exit_open).then(|| exit_opens_at(view)),
+            exit_opens_at: (valuation.is_err() && !exit_open).then(|| view.exit_opens_at()),
             state: State::of(view),
             supply_cap: (settings.supply_cap < u64::MAX)
                 .then(|| Amount::coins(market, settings.supply_cap)),
@@ -232,6 +240,8 @@ impl AssetStatus {
             decimals: asset.decimals,
             available: vault.available,
             written_off: asset.written_off == 1,
+            can_mint: view.check_open(TradeType::Mint { asset: index as u8 }).is_ok(),
+            can_redeem: view.check_open(TradeType::Redeem { asset: index as u8 }).is_ok(),
             balance: tokens(asset.holding(vault.balance).0),
             accrued_fees: tokens(asset.fees(vault.balance).0),
             unbooked: tokens(asset.unbooked(vault.balance).0),

@@ -6,7 +6,7 @@ use pamm::events::TradeKind;
 use pamm_client::{trade_name, Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature};
 use serde::Serialize;
 
-use super::{happening::Happening, quotient, Amount, Amounts};
+use super::{admin_event::AdminEvent, quotient, Amount, Amounts};
 
 #[derive(Clone, Serialize)]
 pub struct PastTrade {
@@ -35,7 +35,7 @@ pub struct Gap {
 #[derive(Clone, Serialize)]
 pub struct Past {
     pub trades: Vec<PastTrade>,
-    pub events: Vec<Happening>,
+    pub events: Vec<AdminEvent>,
     pub gaps: Vec<Gap>,
     pub unreadable: Vec<String>,
 }
@@ -129,7 +129,7 @@ impl Past {
         };
         Self {
             trades: records.iter().filter_map(|record| PastTrade::of(view, record)).collect(),
-            events: records.iter().filter_map(|record| Happening::of(view, record)).collect(),
+            events: records.iter().filter_map(|record| AdminEvent::of(view, record)).collect(),
             gaps: gaps.iter().map(gap).collect(),
             unreadable: vec![],
         }

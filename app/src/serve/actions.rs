@@ -8,18 +8,19 @@ use axum::{
     routing::{get, post},
     Json, Router,
 };
+use pamm_client::{MarketView, Route};
 use pamm_curve::Decimal;
 use serde::Deserialize;
 use serde_json::{json, Value};
 
 use super::{
-    api::{Account, Body, Params, Shared, Wanted},
+    api::{Account, Body, Params, Shared, TradeQuery},
     cluster::Cluster,
     failure::{Answer, Failure},
     offer::{self, BASKET, FALLBACK, ROOT},
-    Site,
+    site::Site,
 };
-use crate::report::{Asking, Route, Side, Status};
+use crate::report::{Quote, Side, TradeForm};
 
 /// 1%. Whoever writes a link must not take a visitor's minimum away.
 const MOST_SLIPPAGE: Decimal = Decimal(Decimal::ONE.0 / 100);
@@ -75,15 +76,15 @@ async fn offer_one(State(site): Shared, headers: HeaderMap, named: Named) -> Ans
 
 async fn offer(site: Arc<Site>, headers: HeaderMap, sides: Vec<Side>) -> Answer<Json<Value>> {
     site.answer(move |site| {
-        let origin = site.origin(&headers).unwrap_or_default();
-        Ok(offer::choice(&Status::of(&*site.view()?)?, &origin, &sides))
+        let origin = site.exposure.origin(&headers).unwrap_or_default();
+        Ok(offer::choice(&*site.view()?, &origin, &sides))
     })
     .await
 }
 
 /// Nothing here names a receiver, since anyone can write a link.
 #[derive(Deserialize)]
-struct Filled {
+struct LinkQuery {
     amount: String,
     asset: Option<String>,
     slippage: Option<String>,
@@ -92,14 +93,24 @@ struct Filled {
     least: Option<String>,
 }
 
-impl Filled {
-    fn asking(self, action: Side) -> Answer<Asking> {
+impl LinkQuery {
+    fn form(self, action: Side) -> Answer<TradeForm> {
         let Self { amount, asset, slippage, waive, .. } = self;
         let fallback = asset.as_deref() == Some(FALLBACK);
         let asset = asset.filter(|asset| !fallback && asset != BASKET);
-        let mut asking = Wanted { action, amount, asset, slippage, waive, fallback }.asking()?;
-        asking.slippage = asking.slippage.min(MOST_SLIPPAGE);
-        Ok(asking)
+        let mut form = TradeQuery {
+            action,
+            amount: Some(amount),
+            receive: None,
+            min_price: None,
+            asset,
+            slippage,
+            waive,
+            fallback,
+        }
+        .form()?;
+        form.slippage = form.slippage.min(MOST_SLIPPAGE);
+        Ok(form)
     }
 }
 
@@ -113,22 +124,22 @@ async fn terms(
     State(site): Shared,
     headers: HeaderMap,
     chosen: Params<Chosen>,
-    filled: Params<Filled>,
+    link: Params<LinkQuery>,
     body: Body<Account>,
 ) -> Answer<Json<Value>> {
-    let (Query(Chosen { trade }), Query(mut filled), holder) = (chosen?, filled?, body?.address()?);
+    let (Query(Chosen { trade }), Query(mut link), holder) = (chosen?, link?, body?.address()?);
     let (side, asset) = trade.split_once('.').unwrap_or_default();
     let side =
         serde_json::from_value(side.into()).map_err(|_| Failure::bad_request("Choose a trade"))?;
     match side {
-        Side::Exit if asset != BASKET => filled.waive = Some(asset.into()),
-        _ => filled.asset = Some(asset.into()),
+        Side::Exit if asset != BASKET => link.waive = Some(asset.into()),
+        _ => link.asset = Some(asset.into()),
     }
     site.answer(move |site| {
-        let deal = site.deal(holder, &filled.asking(side)?, &Route::default())?;
-        deal.quote.instructions(&deal.view, &deal.wallet)?;
-        let (status, origin) = (Status::of(&deal.view)?, site.origin(&headers).unwrap_or_default());
-        let action = offer::terms(&status, &origin, &deal.view, &deal.quote, site.fee);
+        let trade = site.fresh_quote_for(holder, &link.form(side)?, &Route::default())?;
+        trade.quote.instructions(&trade.view, &trade.wallet)?;
+        let origin = site.exposure.origin(&headers).unwrap_or_default();
+        let action = offer::terms(&trade.view, &origin, &trade.quote, site.fee);
         Ok(json!({ "type": "post", "links": { "next": { "type": "inline", "action": action } } }))
     })
     .await
@@ -137,26 +148,44 @@ async fn terms(
 async fn build(
     State(site): Shared,
     named: Named,
-    filled: Params<Filled>,
+    link: Params<LinkQuery>,
     body: Body<Account>,
 ) -> Answer<Json<Value>> {
-    let (side, Query(filled), holder) = (side(named)?, filled?, body?.address()?);
-    let seen = filled
+    let (side, Query(link), holder) = (side(named)?, link?, body?.address()?);
+    let seen = link
         .least
         .as_ref()
         .map(|list| list.split(',').map(str::parse).collect::<Result<Vec<u64>, _>>());
     let seen =
         seen.transpose().map_err(|_| Failure::bad_request("A minimum is a count of base units"))?;
     site.answer(move |site| {
-        let mut deal = site.deal(holder, &filled.asking(side)?, &Route::default())?;
+        let mut trade = site.fresh_quote_for(holder, &link.form(side)?, &Route::default())?;
         if let Some(seen) = seen {
-            deal.quote.bind(&deal.view, &seen)?;
+            trade.quote = bound(&trade.view, trade.quote, &seen)?;
         }
         Ok(json!({
             "type": "transaction",
-            "transaction": site.transaction(&deal)?,
-            "message": offer::summary(&deal.quote, site.fee),
+            "transaction": site.transaction(&trade)?,
+            "message": offer::summary(&trade.quote, site.fee),
         }))
     })
     .await
+}
+
+/// With its minimums raised to those that the holder has seen.
+fn bound(
+    view: &MarketView,
+    Quote { action, mut offer, .. }: Quote,
+    seen: &[u64],
+) -> anyhow::Result<Quote> {
+    let least = match action {
+        Side::Mint => std::slice::from_mut(&mut offer.order.least.coins),
+        _ => &mut offer.order.least.tokens[..view.market().listed().len()],
+    };
+    anyhow::ensure!(
+        least.len() == seen.len(),
+        "The market's assets have changed. Ask for a new quote"
+    );
+    least.iter_mut().zip(seen).for_each(|(least, seen)| *least = *seen.max(least));
+    Ok(Quote::of(view, offer))
 }

@@ -12,19 +12,19 @@ use axum::{
     Json, Router,
 };
 use pamm::state::MAX_ASSETS;
-use pamm_client::{Pocket, Pubkey, Sender, Signature, Status};
-use serde::Deserialize;
+use pamm_client::{Error, Pocket, Pubkey, Route, Sender, Signature, Status};
+use pamm_curve::Decimal;
+use serde::{Deserialize, Serialize};
 use serde_json::{json, Value};
 
 use super::{
     failure::{Answer, Failure},
-    faucet, relay,
-    site::Deal,
-    Site,
+    faucet, offer, relay,
+    site::{RoutedTrade, Site},
 };
 use crate::{
-    input::number,
-    report::{find_asset, token_name, Amount, Amounts, Asking, PastTrade, Quote, Route, Side},
+    input::{number, value::positive_price},
+    report::{find_asset, Amount, Amounts, PastTrade, Quote, Side, TradeForm},
 };
 
 pub type Shared = State<Arc<Site>>;
@@ -60,9 +60,11 @@ impl Account {
 }
 
 #[derive(Deserialize)]
-pub struct Wanted {
+pub struct TradeQuery {
     pub action: Side,
-    pub amount: String,
+    pub amount: Option<String>,
+    pub receive: Option<String>,
+    pub min_price: Option<String>,
     pub asset: Option<String>,
     pub slippage: Option<String>,
     /// Symbols or mints, between commas.
@@ -71,26 +73,32 @@ pub struct Wanted {
     pub fallback: bool,
 }
 
-impl Wanted {
-    pub fn asking(self) -> Answer<Asking> {
-        let Self { action: side, amount, asset, fallback, .. } = self;
+impl TradeQuery {
+    pub fn form(self) -> Answer<TradeForm> {
+        let Self { action: side, amount, receive, asset, fallback, .. } = self;
+        if amount.is_some() == receive.is_some() && (amount.is_some() || self.min_price.is_none()) {
+            return Err(Failure::bad_request("Pass either an `amount`, or what to `receive`"));
+        }
         let slippage = number::percentage(self.slippage.as_deref().unwrap_or("0.1"))
             .map_err(|error| error.context("Slippage"))?;
+        let min_price = self.min_price.as_deref().map(positive_price).transpose();
+        let min_price =
+            min_price.map_err(|error| error.context("The minimum price"))?.map(|it| Decimal(it.0));
         let names = self.waive.iter().flat_map(|names| names.split_terminator(','));
         let waive = names.map(Into::into).collect();
-        Ok(Asking { side, amount, asset, slippage, waive, fallback })
+        Ok(TradeForm { side, amount, receive, min_price, asset, slippage, waive, fallback })
     }
 }
 
 #[derive(Deserialize)]
-struct Asker {
+struct AccountsQuery {
     account: Option<String>,
     from: Option<String>,
     /// Addresses, between commas.
     to: Option<String>,
 }
 
-impl Asker {
+impl AccountsQuery {
     fn read(&self) -> Answer<(Option<Pubkey>, Route)> {
         let address = |text: &str| parse(text.trim(), "an address");
         let [holder, from] =
@@ -107,15 +115,35 @@ impl Asker {
     }
 }
 
+/// A quote, with what the page's button needs.
+#[derive(Serialize)]
+struct Labelled {
+    #[serde(flatten)]
+    quote: Quote,
+    label: &'static str,
+    /// Whether the account can pay, if one is given.
+    affordable: Option<bool>,
+}
+
 async fn quote(
     State(site): Shared,
-    wanted: Params<Wanted>,
-    asker: Params<Asker>,
-) -> Answer<Json<Quote>> {
-    let (asking, (holder, route)) = (wanted?.0.asking()?, asker?.read()?);
-    site.answer(move |site| match holder {
-        Some(holder) => site.quote_for(holder, &asking, &route),
-        None => Ok(asking.quote(&*site.view()?, None)?),
+    query: Params<TradeQuery>,
+    accounts: Params<AccountsQuery>,
+) -> Answer<Json<Labelled>> {
+    let (form, (holder, route)) = (query?.0.form()?, accounts?.read()?);
+    site.answer(move |site| {
+        let (quote, affordable) = match holder {
+            Some(holder) => {
+                let RoutedTrade { view, wallet, quote } = site.quote_for(holder, &form, &route)?;
+                let is_short = matches!(
+                    quote.offer.instructions(&view, &wallet),
+                    Err(Error::InsufficientFunds { .. })
+                );
+                (quote, Some(!is_short))
+            }
+            None => (form.quote(&*site.view()?, None)?, None),
+        };
+        Ok(Labelled { label: offer::label(&quote), quote, affordable })
     })
     .await
 }
@@ -127,7 +155,11 @@ async fn wallet(
     let owner = parse(&address?, "an address")?;
     site.answer(move |site| {
         let view = site.view()?;
-        let (market, holdings) = (view.market(), site.wallet(&view, owner)?.holdings());
+        let (wallet, others) = (site.wallet(&view, owner)?, site.others(&view, owner));
+        let (market, holdings) = (view.market(), wallet.holdings());
+        let most = wallet.sources.iter().map(|it| {
+            Ok((view.token_name(&it.mint), wallet.most_among(&it.mint, &others)?.to_string()))
+        });
         let tokens = (0..market.listed().len()).map(|index| {
             (
                 view.asset_name(index),
@@ -137,13 +169,14 @@ async fn wallet(
         let coins = Amount::coins(market, holdings.coins.unwrap_or(0));
         let other = |it: &Pocket| {
             let amount = it.balance.unwrap_or(0).to_string();
-            json!({ "account": it.address.to_string(), "token": token_name(&view, &it.mint), "amount": amount })
+            json!({ "account": it.address.to_string(), "token": view.token_name(&it.mint), "amount": amount })
         };
         Ok(json!({
             "lamports": holdings.lamports.to_string(),
             "coins": coins,
             "tokens": Amounts(tokens.collect()),
-            "elsewhere": site.others(&view, owner).iter().map(other).collect::<Vec<_>>(),
+            "most": most.collect::<Answer<HashMap<_, _>>>()?,
+            "elsewhere": others.iter().map(other).collect::<Vec<_>>(),
         }))
     })
     .await
@@ -152,38 +185,39 @@ async fn wallet(
 #[derive(Deserialize)]
 struct Accepted {
     #[serde(flatten)]
-    asker: Asker,
+    accounts: AccountsQuery,
     #[serde(flatten)]
-    wanted: Wanted,
+    query: TradeQuery,
     /// From the quote that the visitor saw. They bind, and not those of a newer quote.
     minimums_out: HashMap<String, String>,
 }
 
 async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<Value>> {
-    let Json(Accepted { asker, wanted, minimums_out }) = body?;
-    let (holder, route) = asker.read()?;
+    let Json(Accepted { accounts, query, minimums_out }) = body?;
+    let (holder, route) = accounts.read()?;
     let holder = holder.ok_or_else(|| {
         Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "BadRequest", "Pass the account that signs")
     })?;
     site.answer(move |site| {
-        let mut deal = site.deal(holder, &wanted.asking()?, &route)?;
-        let Deal { view, quote, .. } = &mut deal;
+        let form = TradeForm { slippage: Decimal::ONE, ..query.form()? };
+        let mut trade = site.fresh_quote_for(holder, &form, &route)?;
+        let RoutedTrade { view, quote, .. } = &mut trade;
         if minimums_out.is_empty() {
             return Err(Failure::bad_request("Pass the quote's minimums_out"));
         }
-        let (minting, least) = (quote.action == Side::Mint, &mut quote.order.least);
-        least.tokens = Default::default();
+        let (minting, least) = (quote.action == Side::Mint, &mut quote.offer.order.least);
         for (name, units) in &minimums_out {
             let units = units
                 .parse()
                 .map_err(|_| Failure::bad_request("A minimum is a string of base units"))?;
-            *if minting {
+            let least = if minting {
                 &mut least.coins
             } else {
                 &mut least.tokens[usize::from(find_asset(view, name)?)]
-            } = units;
+            };
+            *least = (*least).max(units);
         }
-        Ok(json!({ "transaction": site.transaction(&deal)? }))
+        Ok(json!({ "transaction": site.transaction(&trade)?, "amount_in": trade.quote.amount_in }))
     })
     .await
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::{http::header::CONTENT_TYPE, routing::get, Router};
 
-use super::Site;
+use super::site::Site;
 
 macro_rules! files {
     ($($name:literal),*) => {

@@ -9,7 +9,7 @@ use axum::{
 use pamm_client::Error;
 use serde::Serialize;
 
-use crate::report::Advised;
+use crate::report::{client_error, Quote, Refused, Side};
 
 pub type Answer<T> = Result<T, Failure>;
 
@@ -17,14 +17,13 @@ pub type Answer<T> = Result<T, Failure>;
 pub struct Failure {
     #[serde(skip)]
     status: StatusCode,
-    /// The name of a program error, or one of those in this file.
-    code: String,
-    message: String,
+    #[serde(flatten)]
+    refused: Refused,
 }
 
 impl Failure {
     pub fn new(status: StatusCode, code: &str, message: impl ToString) -> Self {
-        Self { status, code: code.into(), message: message.to_string() }
+        Self { status, refused: Refused::new(code, message) }
     }
 
     pub fn bad_request(message: impl ToString) -> Self {
@@ -49,20 +48,28 @@ impl Failure {
 
 impl From<anyhow::Error> for Failure {
     fn from(error: anyhow::Error) -> Self {
-        let cause = error.downcast_ref::<Advised>().map_or(&error, |advised| &advised.refusal);
-        let code = match cause.downcast_ref::<Error>() {
-            // A node's own words could quote its URL, so only the operator sees them.
-            Some(Error::Unreachable(_) | Error::Rpc { .. } | Error::NoMarket(_)) => {
-                tell!("warning: {error}");
-                let message = "The Solana node is not answering. Try again in a moment";
-                return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
-            }
-            Some(Error::Refused(refusal)) => refusal.name(),
-            Some(Error::PoolRefused(refusal)) => refusal.name(),
-            _ => "Refused".into(),
-        };
-        Self::new(StatusCode::UNPROCESSABLE_ENTITY, &code, format!("{error:#}"))
+        // A node's own words could quote its URL, so only the operator sees them.
+        if let Some(Error::Unreachable(_) | Error::Rpc { .. } | Error::NoMarket(_)) =
+            client_error(&error)
+        {
+            tell!("warning: {error}");
+            let message = "The Solana node is not answering. Try again in a moment";
+            return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
+        }
+        let mut refused = Refused::of(&error);
+        refused.message.extend(refused.facts.way_out.as_ref().map(way_out));
+        Self { status: StatusCode::UNPROCESSABLE_ENTITY, refused }
     }
+}
+
+fn way_out(Quote { action, waived, amounts_out, .. }: &Quote) -> String {
+    let trade = if *action == Side::Exit { "An exit" } else { "A redemption for every asset" };
+    let waiving = if waived.is_empty() {
+        String::new()
+    } else {
+        format!(" that gives up {}", waived.join(" and "))
+    };
+    format!(". {trade}{waiving} works now, and pays {amounts_out}")
 }
 
 impl From<Error> for Failure {

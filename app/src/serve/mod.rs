@@ -4,12 +4,14 @@ mod actions;
 mod api;
 mod assets;
 mod cache;
-mod chronicle;
 mod cluster;
 mod curve;
+mod exposure;
 mod failure;
 mod faucet;
 mod guard;
+mod indexer;
+mod limiter;
 mod offer;
 mod past;
 mod relay;
@@ -23,18 +25,18 @@ use std::{
 };
 
 use anyhow::{ensure, Context as _, Result};
-use axum::{extract::DefaultBodyLimit, http::Uri, middleware, Router};
+use axum::{extract::DefaultBodyLimit, middleware, Router};
 #[cfg(feature = "localnet")]
 pub use cluster::is_embedded;
+pub use exposure::Exposure;
 use pamm_index::Index;
 use serde_json::json;
 pub use site::Site;
 
-use crate::{context::Context, memory::StateFolder, output};
+use crate::{context::Context, output, state_file::StateFolder};
 
 /// A signed transaction in base64 is at most 1,644 bytes.
 const BODY_LIMIT: usize = 4_096;
-const RATE_LIMIT: u32 = 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,35 +50,6 @@ pub struct Args {
     exposure: Exposure,
     #[command(flatten)]
     state: StateFolder,
-}
-
-/// How visitors reach the server.
-#[derive(clap::Args)]
-pub struct Exposure {
-    /// The origin that visitors use, such as https://pusd.example [default: localhost only]
-    #[arg(long, value_parser = origin, value_name = "URL")]
-    public_url: Option<String>,
-    /// Tell visitors apart by the last X-Forwarded-For entry, which your reverse proxy must set
-    #[arg(long, requires = "public_url")]
-    behind_proxy: bool,
-    /// Requests a second for each visitor, with bursts of five seconds' worth
-    #[arg(long, default_value_t = RATE_LIMIT, value_parser = clap::value_parser!(u32).range(1..), value_name = "N")]
-    rate_limit: u32,
-}
-
-impl Default for Exposure {
-    fn default() -> Self {
-        Self { public_url: None, behind_proxy: false, rate_limit: RATE_LIMIT }
-    }
-}
-
-fn origin(text: &str) -> Result<String> {
-    let uri: Uri = text.trim().parse()?;
-    let plain = matches!(uri.scheme_str(), Some("http" | "https"))
-        && uri.path() == "/"
-        && uri.query().is_none();
-    ensure!(plain, "give a scheme and a host alone, such as https://pusd.example");
-    Ok(text.trim().trim_end_matches('/').into())
 }
 
 impl Args {

@@ -3,40 +3,50 @@
 //! A Blink draws only the first of several forms, so one form holds every trade. It shows a
 //! transaction's message only after signing, so the form leads to the terms and not to the wallet.
 
-use pamm::pricing::Request;
-use pamm_client::{MarketView, PriorityFee};
+use pamm::errors::PammError;
+use pamm_client::{Backing, Caution, MarketView, PriorityFee, Request, TradeType, Waived};
 use serde_json::{json, Value};
 
-use crate::report::{self, Quote, Side, Status};
+use crate::{
+    output::ratio,
+    report::{self, Position, Quote, Side},
+};
 
 pub const ROOT: &str = "/api/actions";
 /// The choices of asset that are no addresses: all of them, and the way out that works.
 pub const BASKET: &str = "basket";
 pub const FALLBACK: &str = "fallback";
 
-fn action(status: &Status, origin: &str, description: String, link: Value) -> Value {
+fn action(view: &MarketView, origin: &str, description: String, link: Value) -> Value {
     json!({
         "type": "action",
         "icon": format!("{origin}/icon.svg"),
-        "title": status.name,
+        "title": view.name(),
         "description": description,
-        "label": format!("Trade {}", status.symbol),
+        "label": format!("Trade {}", view.symbol()),
         "links": { "actions": [link] },
     })
 }
 
-pub fn choice(status: &Status, origin: &str, sides: &[Side]) -> Value {
-    let standing = status.curve.as_ref().map_or(String::new(), |curve| {
-        let (price, ratio) = (curve.price, curve.reserve_ratio.unwrap_or(1.0));
-        format!(
-            " The next coin redeems at {price:.4} of the peg, and the reserve ratio is {ratio:.4}."
-        )
+/// One entry of the form's list.
+struct Choice {
+    label: String,
+    value: String,
+    is_open: bool,
+}
+
+pub fn choice(view: &MarketView, origin: &str, sides: &[Side]) -> Value {
+    let standing = Position::of(view).map_or(String::new(), |it| {
+        let [price, backing] =
+            [it.price, it.reserve_ratio.unwrap_or(1.0)].map(|it| ratio(Some(it)));
+        format!(" The next coin redeems at {price} of the peg, and the reserve ratio is {backing}.")
     });
-    let obstacles: Vec<_> = sides.iter().map(|side| obstacle(status, *side)).collect();
-    let is_closed = obstacles.iter().all(Option::is_some);
-    let open = sides.iter().zip(&obstacles).filter(|(_, obstacle)| is_closed || obstacle.is_none());
-    let options: Vec<Value> = (open.flat_map(|(side, _)| trades(status, *side)).enumerate())
-        .map(|(index, (label, value))| json!({ "label": label, "value": value, "selected": index == 0 }))
+    let choices: Vec<_> = sides.iter().map(|side| (*side, choices(view, *side))).collect();
+    let all = || choices.iter().flat_map(|it| &it.1);
+    // A list cannot be empty, so a form that is disabled shows all.
+    let is_closed = all().all(|it| !it.is_open);
+    let options: Vec<Value> = (all().filter(|it| is_closed || it.is_open).enumerate())
+        .map(|(index, it)| json!({ "label": it.label, "value": it.value, "selected": index == 0 }))
         .collect();
     let link = json!({
         "type": "post",
@@ -48,60 +58,105 @@ pub fn choice(status: &Status, origin: &str, sides: &[Side]) -> Value {
         ],
     });
     let description =
-        format!("Mint {} against its reserve, or redeem it.{standing}", status.symbol);
-    let mut offer = action(status, origin, description, link);
+        format!("Mint {} against its reserve, or redeem it.{standing}", view.symbol());
+    let mut offer = action(view, origin, description, link);
     offer["disabled"] = is_closed.into();
-    if let Some(message) = obstacles.iter().flatten().next() {
+    // Beside a trade that is open, it is no news that there are no coins yet, or no exit.
+    let is_news = |side| {
+        is_closed
+            || side == Side::Mint
+            || side == Side::Redeem && view.backing() != Backing::NoCoins
+    };
+    let closed =
+        choices.iter().find(|(side, list)| is_news(*side) && list.iter().all(|it| !it.is_open));
+    if let Some(message) = closed.and_then(|it| obstacle(view, it.0)) {
         offer["error"] = json!({ "message": message });
     }
     offer
 }
 
-fn obstacle(status: &Status, side: Side) -> Option<String> {
-    match side {
-        _ if !status.open => Some("The market is not open yet".into()),
-        Side::Mint if status.closing => Some("The market is closing, and mints no more".into()),
-        Side::Mint if status.minting_stopped => {
-            Some("The guardian or the authority has stopped minting".into())
+/// Why a side has no open choice.
+fn obstacle(view: &MarketView, side: Side) -> Option<String> {
+    let trade = match side {
+        Side::Mint if let Some(closed) = report::minting_closed(view) => {
+            return Some(closed.message)
         }
-        Side::Redeem | Side::Exit if status.redemptions_stopped_until.is_some() => {
-            Some("The guardian has stopped redemptions".into())
-        }
-        Side::Mint => status.price_error.clone(),
-        _ => None,
-    }
+        Side::Mint => TradeType::Mint { asset: 0 },
+        Side::Redeem => TradeType::RedeemBasket,
+        Side::Exit => TradeType::Exit,
+    };
+    Some(match view.check_open(trade).err()? {
+        PammError::RedemptionsStopped => "The guardian has stopped redemptions".into(),
+        PammError::AmountAboveSupply => format!("No {} has been minted", view.symbol()),
+        error => error.to_string(),
+    })
 }
 
-/// The label and the value of each option.
-fn trades(status: &Status, side: Side) -> Vec<(String, String)> {
-    let usable = status.assets.iter().filter(|it| it.available && it.price_error.is_none());
-    let option = |label: &str, value: &str| (label.to_owned(), value.to_owned());
+fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
+    let open = |trade| view.check_open(trade).is_ok();
+    let choice =
+        |label: &str, value: String, is_open| Choice { label: label.into(), value, is_open };
+    let assets = view.market().listed().iter().zip(0..);
+    let assets = assets.map(|(it, asset): (_, u8)| (asset, view.asset_name(asset.into()), it.mint));
     match side {
-        Side::Mint => usable
-            .map(|it| (format!("Mint with {}", it.symbol), format!("mint.{}", it.mint)))
+        Side::Mint => assets
+            .map(|(asset, name, mint)| {
+                choice(
+                    &format!("Mint with {name}"),
+                    format!("mint.{mint}"),
+                    open(TradeType::Mint { asset }),
+                )
+            })
             .collect(),
         Side::Redeem => {
-            let mut baskets = [
-                option("Redeem for every asset", &format!("redeem.{BASKET}")),
-                option("Take what I can now, which may be less", &format!("redeem.{FALLBACK}")),
+            let baskets = [
+                choice(
+                    "Redeem for every asset",
+                    format!("redeem.{BASKET}"),
+                    open(TradeType::RedeemBasket),
+                ),
+                choice(
+                    "Take what I can now, which may be less",
+                    format!("redeem.{FALLBACK}"),
+                    view.has_way_out(),
+                ),
             ];
-            if status.price_error.is_some() {
-                baskets.reverse();
-            }
-            let singles = usable
-                .map(|it| (format!("Redeem for {}", it.symbol), format!("redeem.{}", it.mint)));
+            let singles = assets.map(|(asset, name, mint)| {
+                choice(
+                    &format!("Redeem for {name}"),
+                    format!("redeem.{mint}"),
+                    open(TradeType::Redeem { asset }),
+                )
+            });
             baskets.into_iter().chain(singles).collect()
         }
         Side::Exit => {
-            let held = status.assets.iter().filter(|it| it.available && status.assets.len() > 1);
-            let waiving = held.map(|it| {
-                (format!("Exit, and give up my {}", it.symbol), format!("exit.{}", it.mint))
+            let whole = choice(
+                "Exit with a share of every asset",
+                format!("exit.{BASKET}"),
+                open(TradeType::Exit),
+            );
+            let waiving = assets.map(|(asset, name, mint)| {
+                let is_open = view
+                    .waiving(Waived::NONE.with(asset.into()))
+                    .check_open(TradeType::Exit)
+                    .is_ok();
+                choice(&format!("Exit, and give up my {name}"), format!("exit.{mint}"), is_open)
             });
-            [option("Exit with a share of every asset", &format!("exit.{BASKET}"))]
-                .into_iter()
-                .chain(waiving)
-                .collect()
+            [whole].into_iter().chain(waiving).collect()
         }
+    }
+}
+
+/// What the button that signs it says.
+pub fn label(quote: &Quote) -> &'static str {
+    let has = |is_far| quote.offer.cautions.contains(&Caution::BelowPar { is_far });
+    match quote.action {
+        Side::Mint => "Mint",
+        Side::Redeem if has(true) => "Redeem far below par",
+        Side::Redeem if has(false) => "Redeem below par",
+        Side::Redeem => "Redeem at par",
+        Side::Exit => "Exit with these tokens",
     }
 }
 
@@ -117,28 +172,21 @@ pub fn summary(quote: &Quote, fee: PriorityFee) -> String {
 }
 
 /// The quote, with a button whose transaction is bound to it.
-pub fn terms(
-    status: &Status,
-    origin: &str,
-    view: &MarketView,
-    quote: &Quote,
-    fee: PriorityFee,
-) -> Value {
-    let (market, least) = (view.market(), &quote.order.least);
-    let (path, label) = match quote.action {
-        Side::Mint => ("mint", "Mint"),
-        Side::Redeem if quote.price < 1.0 => ("redeem", "Redeem below par"),
-        Side::Redeem => ("redeem", "Redeem at par"),
-        Side::Exit => ("exit", "Exit with these tokens"),
+pub fn terms(view: &MarketView, origin: &str, quote: &Quote, fee: PriorityFee) -> Value {
+    let (market, least) = (view.market(), &quote.offer.order.least);
+    let path = match quote.action {
+        Side::Mint => "mint",
+        Side::Redeem => "redeem",
+        Side::Exit => "exit",
     };
-    let asset = match quote.order.request {
+    let asset = match quote.offer.order.request {
         Request::Mint { asset, .. } | Request::Redeem { asset, .. } => {
             market.assets[usize::from(asset)].mint.to_string()
         }
         _ => BASKET.into(),
     };
     let assets = || market.listed().iter().enumerate();
-    let waived = assets().filter(|(index, _)| quote.waived_legs.contains(*index));
+    let waived = assets().filter(|(index, _)| quote.offer.waived.contains(*index));
     let waive = waived.map(|(_, asset)| asset.mint.to_string()).collect::<Vec<_>>().join(",");
     let least = match quote.action {
         Side::Mint => least.coins.to_string(),
@@ -151,9 +199,9 @@ pub fn terms(
         quote.amount_in
     );
     action(
-        status,
+        view,
         origin,
         summary(quote, fee),
-        json!({ "type": "transaction", "href": href, "label": label }),
+        json!({ "type": "transaction", "href": href, "label": label(quote) }),
     )
 }

@@ -10,7 +10,7 @@ use serde_json::{json, Value};
 use super::{
     api::{Account, Params, Shared},
     failure::Answer,
-    Site,
+    site::Site,
 };
 use crate::report::Past;
 
@@ -29,7 +29,7 @@ async fn series(State(site): Shared, span: Params<Span>) -> Answer<Json<Value>> 
     let seconds = span?.days.map_or(i64::MAX, |days| i64::from(days) * 86_400);
     site.answer(move |site| {
         let view = site.view()?;
-        let (index, now) = (site.chronicle.index(&view), view.snapshot().now);
+        let (index, now) = (site.indexer.index(&view), view.snapshot().now);
         let (width, points) = index.series(now.saturating_sub(seconds), now)?;
         let points: Vec<_> =
             points.iter().map(|it| (it.time, it.ratio, it.price, it.supply.to_string())).collect();
@@ -44,7 +44,7 @@ async fn history(State(site): Shared, account: Params<Account>) -> Answer<Json<P
     (filter.wallet, filter.kind) = (Some(account?.address()?), Some(Kind::Trade));
     site.answer(move |site| {
         let view = site.view()?;
-        let index = site.chronicle.index(&view);
+        let index = site.indexer.index(&view);
         let (records, _) = index.page(&filter, OWN_TRADES)?;
         Ok(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?))
     })

@@ -9,24 +9,24 @@ use anyhow::Result;
 use axum::{http::StatusCode, Json};
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm_client::{
-    Archive, Instruction, MarketView, Pocket, PoolId, PoolView, PriorityFee, Pubkey, Rpc, Sender,
-    Wallet,
+    Archive, Instruction, MarketView, Pocket, PoolId, PoolView, PriorityFee, Pubkey, Route, Rpc,
+    Sender, Wallet,
 };
 use pamm_index::Index;
 use serde_json::{json, Value};
 
 use super::{
     cache::{lock, Cache},
-    chronicle::Chronicle,
     cluster::Cluster,
     curve,
+    exposure::Exposure,
     failure::{Answer, Failure},
-    guard::Limiter,
-    Exposure,
+    indexer::Indexer,
+    limiter::Limiter,
 };
 use crate::{
     context::Context,
-    report::{self, Asking, Past, Quote, Route, Status},
+    report::{self, Past, Quote, Status, TradeForm},
 };
 
 const FRESH: Duration = Duration::from_secs(1);
@@ -37,7 +37,7 @@ const RECENT_TRANSACTIONS: usize = 99;
 
 pub struct Site {
     pub(super) rpc: Rpc,
-    pub(super) chronicle: Chronicle,
+    pub(super) indexer: Indexer,
     pub(super) cluster: Cluster,
     pub(super) exposure: Exposure,
     pub(super) limiter: Limiter,
@@ -52,7 +52,7 @@ pub struct Site {
     trades: Cache<(), Answer<Past>>,
 }
 
-pub(super) struct Deal {
+pub(super) struct RoutedTrade {
     pub view: Arc<MarketView>,
     pub wallet: Wallet,
     pub quote: Quote,
@@ -66,7 +66,7 @@ impl Site {
         index: Index,
     ) -> Result<Self> {
         Ok(Self {
-            chronicle: Chronicle::start(index, context.rpc.clone()),
+            indexer: Indexer::start(index, context.rpc.clone()),
             // A visitor would sooner hear that the node is down than wait for it.
             rpc: Rpc::with_patience(&context.url, 2, Duration::from_secs(5))
                 .with_commitment(context.commitment),
@@ -109,27 +109,30 @@ impl Site {
     pub(super) fn quote_for(
         &self,
         holder: Pubkey,
-        asking: &Asking,
+        form: &TradeForm,
         route: &Route,
-    ) -> Answer<Quote> {
+    ) -> Answer<RoutedTrade> {
         let view = self.view()?;
         let mut wallet = match route {
             Route { from: None, to } if to.is_empty() => self.wallet(&view, holder)?,
             _ => route.wallet(&self.rpc, &view, holder)?,
         };
-        let mut quote = asking.quote(&view, Some(&wallet))?;
-        route.settle(&view, &mut wallet, &mut quote, || self.others(&view, holder))?;
-        Ok(quote)
+        let quote = form.routed(&view, &mut wallet, route, || self.others(&view, holder))?;
+        Ok(RoutedTrade { view, wallet, quote })
     }
 
     /// The same, for what the visitor will sign: the cache may be from before their last trade.
-    pub(super) fn deal(&self, holder: Pubkey, asking: &Asking, route: &Route) -> Answer<Deal> {
+    pub(super) fn fresh_quote_for(
+        &self,
+        holder: Pubkey,
+        form: &TradeForm,
+        route: &Route,
+    ) -> Answer<RoutedTrade> {
         let view = self.fresh_view()?;
         let mut wallet = route.wallet(&self.rpc, &view, holder)?;
-        let mut quote = asking.quote(&view, Some(&wallet))?;
         let others = || self.rpc.other_pockets(&view, holder).unwrap_or_default();
-        route.settle(&view, &mut wallet, &mut quote, others)?;
-        Ok(Deal { view, wallet, quote })
+        let quote = form.routed(&view, &mut wallet, route, others)?;
+        Ok(RoutedTrade { view, wallet, quote })
     }
 
     pub(super) fn fresh_view(&self) -> Answer<Arc<MarketView>> {
@@ -154,7 +157,7 @@ impl Site {
 
     /// Where the market's pool is, if its treasury is one.
     pub(super) fn pool_id(&self, view: &MarketView) -> PoolId {
-        PoolId { program: self.backstop, address: view.market().settings.treasury }
+        view.treasury_pool(self.backstop)
     }
 
     pub(super) fn pool(&self, view: &MarketView) -> Answer<Option<PoolView>> {
@@ -177,8 +180,11 @@ impl Site {
         })
     }
 
-    /// The deal as a simulated, unsigned transaction in base64.
-    pub(super) fn transaction(&self, Deal { view, wallet, quote }: &Deal) -> Answer<String> {
+    /// The trade as a simulated, unsigned transaction in base64.
+    pub(super) fn transaction(
+        &self,
+        RoutedTrade { view, wallet, quote }: &RoutedTrade,
+    ) -> Answer<String> {
         self.for_wallet(view, &quote.instructions(view, wallet)?, wallet.owner)
     }
 

@@ -13,9 +13,9 @@ use serde_json::{json, Value};
 use super::{
     api::{Account, Body, Params, Shared},
     failure::{Answer, Failure},
-    Site,
+    site::Site,
 };
-use crate::report::{Deed, Stake};
+use crate::report::{PoolCall, Stake};
 
 pub fn routes() -> Router<Arc<Site>> {
     Router::new().route("/api/backstop", get(stake).post(transaction))
@@ -31,19 +31,19 @@ async fn stake(State(site): Shared, account: Params<Account>) -> Answer<Json<Sta
 }
 
 #[derive(Deserialize)]
-struct Wanted {
+struct CallBody {
     #[serde(flatten)]
     account: Account,
     #[serde(flatten)]
-    deed: Deed,
+    call: PoolCall,
 }
 
-async fn transaction(State(site): Shared, body: Body<Wanted>) -> Answer<Json<Value>> {
-    let Json(Wanted { account, deed }) = body?;
+async fn transaction(State(site): Shared, body: Body<CallBody>) -> Answer<Json<Value>> {
+    let Json(CallBody { account, call }) = body?;
     site.answer(move |site| {
         let (view, signer) = (site.fresh_view()?, account.address()?);
         let pool = site.pool(&view)?.ok_or_else(Failure::not_found)?;
-        let (message, instructions) = deed.prepare(&site.rpc, &pool, signer)?;
+        let (message, instructions) = call.prepare(&site.rpc, &pool, signer)?;
         Ok(json!({ "message": message, "transaction": site.for_wallet(&view, &instructions, signer)? }))
     })
     .await

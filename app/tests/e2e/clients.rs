@@ -48,8 +48,20 @@ fn blinks_and_solana_actions_accept_every_action_and_show_the_price_first() {
 
     let exit = "Exit with these tokens";
     assert_eq!(labels[..6], [&["Mint"; 2][..], &["Redeem below par"; 4]].concat());
-    says(&labels[6], "exit is open only if you waive");
-    assert_eq!(labels[7..], [exit, exit]);
+    assert_eq!(labels[6..], [exit, exit]);
+}
+
+#[test]
+#[ignore = "needs Node.js and `npm ci`"]
+fn the_guides_javascript_redeems_for_an_exact_output() {
+    let (net, key) = (Localnet::start(), ".config/solana/id.json");
+    says(project_file("docs/integrating.md"), &project_file("examples/redeem.js"));
+    let usdc = || net.holdings(net.owner.pubkey()).tokens[0].unwrap();
+    let before = usdc();
+
+    run("node", &["../examples/redeem.js", &net.page, &net.url, net.path(key).to_str().unwrap()]);
+
+    assert_eq!(usdc() - before, 25 * COIN);
 }
 
 #[test]

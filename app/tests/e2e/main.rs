@@ -2,6 +2,7 @@
 
 mod accounts;
 mod advice;
+mod agreeing;
 mod analysis;
 mod browser;
 mod clients;
@@ -20,6 +21,7 @@ mod runbooks;
 mod sending;
 mod server;
 mod signers;
+mod sizing;
 mod staking;
 mod trading;
 mod watching;

@@ -30,6 +30,9 @@ pub enum Error {
     /// There is no market at this address.
     #[error("There is no market at {0}. Check the cluster and the program id")]
     NoMarket(Pubkey),
+    /// There is no backstop program at this address.
+    #[error("no backstop is deployed at {0}")]
+    NoBackstop(Pubkey),
     /// The holder has less than the order spends.
     #[error("The wallet holds too little {symbol}. Use a smaller amount")]
     InsufficientFunds {
@@ -39,11 +42,11 @@ pub enum Error {
         held: u64,
     },
     /// The transaction needs an address lookup table that covers the market.
-    #[error(
-        "The transaction is too large without a lookup table. The issuer can make one \
-         with `pamm apply`"
-    )]
+    #[error("The transaction is too large without a lookup table. The issuer can make one")]
     TooLarge,
+    /// The program was deployed at another address than it was built for.
+    #[error("The deployed program declares another id than its address")]
+    WrongProgramId,
     /// The node could not be reached, even after retries.
     #[error("The RPC node did not answer ({0}). Check the URL, or try again")]
     Unreachable(String),
@@ -89,16 +92,14 @@ impl Error {
         {
             return Self::PoolRefused(error);
         }
+        if code == u32::from(ErrorCode::DeclaredProgramIdMismatch) {
+            return Self::WrongProgramId;
+        }
         let failed =
             logs.iter().find_map(|line| line.strip_prefix("Program ")?.split_once(" failed: "));
         let program = failed.and_then(|(program, _)| program.parse::<Pubkey>().ok());
         let token = program.is_some_and(|id| pamm::token::TokenProgram::from_id(&id).is_some());
         Self::Failed(match code {
-            _ if code == u32::from(ErrorCode::DeclaredProgramIdMismatch) => {
-                "The deployed program declares another id than its address. Run `anchor keys sync` \
-                 and `cargo xtask build`, then deploy again"
-                    .into()
-            }
             1 if token => "A token account holds too little. Use a smaller amount".into(),
             4 if token => "The signer has no authority over that token. Sign with its owner".into(),
             17 if token => "One of your token accounts is frozen. Ask the token's issuer".into(),

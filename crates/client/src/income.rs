@@ -7,7 +7,7 @@ use anchor_spl::token_2022::spl_token_2022::extension::{
 use pamm::{accounts, instruction, pricing::Harvest};
 
 use crate::{
-    create_token_account, token_account, trades::reserve_accounts, MarketView, Result, Waived,
+    addresses::reserve_accounts, create_token_account, token_account, MarketView, Result, Waived,
 };
 
 impl MarketView {

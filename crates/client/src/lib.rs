@@ -1,74 +1,94 @@
-//! Addresses, instructions, quotes and sending for pamm markets, under any program id.
+//! Quotes, decisions and instructions for pamm markets, under any program id.
 //!
-//! A [`MarketView`] is a market at one instant. It quotes with the function that the program
-//! itself runs, so a quote equals the trade to the last unit. An [`Order`] turns a quote into
-//! instructions, and a [`Sender`] lands them at most once.
+//! A [`MarketView`] is a market at one instant. It quotes with the function that the program itself
+//! runs, so a quote equals the trade to the last unit. From the view alone come what is open and why
+//! not ([`MarketView::check_open`]), an order of the right size or the way out ([`TradeIntent`]), and
+//! a keeper's [`Duty`]. Answers are typed values, for you to word.
 //!
-//! ```no_run
-//! use pamm_client::{Keypair, MarketId, Order, Pubkey, Request, Rpc, Sender, Signer};
+//! ```
+//! use pamm_client::{AccountSource, Instruction, MarketId, Pubkey, Size, TradeIntent, TradeType};
 //!
-//! # fn run(coin_mint: Pubkey, holder: Keypair) -> pamm_client::Result<()> {
-//! let rpc = Rpc::new("http://127.0.0.1:8899");
-//! let view = rpc.market(MarketId::of_coin(pamm::ID, &coin_mint))?;
-//!
-//! let request = Request::RedeemBasket { coins: 25_000_000 };
-//! let order = Order::new(&view, request, "0.001".parse().unwrap())?;
-//! let instructions = order.instructions(&view, &rpc.holdings(&view, holder.pubkey())?)?;
-//! let signature = Sender::new(&rpc).with_table_of(&view).send(&instructions, &[&holder])?;
-//! # Ok(())
-//! # }
+//! /// Redeems just enough coins for 25 tokens of the first asset.
+//! fn redeem(
+//!     chain: &impl AccountSource,
+//!     coin_mint: Pubkey,
+//!     holder: Pubkey,
+//! ) -> Result<Vec<Instruction>, Box<dyn std::error::Error>> {
+//!     let view = chain.market(MarketId::of_coin(pamm::ID, &coin_mint))?;
+//!     let wallet = chain.wallet(&view, holder)?;
+//!     let intent = TradeIntent::new(TradeType::Redeem { asset: 0 }, Size::Receive(25_000_000));
+//!     Ok(intent.quote(&view, Some(&wallet))?.instructions(&view, &wallet)?)
+//! }
 //! ```
 //!
-//! Calls block. Routers that fetch accounts themselves need only [`MarketView::from_accounts`].
+//! The default feature `rpc` adds `Rpc`, which is an [`AccountSource`], and `Sender`, which lands
+//! instructions at most once. Their calls block. Without it the crate has no HTTP stack, and a map of
+//! accounts serves as the source.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod addresses;
 mod admin;
-mod archive;
-mod budget;
+mod backing;
+mod cautions;
+mod duties;
 mod error;
-mod history;
+mod events;
 mod income;
-mod landed;
+mod intent;
 mod lookup;
 mod metadata;
+#[cfg(feature = "rpc")]
+mod net;
 mod new_mint;
-mod node;
+mod offer;
 mod order;
 mod pocket;
 mod pool;
-mod reads;
-mod rpc;
-mod send;
-mod status;
+mod posts;
+mod route;
+mod sizes;
+mod source;
+mod staking;
 mod text;
 mod trades;
 mod view;
 mod wallet;
 
+pub use addresses::{create_token_account, token_account};
 pub use admin::MarketId;
 pub use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-pub use archive::{Archive, Content, Gap, Page, Record};
-pub use budget::PriorityFee;
+pub use backing::Backing;
+pub use cautions::Caution;
+pub use duties::Duty;
 pub use error::{Error, Result};
-pub use history::{events_in_logs, Entry, Event, History};
-pub use landed::RecoveredTrade;
+pub use events::{events_in_logs, Event};
+pub use intent::{Size, TradeIntent};
 pub use metadata::Metadata;
 pub use new_mint::NewMint;
-pub use node::Commitment;
+pub use offer::{Cause, Offer, Refusal, Remedy};
 pub use order::Order;
-pub use pamm::pricing::{Request, Trade, Waived};
+pub use pamm::pricing::{Request, ReserveState, Trade, Waived};
+pub use pamm_curve::Decimal;
 pub use pocket::{Blocked, Pocket};
 pub use pool::{PoolId, PoolView};
-pub use rpc::Rpc;
-pub use send::{Progress, Sender};
+pub use posts::{PostRefusal, SourceId};
+pub use route::Route;
+pub use sizes::TradeType;
 pub use solana_account::Account;
-pub use solana_keypair::Keypair;
 pub use solana_signature::Signature;
-pub use solana_signer::Signer;
-pub use status::Status;
+pub use source::AccountSource;
+pub use staking::{PoolEffect, PoolIntent, PoolRefusal, Staker};
 pub use text::{label, printable, to_label, trade_name};
-pub use trades::{create_token_account, token_account};
 pub use view::MarketView;
 pub use wallet::{Holdings, Wallet};
+#[cfg(feature = "rpc")]
+pub use {
+    net::{
+        Archive, Commitment, Content, Entry, Gap, History, Page, PriorityFee, Progress, Record,
+        RecoveredTrade, Rpc, Sender, Status,
+    },
+    solana_keypair::Keypair,
+    solana_signer::Signer,
+};

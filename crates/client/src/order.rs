@@ -74,8 +74,7 @@ impl Order {
         let source = wallet.source(&paid_in)?;
         let held = source.balance.unwrap_or(0);
         let wraps = wallet.is_own_wrapped_sol(source);
-        let spendable = held.saturating_add(if wraps { wallet.lamports } else { 0 });
-        afford(view.symbol_of(&paid_in), spendable, amount)?;
+        afford(view.token_name(&paid_in), wallet.spendable(&paid_in)?, amount)?;
 
         let receivers = self.proceeds(view).into_iter().map(|mint| wallet.receiver(&mint));
         let wrapped = (wraps && amount > held).then_some(source);
@@ -84,7 +83,7 @@ impl Order {
             if let Some(cause @ Blocked::Reassigned(_)) = pocket.blocked {
                 return Err(Error::Failed(format!(
                     "The {} account {cause}",
-                    view.symbol_of(&pocket.mint)
+                    view.token_name(&pocket.mint)
                 )));
             }
             if pocket.balance.is_none() {

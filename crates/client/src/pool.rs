@@ -4,13 +4,11 @@ use anchor_lang::{
     prelude::Pubkey, solana_program::instruction::Instruction, system_program, AccountDeserialize,
     InstructionData, ToAccountMetas,
 };
-use backstop::{
-    accounts, instruction, Pool, Standing, Terms, Ticket, POOL_SEED, SHARES_SEED, TICKET_SEED,
-};
+use backstop::{accounts, instruction, Pool, Standing, Terms, POOL_SEED, SHARES_SEED, TICKET_SEED};
 use pamm::token::{TokenAccount, TokenProgram};
 use solana_account::Account;
 
-use crate::{create_token_account, token_account, MarketId, MarketView, Result, Rpc};
+use crate::{create_token_account, token_account, MarketId, MarketView};
 
 const SHARES: TokenProgram = TokenProgram::Token;
 
@@ -155,6 +153,13 @@ impl PoolId {
     }
 }
 
+impl MarketView {
+    /// Where its pool is, if its treasury is one of this backstop program.
+    pub fn treasury_pool(&self, program: Pubkey) -> PoolId {
+        PoolId { program, address: self.market().settings.treasury }
+    }
+}
+
 impl PoolView {
     /// From the pool's account and its vault. `None` unless it is a pool of this market.
     pub fn from_accounts(
@@ -171,6 +176,16 @@ impl PoolView {
     /// The market that it was read with.
     pub fn view(&self) -> &MarketView {
         &self.view
+    }
+
+    /// Whether it is the market's treasury.
+    pub fn is_treasury(&self) -> bool {
+        self.view.market().settings.treasury == self.id.address
+    }
+
+    /// When its flag can be covered, if one stands.
+    pub fn cover_from(&self) -> Option<i64> {
+        Some(self.pool.flag?.raised_at + self.pool.delay(&self.standing))
     }
 
     /// Stakes from the staker's associated account, into another.
@@ -247,26 +262,5 @@ impl PoolView {
 
     fn with_reserve(&self, named: impl ToAccountMetas, data: impl InstructionData) -> Instruction {
         self.view.with_reserve(self.id.instruction(named, data), |_| false)
-    }
-}
-
-impl Rpc {
-    /// The pool at `id`, if that is one of this market.
-    pub fn pool(&self, view: &MarketView, id: PoolId) -> Result<Option<PoolView>> {
-        // A wallet's address is on the curve, and a pool's never is.
-        if id.address.is_on_curve() {
-            return Ok(None);
-        }
-        let vault = token_account(&id.address, &view.market().coin_mint, view.market().program());
-        let accounts = self.accounts(&[id.address, vault])?;
-        Ok(PoolView::from_accounts(id, view, [accounts[0].as_ref(), accounts[1].as_ref()]))
-    }
-
-    /// The shares in a staker's associated account, and their request to leave.
-    pub fn stake(&self, id: PoolId, staker: &Pubkey) -> Result<(u64, Option<Ticket>)> {
-        let accounts = self.accounts(&[id.shares_of(staker), id.ticket_of(staker)])?;
-        let shares = accounts[0].as_ref().and_then(|it| TokenAccount::parse(&it.data));
-        let shares = shares.filter(|it| it.owner == *staker).map_or(0, |it| it.balance.0);
-        Ok((shares, id.parse(accounts[1].as_ref())))
     }
 }

@@ -4,55 +4,13 @@ use anchor_lang::{
     prelude::{AccountMeta, Pubkey},
     solana_program::instruction::Instruction,
 };
-use anchor_spl::associated_token::{
-    get_associated_token_address_with_program_id,
-    spl_associated_token_account::instruction::create_associated_token_account_idempotent,
-};
 use pamm::{
     accounts, instruction,
-    oracle::SourceKind,
     pricing::{Receipt, Request, Waived},
-    state::Market,
     token::TokenProgram,
 };
 
-use crate::{MarketView, Result};
-
-/// The associated token account of `owner`. A vault is that of the market.
-pub fn token_account(owner: &Pubkey, mint: &Pubkey, program: TokenProgram) -> Pubkey {
-    get_associated_token_address_with_program_id(owner, mint, program.id())
-}
-
-/// Creates [`token_account`] unless it exists.
-pub fn create_token_account(
-    payer: &Pubkey,
-    owner: &Pubkey,
-    mint: &Pubkey,
-    program: TokenProgram,
-) -> Instruction {
-    create_associated_token_account_idempotent(payer, owner, mint, program.id())
-}
-
-/// The reserve accounts. Only the vaults that `moves` picks are locked for writing.
-pub(crate) fn reserve_accounts(market: &Market, moves: impl Fn(usize) -> bool) -> Vec<AccountMeta> {
-    let mut accounts = vec![];
-    for (index, asset) in market.listed().iter().enumerate() {
-        accounts.push(AccountMeta {
-            pubkey: asset.vault,
-            is_signer: false,
-            is_writable: moves(index),
-        });
-        if asset.program() == TokenProgram::Token2022 {
-            accounts.push(AccountMeta::new_readonly(asset.mint, false));
-        }
-        if asset.config.source.kind() == SourceKind::Pyth {
-            accounts.push(AccountMeta::new_readonly(asset.config.source.key, false));
-        }
-    }
-    let seconds = market.listed().iter().filter_map(|asset| asset.second_oracle());
-    accounts.extend(seconds.map(|oracle| AccountMeta::new_readonly(*oracle, false)));
-    accounts
-}
+use crate::{addresses::reserve_accounts, token_account, MarketView, Result};
 
 impl MarketView {
     pub(crate) fn with_reserve(
@@ -72,8 +30,8 @@ impl MarketView {
         })
     }
 
-    /// `account` gives the holder's side for each mint.
-    pub(crate) fn trade_between(
+    /// The same between other token accounts: `account` gives the holder's side for each mint.
+    pub fn trade_between(
         &self,
         holder: Pubkey,
         request: Request,
@@ -146,6 +104,13 @@ impl MarketView {
             waived => self.id().instruction(named, instruction::QuoteWaiving { request, waived }),
         };
         self.with_reserve(instruction, |_| false)
+    }
+
+    /// The read-only instruction whose return data is [`MarketView::reserve`].
+    pub fn reserve_on_chain(&self) -> Instruction {
+        let named =
+            accounts::Quote { market: self.id().address, coin_mint: self.market().coin_mint };
+        self.with_reserve(self.id().instruction(named, instruction::ReadReserve {}), |_| false)
     }
 
     /// Opens the market for good.

@@ -3,18 +3,19 @@ use anchor_lang::{
     solana_program::sysvar::SysvarId,
     Discriminator,
 };
+use bytemuck::Zeroable;
 use pamm::{
     errors::PammError,
     oracle::{pyth, KnownPrice, Prices, SourceKind},
-    pricing::{price_waiving, Request, Trade, Valuation, Waived},
+    pricing::{price_waiving, Request, ReserveState, Trade, Valuation, Waived},
     snapshot::{Inputs, Snapshot},
-    state::{Annex, Asset, Market, Pricing},
+    state::{Annex, Asset, Change, Market, Pricing},
     token::{multiplier, MintFacts},
 };
 use pamm_curve::{Coins, State};
 use solana_account::Account;
 
-use crate::{label, printable, trades::reserve_accounts, Error, MarketId, Metadata, Result};
+use crate::{addresses::reserve_accounts, label, printable, Error, MarketId, Metadata, Result};
 
 /// A market with its supply, vaults and prices, at one instant.
 #[derive(Clone, Debug)]
@@ -40,6 +41,9 @@ impl MarketView {
         let market: Box<Market> =
             Box::new(bytemuck::pod_read_unaligned(bytes.ok_or(Error::NoMarket(id.address))?));
         market.check_version()?;
+        if !market.listed().iter().all(|asset| asset.config.source.is_known()) {
+            return Err(PammError::UnknownVersion.into());
+        }
         Ok(market)
     }
 
@@ -61,6 +65,9 @@ impl MarketView {
         let annex: Option<Box<Annex>> =
             annex.map(|bytes| Box::new(bytemuck::pod_read_unaligned(bytes)));
         let market = Self::parse_market(id, Some(market))?;
+        if !annex.iter().flat_map(|annex| &annex.seconds).all(|second| second.source.is_known()) {
+            return Err(PammError::UnknownVersion.into());
+        }
         let clock: Clock =
             bincode::deserialize(&clock.data).map_err(|_| PammError::WrongAccountCount)?;
         let metadata = rest.first().and_then(|(_, mint)| Metadata::parse(&mint.data));
@@ -167,10 +174,14 @@ impl MarketView {
         self.metadata.as_ref()
     }
 
-    /// The symbol of the listed asset with this mint, or else the coin's.
-    pub(crate) fn symbol_of(&self, mint: &Pubkey) -> String {
-        let asset = self.market.listed().iter().find(|asset| asset.mint == *mint);
-        asset.map_or_else(|| self.symbol(), |asset| label(&asset.config.symbol))
+    /// The key that can change that metadata, if it is not the market.
+    pub fn metadata_holder(&self) -> Option<Pubkey> {
+        self.metadata()?.authority.filter(|key| *key != self.id.address)
+    }
+
+    /// The name of the listed asset with this mint, or else the coin's symbol.
+    pub fn token_name(&self, mint: &Pubkey) -> String {
+        self.market.position(mint).map_or_else(|_| self.symbol(), |index| self.asset_name(index))
     }
 
     /// The age in seconds of the price of the asset at `index`. `None` for a fixed or missing price.
@@ -205,6 +216,20 @@ impl MarketView {
     #[inline]
     pub fn quote(&self, request: Request) -> Result<Trade> {
         Ok(price_waiving(&self.market, &self.inputs, request, self.waived)?)
+    }
+
+    /// The supply, the level, the reserve's value and what is stuck. It needs no working price.
+    pub fn reserve(&self) -> Result<ReserveState> {
+        Ok(ReserveState::of(&self.market, &self.inputs.snapshot)?)
+    }
+
+    /// The market and its annex once `signer` has applied `change`, or why that would be refused.
+    /// It assumes an extended market, and cannot list a new asset.
+    pub fn after(&self, change: &Change, signer: &Pubkey) -> Result<(Box<Market>, Box<Annex>)> {
+        let mut market = self.market.clone();
+        let mut annex = self.annex.clone().unwrap_or_else(|| Box::new(Annex::zeroed()));
+        market.record_change(Some(&mut annex), self.snapshot(), change, signer)?;
+        Ok((market, annex))
     }
 
     /// What each vault is worth. An error while a holding has no usable price.

@@ -1,12 +1,13 @@
 //! The token accounts that a holder pays from and is paid into.
 
-use anchor_lang::{prelude::Pubkey, system_program};
+use anchor_lang::prelude::Pubkey;
 use anchor_spl::token::spl_token::native_mint;
 use pamm::{pricing::Waived, token::TokenProgram};
-use serde::Deserialize;
-use serde_json::json;
 
-use crate::{pocket::Pocket, reads::Encoded, Error, MarketView, Result, Rpc};
+use crate::{Blocked, Error, MarketView, Pocket, Result};
+
+/// Of a wallet's SOL, [`Wallet::most`] leaves this much for fees and rent.
+const KEPT_LAMPORTS: u64 = 20_000_000;
 
 /// What a holder has in their associated token accounts. `None` marks one that does not exist, or
 /// that now belongs to somebody else.
@@ -47,7 +48,7 @@ pub struct Wallet {
 }
 
 /// Each listed asset's mint, and last the coin's.
-fn tokens(view: &MarketView) -> impl Iterator<Item = (Pubkey, TokenProgram)> + '_ {
+pub(crate) fn tokens(view: &MarketView) -> impl Iterator<Item = (Pubkey, TokenProgram)> + '_ {
     let market = view.market();
     let assets = market.listed().iter().map(|asset| (asset.mint, asset.program()));
     assets.chain([(market.coin_mint, market.program())])
@@ -90,6 +91,29 @@ impl Wallet {
         pocket_of(&self.receivers, mint)
     }
 
+    /// What its source for this token can pay. For wrapped SOL that includes SOL.
+    pub fn spendable(&self, mint: &Pubkey) -> Result<u64> {
+        self.spendable_keeping(mint, 0)
+    }
+
+    /// The same, less the SOL that its fees need: what a person means by "all".
+    pub fn most(&self, mint: &Pubkey) -> Result<u64> {
+        self.spendable_keeping(mint, KEPT_LAMPORTS)
+    }
+
+    /// The same, or more if one of the holder's `others` has more. A trade pays from one account.
+    pub fn most_among(&self, mint: &Pubkey, others: &[Pocket]) -> Result<u64> {
+        let usable =
+            others.iter().filter(|it| it.mint == *mint && it.blocked != Some(Blocked::Frozen));
+        Ok(usable.filter_map(|it| it.balance).fold(self.most(mint)?, u64::max))
+    }
+
+    fn spendable_keeping(&self, mint: &Pubkey, kept: u64) -> Result<u64> {
+        let source = self.source(mint)?;
+        let sol = self.is_own_wrapped_sol(source).then(|| self.lamports.saturating_sub(kept));
+        Ok(source.balance.unwrap_or(0).saturating_add(sol.unwrap_or(0)))
+    }
+
     /// The legs that this holder must waive.
     pub fn blocked_legs(&self) -> Waived {
         let assets = 0..self.receivers.len().saturating_sub(1);
@@ -105,91 +129,4 @@ impl Wallet {
     pub fn pay_from(&mut self, pocket: Pocket) {
         self.sources.iter_mut().filter(|it| it.mint == pocket.mint).for_each(|it| *it = pocket);
     }
-}
-
-impl Rpc {
-    /// What `owner` holds of SOL, the coin and each asset, in one call.
-    pub fn holdings(&self, view: &MarketView, owner: Pubkey) -> Result<Holdings> {
-        Ok(self.wallet(view, owner)?.holdings())
-    }
-
-    /// `owner`'s associated accounts, in one call.
-    pub fn wallet(&self, view: &MarketView, owner: Pubkey) -> Result<Wallet> {
-        let mut pockets: Vec<_> =
-            tokens(view).map(|token| Pocket::associated(owner, token)).collect();
-        let addresses: Vec<_> = pockets.iter().map(|it| it.address).chain([owner]).collect();
-        let mut accounts = self.accounts(&addresses)?;
-        let lamports = accounts.pop().flatten().map_or(0, |account| account.lamports);
-        for (index, (pocket, account)) in pockets.iter_mut().zip(&accounts).enumerate() {
-            pocket.fill(account.as_ref(), view.starts_frozen.contains(index));
-        }
-        Ok(Wallet { owner, lamports, sources: pockets.clone(), receivers: pockets })
-    }
-
-    /// `owner`'s other accounts that hold the coin or an asset, the fullest first.
-    pub fn other_pockets(&self, view: &MarketView, owner: Pubkey) -> Result<Vec<Pocket>> {
-        #[derive(Deserialize)]
-        struct Found {
-            pubkey: String,
-            account: Encoded,
-        }
-        let mut pockets = vec![];
-        for program in [TokenProgram::Token, TokenProgram::Token2022] {
-            if tokens(view).any(|token| token.1 == program) {
-                let filter = json!({ "programId": program.id().to_string() });
-                let params = json!([owner.to_string(), filter, { "encoding": "base64" }]);
-                let found: Vec<Found> = self.read("getTokenAccountsByOwner", params)?.value;
-                pockets.extend(found.into_iter().filter_map(|Found { pubkey, account }| {
-                    Pocket::at(pubkey.parse().ok()?, &account.decode()?, None)
-                }));
-            }
-        }
-        pockets.retain(|it| {
-            let is_ours = it.owner == owner && tokens(view).any(|token| token.0 == it.mint);
-            is_ours && !it.is_associated() && it.balance > Some(0)
-        });
-        pockets.sort_by_key(|pocket| std::cmp::Reverse(pocket.balance));
-        Ok(pockets)
-    }
-
-    /// Makes the token account at `address` a source. The holder must own it, or be its delegate.
-    pub fn pay_from(&self, wallet: &mut Wallet, address: Pubkey) -> Result<()> {
-        let account = self.account(&address)?.unwrap_or_default();
-        let pocket = Pocket::at(address, &account, Some(wallet.owner))
-            .filter(|it| wallet.source(&it.mint).is_ok());
-        let pocket = pocket.ok_or_else(|| not_of_this_market(address))?;
-        if pocket.balance.is_none() {
-            let holder = wallet.owner;
-            return Err(Error::Failed(format!(
-                "{holder} is neither the owner of {address} nor its delegate"
-            )));
-        }
-        wallet.pay_from(pocket);
-        Ok(())
-    }
-
-    /// Makes the token account at `address` a receiver. If `address` is a wallet, all of its
-    /// associated accounts become the receivers.
-    pub fn pay_to(&self, view: &MarketView, wallet: &mut Wallet, address: Pubkey) -> Result<()> {
-        let account = self.account(&address)?.unwrap_or_default();
-        if account.owner == system_program::ID {
-            wallet.receivers = self.wallet(view, address)?.receivers;
-            return Ok(());
-        }
-        let pocket = Pocket::at(address, &account, None).filter(|it| it.owner != view.id().address);
-        let place =
-            pocket.and_then(|it| wallet.receivers.iter().position(|old| old.mint == it.mint));
-        let (pocket, place) = pocket.zip(place).ok_or_else(|| not_of_this_market(address))?;
-        // Naming an account that was reassigned does not make it the holder's again.
-        if wallet.receivers[place].address != address {
-            wallet.receivers[place] = pocket;
-        }
-        Ok(())
-    }
-}
-
-fn not_of_this_market(address: Pubkey) -> Error {
-    Error::Failed(format!(
-        "{address} is not a holder's token account for this market's coin or assets"
-    ))
 }

@@ -48,7 +48,7 @@ pub mod token {
 }
 
 use instructions::*;
-use pricing::{Receipt, Request, Waived};
+use pricing::{Receipt, Request, ReserveState, Waived};
 use state::{Change, MetadataField, Settings};
 
 declare_id!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
@@ -224,5 +224,11 @@ pub mod pamm {
     /// The authority deletes such a market, once every vault is swept or written off.
     pub fn close(ctx: Context<GovernCoin>) -> Result<()> {
         govern_coin::close(ctx)
+    }
+
+    /// Returns the supply, the level, the reserve's value and what is stuck, and changes nothing.
+    /// It answers during a stop or an outage too. Takes the reserve accounts.
+    pub fn read_reserve(ctx: Context<Quote>) -> Result<ReserveState> {
+        quote::read_reserve(ctx)
     }
 }

@@ -1,12 +1,11 @@
 //! The instructions that are neither trades nor part of a market file.
 
-mod capital;
 mod effect;
 mod price;
 
-use anyhow::{ensure, Context as _, Result};
-use pamm::{state::Change, token::TokenProgram};
-use pamm_client::{create_token_account, Error, Instruction, MarketId, MarketView, Pubkey};
+use anyhow::{anyhow, Result};
+use pamm_client::{Instruction, MarketView, Pubkey};
+use pamm_operator::{Error, Operation};
 pub use price::{posting, PriceCommand};
 use serde_json::json;
 
@@ -28,7 +27,7 @@ pub enum Admin {
     /// Count tokens that were sent to the vault of an asset with a cap (authority)
     Book {
         asset: String,
-        /// In whole tokens. 0 only starts the books, or frees the cap after a loss
+        /// In whole tokens. 0 only starts the count, or frees the cap after a loss
         amount: String,
     },
     /// Give tokens to the reserve for good, and mint no coins (anyone; the authority if it has a cap)
@@ -77,103 +76,36 @@ pub enum Stop {
 impl Admin {
     pub fn run(self, context: &Context) -> Result<()> {
         let view = &context.market()?;
-        let (id, market) = (view.id(), view.market());
-        let keeper = view.metadata().and_then(|it| it.authority).filter(|it| *it != id.address);
-        let (authority, guardian) = (market.authority, market.guardian);
-        // The first is the one that signs by default. None at all means anyone.
-        let mut roles = match self {
-            Self::Apply { .. } | Self::MakeTable => vec![],
-            Self::AddCapital { ref asset, .. }
-                if market.assets[usize::from(find_asset(view, asset)?)].config.cap == u64::MAX =>
-            {
-                vec![]
-            }
-            Self::StopMinting => vec![guardian, authority],
-            Self::StopRedemptions { .. } => vec![guardian],
-            Self::Cancel { .. } | Self::Resume { .. } => vec![authority, guardian],
-            Self::Accept => vec![market.nominee],
-            Self::HandOverMetadata => vec![keeper.unwrap_or(authority)],
-            _ => vec![authority],
+        let Some(operation) = self.operation(view)? else {
+            let table = context.make_table(view)?.to_string();
+            tell!("The authority names it with `pamm admin lookup-table {table}`.");
+            return context.options.output.show(&json!({ "table": table }), || table.clone());
         };
-        let is_open_to_all = roles.is_empty();
-        roles.retain(|key| *key != Pubkey::default());
-        let signer = context.signer(Some(roles.first().copied().unwrap_or(authority)))?;
-        if context.options.unsigned.is_some() && !is_open_to_all && !roles.contains(&signer) {
+        let roles = operation.signers(view);
+        let usual = roles.iter().flatten().next().copied();
+        let signer = context.signer(usual.or(Some(view.market().authority)))?;
+        if context.options.unsigned.is_some() && roles.is_some_and(|it| !it.contains(&signer)) {
             tell!("warning: {signer} does not hold the role for this, so it would be refused now");
         }
-        let effect = self.effect(view)?;
-        let instructions = match self {
-            Self::Apply { id } => vec![applying(context, view, id, signer)?],
-            Self::AddCapital { asset, amount } => {
-                let index = find_asset(view, &asset)?;
-                capital::adding(
-                    context,
-                    view,
-                    index,
-                    Amount::typed(view, index.into(), &amount)?,
-                    signer,
-                )?
-            }
-            Self::WithdrawNomination => {
-                ensure!(market.nominee != Pubkey::default(), "nobody is nominated");
-                vec![id.nominate_authority(signer, Pubkey::default())]
-            }
-            Self::WriteOff { asset } => {
-                let asset = &market.assets[usize::from(find_asset(view, &asset)?)];
-                let change =
-                    if market.is_open == 1 { MarketId::propose } else { MarketId::configure };
-                vec![change(&id, signer, Change::WriteOff { mint: asset.mint }, asset.program())]
-            }
-            Self::Book { asset, amount } => {
-                let index = find_asset(view, &asset)?;
-                vec![view.book(signer, index, Amount::typed(view, index.into(), &amount)?)?]
-            }
-            Self::SettleFees { asset } => {
-                let index = find_asset(view, &asset)?;
-                let asset = &market.assets[usize::from(index)];
-                let treasury = create_token_account(
-                    &signer,
-                    &market.settings.treasury,
-                    &asset.mint,
-                    asset.program(),
-                );
-                vec![treasury, view.settle_fees(signer, index)?]
-            }
-            Self::Cancel { id: change_id } => vec![id.cancel_change(signer, change_id)],
-            Self::StopMinting => vec![id.stop_minting(signer)],
-            Self::StopRedemptions { duration } => vec![id.stop_redemptions(signer, duration)],
-            Self::Resume { only } => vec![id.resume(
-                signer,
-                only != Some(Stop::Redemptions),
-                only != Some(Stop::Minting),
-            )],
-            Self::Nominate { address } => {
-                // To the market and not the nominee, so that it moves only once they accept.
-                let metadata =
-                    (keeper == Some(signer)).then(|| id.take_metadata(signer, market.coin_mint));
-                [id.nominate_authority(signer, address)].into_iter().chain(metadata).collect()
-            }
-            Self::Accept => {
-                if let Some(keeper) = keeper.filter(|keeper| *keeper != signer) {
-                    tell!("warning: {keeper} can still rename the coin, until it runs `pamm admin hand-over-metadata`");
+        let instructions =
+            operation.instructions(&context.rpc, view, signer).map_err(|error| match error {
+                Error::TooLittle { asset, held } => {
+                    anyhow!(
+                        "{signer} holds {} {}. Give less",
+                        Amount::tokens(view, asset, held),
+                        view.asset_name(asset)
+                    )
                 }
-                vec![id.accept_authority(signer)]
-            }
-            Self::HandOverMetadata => {
-                let keeper =
-                    keeper.context("no key but the market can change this coin's metadata")?;
-                ensure!(keeper == signer, "only {keeper} can hand the metadata over. Sign with it");
-                vec![id.take_metadata(signer, market.coin_mint)]
-            }
-            Self::MakeTable => {
-                let table = context.make_table(view)?.to_string();
-                tell!("The authority names it with `pamm admin lookup-table {table}`.");
-                return context.options.output.show(&json!({ "table": table }), || table.clone());
-            }
-            Self::LookupTable { address } => vec![id.set_lookup_table(signer, address)],
-        };
+                other => other.into(),
+            })?;
+        if let Some(holder) =
+            view.metadata_holder().filter(|it| operation == Operation::Accept && *it != signer)
+        {
+            tell!("warning: {holder} can still rename the coin, until it runs `pamm admin hand-over-metadata`");
+        }
+        let effect = effect::effect(view, operation);
         tell!("This will {effect}.");
-        // The release asked nothing, and its scripts have no terminal.
+        // A script has no terminal, and is not asked.
         if context.options.asks_at_terminal() {
             output::confirm("Go ahead?")?;
         }
@@ -183,27 +115,42 @@ impl Admin {
         }
         Ok(())
     }
-}
 
-/// The instruction that applies a pending change.
-pub fn applying(
-    context: &Context,
-    view: &MarketView,
-    id: u64,
-    signer: Pubkey,
-) -> Result<Instruction> {
-    let market = view.market();
-    let change =
-        market.queued_change(id).and_then(|pending| pending.change()).map_err(Error::from)?;
-    let listed = change.mint().and_then(|mint| market.position(mint).ok());
-    let program = match (listed, change.mint()) {
-        (Some(index), _) => Some(market.assets[index].program()),
-        (None, Some(mint)) => {
-            context.rpc.account(mint)?.and_then(|mint| TokenProgram::from_id(&mint.owner))
-        }
-        (None, None) => None,
-    };
-    Ok(view.id().apply_change(signer, id, &change, program.unwrap_or(TokenProgram::Token)))
+    /// `None` for the making of a table, which is no call to the market.
+    fn operation(self, view: &MarketView) -> Result<Option<Operation>> {
+        let tokens = |asset: &str, amount: &str| {
+            let index = find_asset(view, asset)?;
+            anyhow::Ok((index, Amount::typed(view, index.into(), amount)?))
+        };
+        Ok(Some(match self {
+            Self::Apply { id } => Operation::Apply { id },
+            Self::Cancel { id } => Operation::Cancel { id },
+            Self::WriteOff { asset } => Operation::WriteOff { asset: find_asset(view, &asset)? },
+            Self::Book { asset, amount } => {
+                let (asset, tokens) = tokens(&asset, &amount)?;
+                Operation::Book { asset, tokens }
+            }
+            Self::AddCapital { asset, amount } => {
+                let (asset, tokens) = tokens(&asset, &amount)?;
+                Operation::AddCapital { asset, tokens }
+            }
+            Self::SettleFees { asset } => {
+                Operation::SettleFees { asset: find_asset(view, &asset)? }
+            }
+            Self::StopMinting => Operation::StopMinting,
+            Self::StopRedemptions { duration } => Operation::StopRedemptions { seconds: duration },
+            Self::Resume { only } => Operation::Resume {
+                minting: only != Some(Stop::Redemptions),
+                redemptions: only != Some(Stop::Minting),
+            },
+            Self::Nominate { address } => Operation::Nominate(address),
+            Self::WithdrawNomination => Operation::WithdrawNomination,
+            Self::Accept => Operation::Accept,
+            Self::LookupTable { address } => Operation::SetLookupTable(address),
+            Self::HandOverMetadata => Operation::HandOverMetadata,
+            Self::MakeTable => return Ok(None),
+        }))
+    }
 }
 
 fn send(

@@ -1,15 +1,15 @@
 //! `pamm price`.
 
 use anyhow::{bail, Context as _, Result};
-use pamm::{
-    errors::PammError::{PriceMovedTooFast, PriceOutOfRange},
-    oracle::{PriceSource, SourceKind},
-    pricing::Price,
-};
-use pamm_client::{Instruction, MarketId, MarketView, Pubkey};
+use pamm::{errors::PammError, pricing::Price};
+use pamm_client::{Instruction, MarketView, PostRefusal, Pubkey, SourceId};
 use pamm_curve::Decimal;
 
-use crate::{context::Context, input::value::positive_price, report::find_asset};
+use crate::{
+    context::Context,
+    input::value::positive_price,
+    report::{find_asset, Refused},
+};
 
 #[derive(clap::Subcommand)]
 pub enum PriceCommand {
@@ -27,74 +27,47 @@ pub enum PriceCommand {
 impl PriceCommand {
     pub fn run(self, context: &Context) -> Result<()> {
         let (Self::Post { asset, price, second }, view) = (self, &context.market()?);
-        let index = usize::from(find_asset(view, &asset)?);
-        let signer = context.signer(Some(source(view, index, second)?.key))?;
+        let id = SourceId { asset: find_asset(view, &asset)?.into(), is_second: second };
+        let (source, _) = view.source(id).context("that asset has no second source")?;
+        let signer = context.signer(Some(source.key))?;
         // A multisig signs later, when more of a move may be allowed.
-        let is_now = context.options.unsigned.is_none();
-        let post = match is_now {
-            true => posting(view, (index, second), price, signer)?,
-            false => instruction(view, (index, second), price, signer),
-        };
-        super::send(context, view, &[post], signer)?;
-        if is_now {
-            tell!("Done: {} is posted at {}.", view.asset_name(index), Decimal(price.0));
+        if context.options.unsigned.is_some() {
+            let post = view.id().post(signer, view.market().assets[id.asset].mint, second, price);
+            return super::send(context, view, &[post], signer);
         }
+        super::send(context, view, &[posting(view, id, price, signer)?], signer)?;
+        tell!("Done: {} is posted at {}.", view.asset_name(id.asset), Decimal(price.0));
         Ok(())
     }
 }
 
-fn source(view: &MarketView, index: usize, second: bool) -> Result<PriceSource> {
-    Ok(match second {
-        true => {
-            view.pricing(index).second.context("that asset has no second source")?.source.into()
-        }
-        false => view.market().assets[index].config.source,
-    })
-}
-
-fn instruction(
-    view: &MarketView,
-    (index, second): (usize, bool),
-    price: Price,
-    signer: Pubkey,
-) -> Instruction {
-    let post = if second { MarketId::post_second_price } else { MarketId::post_price };
-    post(&view.id(), signer, view.market().assets[index].mint, price)
-}
-
-/// Posts for the first or the second source of an asset, or says which price would be taken.
+/// The post, or which price would be taken.
 pub fn posting(
     view: &MarketView,
-    (index, second): (usize, bool),
+    id: SourceId,
     price: Price,
     signer: Pubkey,
 ) -> Result<Instruction> {
-    let source = source(view, index, second)?;
-    let stored = view.annex().filter(|_| second).map(|annex| annex.seconds[index].posted);
-    let stored = stored.unwrap_or(view.market().assets[index].posted);
-    let outcome = |price| { stored }.post(&source, Price(price), view.snapshot().now);
-    match outcome(price.0) {
-        _ if source.kind() != SourceKind::Posted || source.key != signer => {}
-        Err(error @ PriceOutOfRange) => {
-            bail!(
-                "{error}. It must be from {} to {}",
-                Decimal(source.min_price),
-                Decimal(source.max_price)
-            )
+    let shown = |price: Price| Decimal(price.0);
+    match view.post_refusal(id, price).filter(|_| view.publishers().any(|it| it == (id, signer))) {
+        Some(PostRefusal::OutOfRange { least, most }) => {
+            let error = PammError::PriceOutOfRange;
+            bail!(Refused::new(
+                &error.name(),
+                format!("{error}. It must be from {} to {}", shown(least), shown(most))
+            ))
         }
-        Err(error @ PriceMovedTooFast) => {
-            let (mut taken, mut refused) = (stored.price, price.0);
-            while taken.abs_diff(refused) > 1 {
-                let middle = taken.midpoint(refused);
-                *if outcome(middle).is_ok() { &mut taken } else { &mut refused } = middle;
-            }
-            bail!(
+        Some(PostRefusal::TooFast { from, farthest }) => {
+            let error = PammError::PriceMovedTooFast;
+            let message = format!(
                 "{error}. From {}, it can go as far as {} now",
-                Decimal(stored.price),
-                Decimal(taken)
-            )
+                shown(from),
+                shown(farthest)
+            );
+            bail!(Refused::new(&error.name(), message))
         }
-        _ => {}
+        None => {
+            Ok(view.id().post(signer, view.market().assets[id.asset].mint, id.is_second, price))
+        }
     }
-    Ok(instruction(view, (index, second), price, signer))
 }

@@ -4,15 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{ensure, Result};
 use pamm_curve::{Decimal, Params};
+use pamm_operator::{file::usual_settings, MarketFile};
 use pamm_sim::{evaluate, plot};
 
 use crate::{
     context::Context,
-    input::{
-        market_file::{MarketFile, USUAL},
-        number,
-        value::fraction,
-    },
+    input::{number, value::fraction},
     output,
     picture::Picture,
     report::from_decimal,
@@ -80,7 +77,7 @@ impl Plot {
                 let view = context.market()?;
                 (view.market().settings.params(), Some(view.state_after(0)?))
             }
-            None => (USUAL.params, None),
+            None => (usual_settings().params(), None),
         };
         let params = Params {
             min_slope: self.min_slope.unwrap_or(base.min_slope),

@@ -1,31 +1,30 @@
 //! `pamm check`: one line for each problem.
 
-mod issuers;
-mod problem;
-mod rules;
+mod alert;
 
 use std::{cmp::Reverse, path::PathBuf, process::ExitCode};
 
+pub use alert::Alert;
 use anyhow::Result;
-use pamm::oracle::SourceKind;
-use pamm_client::{MarketView, PoolView, Pubkey};
+use pamm_client::{Backing, MarketView, PoolView, Pubkey};
 use pamm_curve::Decimal;
-pub use problem::{Problem, Severity};
+use pamm_operator::{
+    health::{self, KnownPowers, Severity},
+    MarketFile,
+};
 use serde_json::json;
 
 use super::apply;
 use crate::{
     context::Context,
-    input::{market_file::MarketFile, number, value::address},
-    memory::{Memory, StateFolder},
+    input::{number, value::address},
     output,
-    report::{from_decimal, Status, SOUND},
+    report::Status,
+    state_file::{StateFile, StateFolder},
 };
 
 /// The exit code when the market could not be checked.
 pub const UNKNOWN: u8 = 3;
-/// A hundred transactions at the default cap on the priority fee.
-const LEAST_LAMPORTS: u64 = 10_000_000;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -39,7 +38,7 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct Checker {
     /// Warn under this reserve ratio
-    #[arg(long, default_value_t = SOUND, value_parser = number::share, value_name = "RATIO")]
+    #[arg(long, default_value_t = Backing::SOUND, value_parser = number::share, value_name = "RATIO")]
     min_ratio: Decimal,
     /// Warn where the market differs from this market file
     #[arg(long, value_name = "FILE")]
@@ -52,12 +51,12 @@ pub struct Checker {
 }
 
 /// A market at one instant, and what is wrong with it.
-pub struct Finding {
+pub struct Inspection {
     pub view: MarketView,
     pub pool: Option<PoolView>,
     pub status: Status,
     /// The worst first.
-    pub problems: Vec<Problem>,
+    pub problems: Vec<Alert>,
 }
 
 impl Args {
@@ -65,11 +64,11 @@ impl Args {
         let view = context.market()?;
         if self.accept {
             let mut known =
-                Memory::<issuers::Known>::open(self.checker.state.path(&view, "assets.json")?)?;
+                StateFile::<KnownPowers>::open(self.checker.state.path(&view, "assets.json")?)?;
             known.content.clear();
             known.save()?;
         }
-        let Finding { problems, .. } = self.checker.examine(context, view)?;
+        let Inspection { problems, .. } = self.checker.examine(context, view)?;
         // Silent when all is well, since cron mails any output. A reader that has left changes no code.
         if !problems.is_empty() || context.options.output == output::Format::Json {
             let lines = || problems.iter().map(|it| format!("{it}\n")).collect();
@@ -80,42 +79,30 @@ impl Args {
 }
 
 impl Checker {
-    pub fn examine(&self, context: &Context, view: MarketView) -> Result<Finding> {
+    pub fn examine(&self, context: &Context, view: MarketView) -> Result<Inspection> {
         let pool = context.pool(&view)?;
         let status = Status::with_pool(&view, pool.as_ref())?;
-        let mut problems = rules::problems(&status, from_decimal(self.min_ratio.0));
-        let known = &mut Memory::open(self.state.path(&view, "assets.json")?)?;
-        problems.extend(issuers::problems(&context.rpc, &view, known)?);
-        problems.extend(self.short_of_sol(context, &view)?);
+        let mut known = StateFile::<KnownPowers>::open(self.state.path(&view, "assets.json")?)?;
+        let count = known.content.len();
+        let found = [
+            health::problems(&view, pool.as_ref(), self.min_ratio),
+            health::changed_powers(&context.rpc, &view, &mut known.content)?,
+            health::short_of_sol(&context.rpc, &view, &self.keeper)?,
+        ];
+        if known.content.len() > count {
+            known.save()?;
+        }
+        let mut problems: Vec<_> =
+            found.iter().flatten().map(|it| Alert::of(it, &status)).collect();
         if let Some(path) = &self.file {
             let differences = apply::drift(context, &view, &MarketFile::read(path)?)?;
-            problems.extend((!differences.is_empty()).then(|| {
-                let text = format!("{} would {}", path.display(), differences.join("; "));
-                Severity::Warning.of("drift", "", text)
-            }));
+            let text = format!("{} would {}", path.display(), differences.join("; "));
+            problems.extend(
+                (!differences.is_empty())
+                    .then(|| Alert::new(Severity::Warning, "drift", "", &text)),
+            );
         }
         problems.sort_by_key(|problem| Reverse(problem.severity));
-        Ok(Finding { view, pool, status, problems })
-    }
-
-    fn short_of_sol(&self, context: &Context, view: &MarketView) -> Result<Vec<Problem>> {
-        let market = view.market();
-        let firsts = market.listed().iter().map(|asset| asset.config.source);
-        let seconds = (0..market.listed().len())
-            .filter_map(|at| Some(view.pricing(at).second?.source.into()));
-        let publishers = firsts.chain(seconds).filter(|it| it.kind() == SourceKind::Posted);
-        let mut keys: Vec<_> = publishers.map(|it| it.key).chain([market.guardian]).collect();
-        keys.extend(&self.keeper);
-        keys.retain(|key| *key != Pubkey::default());
-        keys.sort();
-        keys.dedup();
-        let lamports =
-            context.rpc.accounts(&keys)?.into_iter().map(|it| it.map_or(0, |it| it.lamports));
-        let short = keys.iter().zip(lamports).filter(|it| it.1 < LEAST_LAMPORTS);
-        let problem = |(key, lamports)| {
-            let text = format!("{key} has {} SOL to pay fees with", output::amount(lamports, 9));
-            Severity::Warning.of("sol", key, text)
-        };
-        Ok(short.map(problem).collect())
+        Ok(Inspection { view, pool, status, problems })
     }
 }

@@ -8,50 +8,50 @@ use serde::{Deserialize, Serialize};
 use serde_json::{json, Value};
 
 use crate::{
-    commands::check::Problem,
+    commands::check::Alert,
     input::is_url,
-    memory::Memory,
     output::{self, Format},
+    state_file::StateFile,
 };
 
 /// While the webhook is down, older news is dropped past this.
 const MOST_UNSENT: usize = 1_000;
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Told {
-    firing: Vec<Problem>,
+pub struct AlertLog {
+    firing: Vec<Alert>,
     /// The number of the last notice.
     sequence: u64,
     unsent: Vec<Value>,
 }
 
 pub struct Alerts {
-    told: Memory<Told>,
+    log: StateFile<AlertLog>,
     webhook: Option<String>,
     market: Pubkey,
     has_started: bool,
 }
 
 impl Alerts {
-    pub fn new(told: Memory<Told>, webhook: Option<String>, market: Pubkey) -> Result<Self> {
+    pub fn new(log: StateFile<AlertLog>, webhook: Option<String>, market: Pubkey) -> Result<Self> {
         ensure!(
             webhook.as_deref().is_none_or(is_url),
             "the webhook must start with http:// or https://"
         );
-        Ok(Self { told, webhook, market, has_started: false })
+        Ok(Self { log, webhook, market, has_started: false })
     }
 
-    pub fn firing(&self) -> &[Problem] {
-        &self.told.content.firing
+    pub fn firing(&self) -> &[Alert] {
+        &self.log.content.firing
     }
 
     /// Those that are firing, and this one.
-    pub fn with(&self, problem: Problem) -> Vec<Problem> {
+    pub fn with(&self, problem: Alert) -> Vec<Alert> {
         self.firing().iter().filter(|it| !it.is(&problem)).chain([&problem]).cloned().collect()
     }
 
-    pub fn update(&mut self, problems: Vec<Problem>, format: Format) -> Result<()> {
-        let Told { firing, sequence, unsent } = &mut self.told.content;
+    pub fn update(&mut self, problems: Vec<Alert>, format: Format) -> Result<()> {
+        let AlertLog { firing, sequence, unsent } = &mut self.log.content;
         let (before, first) = (std::mem::replace(firing, problems), *sequence);
         if !std::mem::replace(&mut self.has_started, true) {
             let standing = firing.iter().filter(|it| before.iter().any(|old| it.is(old)));
@@ -71,22 +71,21 @@ impl Alerts {
         }
         unsent.drain(..unsent.len().saturating_sub(MOST_UNSENT));
         if *sequence > first {
-            self.told.save()?;
+            self.log.save()?;
         }
         self.deliver()
     }
 
     fn deliver(&mut self) -> Result<()> {
-        while let Some((url, notice)) = self.webhook.as_ref().zip(self.told.content.unsent.first())
-        {
+        while let Some((url, notice)) = self.webhook.as_ref().zip(self.log.content.unsent.first()) {
             let request =
                 ureq::post(url).config().timeout_global(Some(Duration::from_secs(10))).build();
             if request.send_json(notice).is_err() {
                 tell!("warning: the webhook did not take an alert. The next round tries again");
                 break;
             }
-            self.told.content.unsent.remove(0);
-            self.told.save()?;
+            self.log.content.unsent.remove(0);
+            self.log.save()?;
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use pamm_client::Pubkey;
 use tokio::sync::watch;
 
 use crate::{
-    commands::check::Problem,
+    commands::check::Alert,
     report::{Amount, Status},
 };
 
@@ -41,7 +41,7 @@ impl Metrics {
     }
 
     /// Without a `status` the market's own figures are left out, so that none is stale.
-    pub fn update(&self, market: Pubkey, status: Option<&Status>, problems: &[Problem]) {
+    pub fn update(&self, market: Pubkey, status: Option<&Status>, problems: &[Alert]) {
         let mut text = String::new();
         let mut gauge = |name: &str, help: &str, samples: Vec<(String, f64)>| {
             text += &format!("# HELP pamm_{name} {help}\n# TYPE pamm_{name} gauge\n");

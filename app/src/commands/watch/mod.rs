@@ -1,7 +1,6 @@
 //! `pamm watch`: checks in rounds, raises and clears alerts, and keeps the market.
 
 mod alerts;
-mod duties;
 mod metrics;
 mod outbox;
 mod prices;
@@ -12,11 +11,12 @@ use alerts::Alerts;
 use anyhow::{ensure, Context as _, Result};
 use metrics::Metrics;
 use outbox::Outbox;
-use pamm_client::MarketView;
+use pamm_client::{Duty, MarketView};
+use pamm_operator::health::Severity;
 use prices::Feed;
 
-use super::check::{Checker, Finding, Severity};
-use crate::{context::Context, input::number, memory::Memory};
+use super::check::{Alert, Checker, Inspection};
+use crate::{advice, context::Context, input::number, state_file::StateFile};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,7 +49,8 @@ impl Args {
         let mut view = context.market()?;
         if self.keep || !self.price.is_empty() {
             let signer = context.signer(None)?;
-            let places = self.price.iter().map(|feed| feed.place(&view, signer));
+            let places =
+                self.price.iter().map(|feed| feed.source(&view, signer).map(|it| it.asset));
             let places = places.collect::<Result<BTreeSet<_>>>()?;
             ensure!(places.len() == self.price.len(), "give each asset one --price");
             self.checker.keeper.push(signer);
@@ -58,25 +59,23 @@ impl Args {
         lock.try_lock()
             .ok()
             .context("another `watch` uses this state folder. Stop it, or pass --state")?;
-        let memory = Memory::open(self.checker.state.path(&view, "alerts.json")?)?;
+        let memory = StateFile::open(self.checker.state.path(&view, "alerts.json")?)?;
         let mut alerts = Alerts::new(memory, self.webhook.clone(), view.id().address)?;
-        let mut outbox = Outbox(Memory::open(self.checker.state.path(&view, "outbox.json")?)?);
+        let mut outbox = Outbox(StateFile::open(self.checker.state.path(&view, "outbox.json")?)?);
         let metrics = self.metrics.map(Metrics::serve).transpose()?;
         tell!("Watching {} at {}.", view.symbol(), view.id().address);
         loop {
             let status = match self.round(context, &view, &mut outbox) {
-                Ok(finding) => {
-                    alerts.update(finding.problems, context.options.output)?;
-                    view = finding.view;
-                    Some(finding.status)
+                Ok(inspection) => {
+                    alerts.update(inspection.problems, context.options.output)?;
+                    view = inspection.view;
+                    Some(inspection.status)
                 }
                 // What was wrong may still be, so no alert clears.
                 Err(error) => {
-                    let blind = Severity::Critical.of(
-                        "unknown",
-                        "",
-                        format!("the market cannot be checked: {error:#}"),
-                    );
+                    let message =
+                        format!("the market cannot be checked: {}", advice::refused(&error));
+                    let blind = Alert::new(Severity::Critical, "unknown", "", &message);
                     alerts.update(alerts.with(blind), context.options.output)?;
                     None
                 }
@@ -89,29 +88,57 @@ impl Args {
     }
 
     /// After each transaction the market is read anew, so no duty is judged on an old state.
-    fn round(&self, context: &Context, last: &MarketView, outbox: &mut Outbox) -> Result<Finding> {
+    fn round(
+        &self,
+        context: &Context,
+        last: &MarketView,
+        outbox: &mut Outbox,
+    ) -> Result<Inspection> {
         let look = || self.checker.examine(context, context.rpc.refresh(last)?);
         let (mut is_free, mut failures) = (outbox.settle(context)?, vec![]);
-        let mut finding = look()?;
-        for duty in duties::all(&finding.view, &self.price, self.keep) {
-            if !is_free {
+        let mut inspection = look()?;
+        // Prices come first, since the rest may need them. Each task gets one try in a round.
+        let (mut feeds, mut tried) = (self.price.iter(), vec![]);
+        while is_free && (self.keep || feeds.len() > 0) {
+            let (Inspection { view, pool, .. }, signer) = (&inspection, context.signer(None)?);
+            let untried = || {
+                Duty::due(view, pool.as_ref()).into_iter().find(|it| !tried.contains(&words(*it).0))
+            };
+            let (task, due) = if let Some(feed) = feeds.next() {
+                (format!("post the price of {}", feed.asset), feed.due(view, signer))
+            } else if let Some(duty) = untried() {
+                let ((task, text), instructions) =
+                    (words(duty), duty.instructions(&context.rpc, view, pool.as_ref(), signer));
+                tried.push(task.clone());
+                (task, instructions.map(|it| Some((text, it))).map_err(Into::into))
+            } else {
                 break;
-            }
-            let done = duty.due(context, &finding).and_then(|due| {
-                let Some((text, instructions)) = due else { return Ok(false) };
-                outbox.send(context, &finding.view, text, &instructions).map(|()| true)
+            };
+            let sent = due.and_then(|due| {
+                due.map(|(text, it)| outbox.send(context, view, text, &it)).transpose()
             });
-            match done {
-                Ok(false) => continue,
-                Ok(true) => (is_free, finding) = (outbox.settle(context)?, look()?),
-                Err(error) => failures.push(Severity::Warning.of(
-                    "keeper",
-                    &duty,
-                    format!("cannot {duty}: {error:#}"),
-                )),
+            match sent {
+                Ok(None) => {}
+                Ok(Some(())) => (is_free, inspection) = (outbox.settle(context)?, look()?),
+                Err(error) => {
+                    let message = format!("cannot {task}: {}", advice::refused(&error));
+                    failures.push(Alert::new(Severity::Warning, "keeper", task, &message));
+                }
             }
         }
-        finding.problems.extend(failures);
-        Ok(finding)
+        inspection.problems.extend(failures);
+        Ok(inspection)
+    }
+}
+
+/// The subject of its alert, and what is said when it is sent.
+fn words(duty: Duty) -> (String, String) {
+    let of_pool = |text: &str| ("keep the backstop".into(), text.into());
+    match duty {
+        Duty::ApplyChange(id) => (format!("apply change {id}"), format!("apply change {id}")),
+        Duty::Harvest => ("harvest".into(), "harvest".into()),
+        Duty::Cover => of_pool("cover the shortfall"),
+        Duty::Flag => of_pool("flag the shortfall"),
+        _ => of_pool("refresh the pool"),
     }
 }

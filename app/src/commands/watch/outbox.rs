@@ -9,7 +9,7 @@ use pamm_client::{Instruction, MarketView, Status};
 use serde::{Deserialize, Serialize};
 use solana_transaction::versioned::VersionedTransaction;
 
-use crate::{context::Context, memory::Memory};
+use crate::{context::Context, state_file::StateFile};
 
 /// How often one round sends it, a second apart, before the checks go on.
 const TRIES: u32 = 10;
@@ -18,13 +18,13 @@ const TRIES: u32 = 10;
 pub type Due = Option<(String, Vec<Instruction>)>;
 
 #[derive(Serialize, Deserialize)]
-pub struct Letter {
+pub struct PendingTransaction {
     text: String,
     transaction: String,
     last_height: u64,
 }
 
-pub struct Outbox(pub Memory<Option<Letter>>);
+pub struct Outbox(pub StateFile<Option<PendingTransaction>>);
 
 impl Outbox {
     /// It leaves with the next [`Self::settle`].
@@ -37,13 +37,13 @@ impl Outbox {
     ) -> Result<()> {
         let (transaction, last_height) = context.sign(instructions, view)?;
         let transaction = BASE64_STANDARD.encode(bincode::serialize(&transaction)?);
-        self.0.content = Some(Letter { text, transaction, last_height });
+        self.0.content = Some(PendingTransaction { text, transaction, last_height });
         self.0.save().inspect_err(|_| self.0.content = None)
     }
 
     /// Returns whether nothing is under way any more.
     pub fn settle(&mut self, context: &Context) -> Result<bool> {
-        let Some(Letter { text, transaction, last_height }) = &self.0.content else {
+        let Some(PendingTransaction { text, transaction, last_height }) = &self.0.content else {
             return Ok(true);
         };
         let transaction: VersionedTransaction =

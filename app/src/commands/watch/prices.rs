@@ -9,8 +9,7 @@ use std::{
 };
 
 use anyhow::{anyhow, ensure, Context, Result};
-use pamm::oracle::SourceKind;
-use pamm_client::{MarketView, Pubkey};
+use pamm_client::{MarketView, Pubkey, SourceId};
 use pamm_curve::Decimal;
 use serde_json::Value;
 
@@ -36,26 +35,22 @@ impl Feed {
         Ok(Self { asset: asset.trim().into(), source: source.trim().into() })
     }
 
-    /// The asset's index, if this key is its publisher.
-    pub fn place(&self, view: &MarketView, signer: Pubkey) -> Result<usize> {
-        let index = usize::from(find_asset(view, &self.asset)?);
-        let source = view.market().assets[index].config.source;
-        ensure!(source.kind() == SourceKind::Posted, "{} has no posted price", self.asset);
-        ensure!(source.key == signer, "only {} can post {}. Sign with it", source.key, self.asset);
-        Ok(index)
+    /// The asset's first source, if this key is its publisher.
+    pub fn source(&self, view: &MarketView, signer: Pubkey) -> Result<SourceId> {
+        let id = SourceId { asset: find_asset(view, &self.asset)?.into(), is_second: false };
+        let found = view.publishers().find(|it| it.0 == id);
+        let (_, publisher) =
+            found.with_context(|| format!("{} has no posted price", self.asset))?;
+        ensure!(publisher == signer, "only {publisher} can post {}. Sign with it", self.asset);
+        Ok(id)
     }
 
-    /// A post is due at half its age limit, or once the price has moved by 0.1%. One that moves too
-    /// fast is refused and not trimmed: a stale price is safer than a fresh wrong one.
+    /// A price that moves too fast is refused and not trimmed: a stale one is safer than a fresh
+    /// wrong one.
     pub fn due(&self, view: &MarketView, signer: Pubkey) -> Result<Due> {
-        let index = self.place(view, signer)?;
-        let (asset, text) = (&view.market().assets[index], self.read()?);
+        let (id, text) = (self.source(view, signer)?, self.read()?);
         let price = positive_price(&text.trim().chars().take(60).collect::<String>())?;
-        let is_old = view
-            .price_age(index)
-            .is_none_or(|age| age >= i64::from(asset.config.source.max_age / 2));
-        let has_moved = price.0.abs_diff(asset.posted.price) > asset.posted.price / 1_000;
-        let post = (is_old || has_moved).then(|| posting(view, (index, false), price, signer));
+        let post = view.is_post_due(id, price).then(|| posting(view, id, price, signer));
         let text = format!("post {} at {}", self.asset, Decimal(price.0));
         Ok(post.transpose()?.map(|post| (text, vec![post])))
     }

@@ -105,7 +105,7 @@ impl<'a> Feed<'a> {
     fn new(world: &'a World, start: &Start, index: usize, share: f64) -> Self {
         let (asset, vault) = (&start.market.assets[index], &start.snapshot.vaults[index]);
         let (source, price, now) = (asset.config.source, start.prices[index], start.snapshot.now);
-        let follows = source.kind() == SourceKind::Pyth || asset.is_composite();
+        let follows = source.account().is_some() || asset.is_composite();
         let mut feed = Self {
             first: price.0,
             share,
@@ -134,7 +134,10 @@ impl<'a> Feed<'a> {
     }
 
     fn is_fixed(&self) -> bool {
-        self.limits.is_some_and(|source| source.kind() == SourceKind::Fixed)
+        self.limits.is_some_and(|source| match source.kind() {
+            SourceKind::Fixed => true,
+            SourceKind::Pyth | SourceKind::Posted => false,
+        })
     }
 
     fn truth(&self, time: u64) -> u64 {

@@ -12,5 +12,6 @@ pub use units::{KnownPrice, Price, Prices, Tokens};
 pub(crate) use {
     errors::ensure,
     fraction::{is_within, Fraction},
+    token::bit,
     units::{power_of_ten, times_power_of_ten, wide_times_power_of_ten, DAY, HOUR},
 };

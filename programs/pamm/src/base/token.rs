@@ -1,9 +1,15 @@
 //! The two token programs, and what Token-2022 withholds from a transfer.
 
 use anchor_lang::prelude::*;
+use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType;
 use pamm_curve::wide;
 
 use super::{bytes::same, ensure, Checked, PammError, Tokens};
+
+/// An extension's place in a set of them.
+pub(crate) const fn bit(extension: ExtensionType) -> u32 {
+    1 << extension as u16
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenProgram {

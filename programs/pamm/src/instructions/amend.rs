@@ -25,7 +25,7 @@ pub struct Amend<'info> {
 impl Amend<'_> {
     fn occasion(&self, market: &Market, change: &Change, clock: &Clock) -> Checked<Occasion> {
         let (is_by_authority, now) = (*self.signer.key == market.authority, clock.unix_timestamp);
-        let bare = Occasion { listing: None, is_frozen: false, is_by_authority, now };
+        let bare = Occasion { listing: None, is_available: false, is_by_authority, now };
         let Some(named) = change.mint() else { return Ok(bare) };
         let (Some(mint), Some(vault)) = (&self.asset_mint, &self.vault) else {
             return Err(PammError::WrongAccountCount);
@@ -41,9 +41,10 @@ impl Amend<'_> {
         };
         let account = TokenAccount::read(vault).filter(|_| *vault.key == address);
         let TokenAccount { balance, frozen, .. } = account.ok_or(PammError::WrongVault)?;
+        let serves = |index: usize| facts.is_ok_and(|facts| facts.serves(&market.assets[index]));
         Ok(Occasion {
             listing: Some(Listing { vault: address, balance, mint: facts }),
-            is_frozen: frozen,
+            is_available: !frozen && market.position(named).is_ok_and(serves),
             ..bare
         })
     }

@@ -5,7 +5,7 @@ use anchor_lang::prelude::*;
 use super::{events::Action, report::administer, stored::PLAIN_LENGTH};
 use crate::{
     base::{ensure, Checked, PammError, Price},
-    state::{Annex, Market, SecondSource, SourceKind},
+    state::{Annex, Market, SecondSource},
 };
 
 #[derive(Accounts)]
@@ -33,8 +33,7 @@ pub(crate) fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Res
     ctx.accounts.run(&|market, signer, now| {
         let asset = &mut market.assets[market.position(&mint)?];
         let source = &asset.config.source;
-        let publishes = source.kind() == SourceKind::Posted && signer == source.key;
-        ensure(publishes, PammError::NotPublisher)?;
+        ensure(source.publisher() == Some(&signer), PammError::NotPublisher)?;
         asset.posted.post(source, Price(price), now)?;
         Ok(Action::PricePosted { mint, price })
     })
@@ -45,10 +44,7 @@ pub(crate) fn post_second_price(ctx: Context<Operate>, mint: Pubkey, price: u64)
     administer(market, signer, &|market, annex, clock| {
         let SecondSource { source, posted, .. } =
             &mut annex.ok_or(PammError::NotPublisher)?.seconds[market.position(&mint)?];
-        ensure(
-            source.kind() == SourceKind::Posted && *signer.key == source.key,
-            PammError::NotPublisher,
-        )?;
+        ensure(source.publisher() == Some(signer.key), PammError::NotPublisher)?;
         posted.post(source, Price(price), clock.unix_timestamp)?;
         Ok(Action::SecondPricePosted { mint, price })
     })

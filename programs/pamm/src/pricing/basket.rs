@@ -103,9 +103,14 @@ fn check_exit_is_open(market: &Market, snapshot: &Snapshot, waived: Waived) -> C
         return Ok(());
     }
     ensure(has_outage, PammError::ExitNotNeeded)?;
-    let silence = snapshot.now.max(market.priced_at).abs_diff(market.priced_at);
-    let is_due = market.pending_count > 0 || silence >= u64::from(market.settings.outage);
-    ensure(is_due, PammError::ExitNotYetOpen)
+    ensure(snapshot.now >= exit_opens_at(market), PammError::ExitNotYetOpen)
+}
+
+/// When `exit` needs no waiver, if a price that is out stays so. Holders never wait for that while
+/// a change is pending, since they must be able to leave before it.
+pub fn exit_opens_at(market: &Market) -> i64 {
+    let outage = market.priced_at.saturating_add(market.settings.outage.into());
+    market.redemptions_stopped_until.max(if market.pending_count > 0 { i64::MIN } else { outage })
 }
 
 /// The holdings that a trade is paid from, with the prices that they are valued at.

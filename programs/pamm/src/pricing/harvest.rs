@@ -26,7 +26,27 @@ pub struct Harvest {
     pub coins: Coins,
 }
 
+/// Why a harvest mints no more than it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HarvestLimit {
+    MintingStopped,
+    Repricing,
+    Surplus,
+    Allowance,
+    SupplyCap,
+}
+
 impl Harvest {
+    pub fn limit(&self, market: &Market) -> HarvestLimit {
+        match self.coins {
+            _ if market.minting_stopped == 1 => HarvestLimit::MintingStopped,
+            _ if market.repricing == 1 => HarvestLimit::Repricing,
+            coins if coins == self.surplus => HarvestLimit::Surplus,
+            coins if coins == self.allowance => HarvestLimit::Allowance,
+            _ => HarvestLimit::SupplyCap,
+        }
+    }
+
     pub fn of(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
         ensure(market.is_open == 1, PammError::NotOpen)?;
         ensure(market.income.max_yield > 0, PammError::HarvestOff)?;

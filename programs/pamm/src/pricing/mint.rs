@@ -63,6 +63,14 @@ impl Trade {
     }
 }
 
+/// Why no asset can mint now, whatever the amount. An asset can also be closed by itself: by its
+/// vault, price, floor, cap or band.
+pub fn check_minting(market: &Market, snapshot: &Snapshot) -> Checked<()> {
+    ensure(market.is_open == 1, PammError::NotOpen)?;
+    check_minting_is_open(market, snapshot)?;
+    check_ratio(market, Valuation::of(market, snapshot)?.total, snapshot.supply)
+}
+
 #[inline(always)]
 fn check_minting_is_open(market: &Market, snapshot: &Snapshot) -> Checked<()> {
     ensure(market.is_closing == 0, PammError::MarketClosing)?;

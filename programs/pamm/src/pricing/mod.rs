@@ -6,12 +6,16 @@ mod harvest;
 mod mint;
 mod record;
 mod redeem;
+mod reserve;
 mod settlement;
 mod trade;
 mod valuation;
 
-pub use harvest::Harvest;
+pub use basket::exit_opens_at;
+pub use harvest::{Harvest, HarvestLimit};
+pub use mint::check_minting;
 use pamm_curve::{Coins, Level};
+pub use reserve::ReserveState;
 pub use settlement::Settlement;
 pub use trade::{Leg, Receipt, Request, Trade, TradeKind, Waived};
 pub use valuation::Valuation;

@@ -1,10 +1,12 @@
-//! What a trade or the opening leaves in the market account.
+//! What a trade, a change or the opening leaves in the market account.
+
+use anchor_lang::prelude::Pubkey;
 
 use super::{Harvest, Leg, Trade, TradeKind};
 use crate::{
-    base::{Checked, Tokens},
+    base::{Checked, PammError, Tokens},
     readers::{Snapshot, Vault},
-    state::{Asset, Market},
+    state::{Annex, Asset, Change, Listing, Market, Occasion},
 };
 
 impl Market {
@@ -41,6 +43,30 @@ impl Market {
             }
         }
         self.income.spend(snapshot.supply, harvest.coins, snapshot.now);
+    }
+
+    /// Makes a change as `apply_change` would at `snapshot`, or says why that would be refused. A
+    /// client tries it on a copy, to learn whether a removal would pass or a posted price survive.
+    /// It cannot list a new asset, whose mint no snapshot has.
+    pub fn record_change(
+        &mut self,
+        annex: Option<&mut Annex>,
+        snapshot: &Snapshot,
+        change: &Change,
+        signer: &Pubkey,
+    ) -> Checked<()> {
+        let index = change.mint().map(|mint| self.position(mint)).transpose()?;
+        let occasion = Occasion {
+            listing: index.map(|index| Listing {
+                vault: self.assets[index].vault,
+                balance: snapshot.vaults[index].balance,
+                mint: Err(PammError::NotAMint),
+            }),
+            is_available: index.is_some_and(|index| snapshot.vaults[index].available),
+            is_by_authority: *signer == self.authority,
+            now: snapshot.now,
+        };
+        self.apply(annex, change, &occasion)
     }
 
     /// Opens the market. Every price must work: that catches a wrong source while it is still free

@@ -5,10 +5,11 @@ use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::{self, *};
 
 use crate::{
     base::{
+        bit,
         bytes::{array, same_bytes, u16_at, u64_at},
         Checked, PammError, TokenProgram, Tokens, TransferFee,
     },
-    state::{bit, MintFacts},
+    state::MintFacts,
 };
 
 const BASE_LENGTH: usize = 82;

@@ -35,11 +35,7 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
         Ok(Self {
             vault: next()?,
             mint: if asset.program() == TokenProgram::Token2022 { Some(next()?) } else { None },
-            oracle: if asset.config.source.kind() == SourceKind::Pyth {
-                Some(next()?)
-            } else {
-                None
-            },
+            oracle: if asset.config.source.account().is_some() { Some(next()?) } else { None },
         })
     }
 
@@ -49,7 +45,7 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
         let (asset, mut start) = (market.asset(index)?, usize::from(index));
         for earlier in &market.assets[..start] {
             let mint = usize::from(earlier.program() == TokenProgram::Token2022);
-            let oracle = usize::from(earlier.config.source.kind() == SourceKind::Pyth);
+            let oracle = usize::from(earlier.config.source.account().is_some());
             start = start.wrapping_add(mint + oracle);
         }
         Self::take(asset, &mut accounts.get(start..).unwrap_or_default())
@@ -98,14 +94,15 @@ impl Vault {
         }
 
         let source = &asset.config.source;
-        if let Some(oracle) = accounts.oracle {
-            ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
-            let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
-            self.prices = pyth::read(source, oracle.owner, &data, now);
-        } else if source.kind() == SourceKind::Posted {
-            self.prices = asset.posted.read(source, now);
-        } else {
-            self.prices = Ok(Prices::exactly(source.price));
+        match source.kind() {
+            SourceKind::Pyth => {
+                let oracle = accounts.oracle.filter(|oracle| same(oracle.key, &source.key));
+                let oracle = oracle.ok_or(PammError::WrongOracle)?;
+                let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
+                self.prices = pyth::read(source, oracle.owner, &data, now);
+            }
+            SourceKind::Posted => self.prices = asset.posted.read(source, now),
+            SourceKind::Fixed => self.prices = Ok(Prices::exactly(source.price)),
         }
         Ok(())
     }

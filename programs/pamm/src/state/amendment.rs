@@ -5,8 +5,8 @@ use bytemuck::Zeroable;
 use pamm_curve::Coins;
 
 use super::{
-    Annex, Asset, AssetConfig, Change, Feed, Income, Listing, Market, PostedPrice, Pricing, Role,
-    Scale, Second, Settings, SourceKind, MAX_ASSETS,
+    Annex, Asset, AssetConfig, Change, Income, Listing, Market, PostedPrice, PriceSource, Pricing,
+    Role, Scale, Settings, MAX_ASSETS,
 };
 use crate::base::{ensure, Checked, PammError, Price, Tokens};
 
@@ -14,8 +14,8 @@ use crate::base::{ensure, Checked, PammError, Price, Tokens};
 pub(crate) struct Occasion {
     /// The asset that the change names.
     pub listing: Option<Listing>,
-    /// Whether that asset's vault is frozen.
-    pub is_frozen: bool,
+    /// Whether that asset is listed, and its vault available.
+    pub is_available: bool,
     pub is_by_authority: bool,
     pub now: i64,
 }
@@ -101,10 +101,9 @@ impl Market {
         }
         (asset.max_price, asset.basis) = (pricing.max_price, pricing.basis as u8);
         asset.has_second = pricing.second.is_some().into();
-        asset.second_oracle = match pricing.second {
-            Some(Second { source: Feed::Pyth { account, .. }, .. }) => account,
-            _ => Pubkey::default(),
-        };
+        asset.second_oracle = (pricing.second)
+            .and_then(|second| PriceSource::from(second.source).account().copied())
+            .unwrap_or_default();
         self.note_composites();
         Ok(())
     }
@@ -136,10 +135,7 @@ impl Market {
 
     fn reconfigure(&mut self, index: usize, config: &AssetConfig, balance: Tokens) {
         let asset = &mut self.assets[index];
-        // A publisher who is replaced leaves no price behind.
-        if config.source.kind() != SourceKind::Posted
-            || config.source.key != asset.config.source.key
-        {
+        if !config.source.keeps_post_of(&asset.config.source) {
             asset.posted = PostedPrice::zeroed();
         }
         asset.config = *config;
@@ -154,9 +150,7 @@ impl Market {
         let value = Scale::of(self, asset).value_rounded_down(holding, price);
         let one_coin = Coins(10u64.pow(self.coin_decimals.into()));
         let is_dust = holding.0 == 0 || price.0 > 0 && value.is_some_and(|value| value < one_coin);
-        let is_available =
-            !occasion.is_frozen && listing.mint.is_ok_and(|facts| facts.serves(asset));
-        let is_lost = asset.written_off == 1 && !is_available;
+        let is_lost = asset.written_off == 1 && !occasion.is_available;
         // Only a trade records a price or ends a write-off, so such tokens may be worth much by
         // now. A stranger must not pick the moment at which they go.
         let is_given_up = (asset.written_off == 1 || price.0 == 0) && occasion.is_by_authority;

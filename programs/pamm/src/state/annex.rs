@@ -3,9 +3,7 @@
 use anchor_lang::prelude::*;
 use bytemuck::Zeroable;
 
-use super::{
-    Asset, Basis, Market, PostedPrice, PriceSource, Pricing, Role, Second, SourceKind, MAX_ASSETS,
-};
+use super::{Asset, Basis, Market, PostedPrice, PriceSource, Pricing, Role, Second, MAX_ASSETS};
 
 /// All zero at first.
 #[zero_copy]
@@ -52,8 +50,7 @@ impl SecondSource {
                 Role::Check { max_gap } => (2, max_gap),
             },
         );
-        if source.kind() != SourceKind::Posted || source.key != self.source.key || role != self.role
-        {
+        if !source.keeps_post_of(&self.source) || role != self.role {
             self.posted = PostedPrice::zeroed();
         }
         (self.source, self.role, self.max_gap) = (source, role, max_gap);

@@ -1,14 +1,10 @@
 //! Which mints a market can hold.
 
 use anchor_lang::prelude::*;
-use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::{self, *};
+use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::*;
 
 use super::{Asset, AssetConfig, Pricing};
-use crate::base::{ensure, Checked, PammError, TokenProgram, Tokens, TransferFee};
-
-pub(crate) const fn bit(extension: ExtensionType) -> u32 {
-    1 << extension as u16
-}
+use crate::base::{bit, ensure, Checked, PammError, TokenProgram, Tokens, TransferFee};
 
 const METADATA: u32 = bit(MetadataPointer) | bit(TokenMetadata);
 /// These cannot touch a vault, or are watched on every trade.

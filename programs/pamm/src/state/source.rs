@@ -60,6 +60,7 @@ impl PriceSource {
         }
     }
 
+    /// Only for a source that a market has stored, or that [`PriceSource::is_known`].
     #[inline(always)]
     pub fn kind(&self) -> SourceKind {
         match self.kind {
@@ -67,6 +68,35 @@ impl PriceSource {
             2 => SourceKind::Posted,
             _ => SourceKind::Fixed,
         }
+    }
+
+    /// False for a kind that a newer program stored.
+    pub fn is_known(&self) -> bool {
+        self.kind() as u8 == self.kind
+    }
+
+    /// The account that it is read from, and that each trade must pass.
+    #[inline(always)]
+    pub fn account(&self) -> Option<&Pubkey> {
+        match self.kind() {
+            SourceKind::Pyth => Some(&self.key),
+            SourceKind::Fixed | SourceKind::Posted => None,
+        }
+    }
+
+    /// The key that posts it.
+    #[inline(always)]
+    pub fn publisher(&self) -> Option<&Pubkey> {
+        match self.kind() {
+            SourceKind::Posted => Some(&self.key),
+            SourceKind::Fixed | SourceKind::Pyth => None,
+        }
+    }
+
+    /// Whether a price that was posted for `old` stands for this one too. A publisher who is
+    /// replaced leaves no price behind.
+    pub(super) fn keeps_post_of(&self, old: &Self) -> bool {
+        self.publisher() == Some(&old.key)
     }
 
     pub(crate) fn check(&self) -> Checked<()> {

@@ -4,8 +4,8 @@ use anchor_lang::prelude::*;
 use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::*;
 use pamm_curve::Decimal;
 
-use super::{bit, AssetConfig, PriceSource, SourceKind};
-use crate::base::{ensure, Checked, PammError, Price, Prices};
+use super::{AssetConfig, PriceSource, SourceKind};
+use crate::base::{bit, ensure, Checked, PammError, Price, Prices};
 
 /// An [`AssetConfig`] and a [`Pricing`], packed so that they fit a pending change together. Applied
 /// one after the other, they would leave a moment in which the price is wrong.

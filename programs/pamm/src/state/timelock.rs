@@ -3,36 +3,11 @@
 use anchor_lang::prelude::*;
 use bytemuck::Zeroable;
 
-use super::{Change, Market};
+use super::{Change, Market, Pending, MAX_PENDING};
 use crate::base::{ensure, Checked, PammError, DAY};
 
-pub const MAX_PENDING: usize = 12;
 /// The longest stop on redemptions, in seconds.
 pub const MAX_STOP: u32 = DAY;
-/// The seconds for which a ready change can be applied.
-pub const EXPIRY: u32 = 14 * DAY;
-
-/// A proposed change.
-#[zero_copy]
-#[derive(Debug, PartialEq, Eq)]
-pub struct Pending {
-    pub id: u64,
-    /// Anyone can apply it from this time on.
-    pub ready_at: i64,
-    /// A `Change` in Borsh, padded with zeroes.
-    pub encoded: [u8; 256],
-}
-
-impl Pending {
-    /// Whether it is too late to apply it. Anyone can then cancel it.
-    pub fn has_expired(&self, now: i64) -> bool {
-        now > self.ready_at && now.abs_diff(self.ready_at) > u64::from(EXPIRY)
-    }
-
-    pub fn change(&self) -> Checked<Change> {
-        Change::deserialize(&mut &self.encoded[..]).map_err(|_| PammError::UnknownVersion)
-    }
-}
 
 impl Market {
     /// The pending changes, oldest first.

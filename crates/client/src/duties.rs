@@ -1,0 +1,113 @@
+//! What a keeper does. Whether a duty is due follows from the chain alone.
+
+use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
+use pamm::token::TokenProgram;
+
+use crate::{create_token_account, AccountSource, Error, MarketView, PoolView, Result};
+
+const DAY: i64 = 86_400;
+
+/// A call that anyone can sign, and that somebody should.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Duty {
+    /// Apply the pending change with this id.
+    ApplyChange(u64),
+    /// Harvest.
+    Harvest,
+    /// Burn the pool's coins against a shortfall.
+    Cover,
+    /// Flag one.
+    Flag,
+    /// Store what the pool has seen.
+    Refresh,
+}
+
+impl Duty {
+    /// Those that are due, in the order in which to send them. `pool` is the market's treasury, if
+    /// that is one. Read the market again after each.
+    pub fn due(view: &MarketView, pool: Option<&PoolView>) -> Vec<Self> {
+        let (market, now) = (view.market(), view.snapshot().now);
+        let ready =
+            market.queued().iter().filter(|it| it.is_ready(now)).map(|it| Self::ApplyChange(it.id));
+        let harvests =
+            now.saturating_sub(market.income.harvested_at) >= DAY && view.is_worth_harvesting();
+        ready.chain(harvests.then_some(Self::Harvest)).chain(pool.and_then(Self::of_pool)).collect()
+    }
+
+    fn of_pool(PoolView { pool, stored, standing, .. }: &PoolView) -> Option<Self> {
+        // A flag that has gone or moved much, or claims that have closed or opened, must be stored.
+        // So must a supply that a flash mint has left too high, or the next would build on it.
+        let has_news = pool.is_closed != stored.is_closed
+            || pool.steady_supply < stored.steady_supply / 10 * 9
+            || match (pool.flag, stored.flag) {
+                (Some(new), Some(old)) => {
+                    new.lapses_at > old.lapses_at
+                        || new.supply < old.supply / 10 * 9
+                        || new.shortfall < old.shortfall / 10 * 9
+                }
+                (new, old) => new != old,
+            };
+        if pool.clone().cover(standing).is_ok() {
+            Some(Self::Cover)
+        } else if pool.staked + pool.vesting > 0 && pool.clone().raise_flag(standing).is_ok() {
+            Some(Self::Flag)
+        } else {
+            (has_news || standing.now.saturating_sub(stored.refreshed_at) >= DAY)
+                .then_some(Self::Refresh)
+        }
+    }
+
+    /// Its transaction, whether or not it is due.
+    pub fn instructions(
+        self,
+        chain: &dyn AccountSource,
+        view: &MarketView,
+        pool: Option<&PoolView>,
+        signer: Pubkey,
+    ) -> Result<Vec<Instruction>> {
+        let market = view.market();
+        let found = || pool.ok_or_else(|| Error::Failed("the market's treasury is no pool".into()));
+        Ok(match self {
+            Self::ApplyChange(id) => {
+                let change = market.queued_change(id)?.change()?;
+                let program = match change.mint().map(|mint| (mint, market.position(mint))) {
+                    Some((_, Ok(index))) => Some(market.assets[index].program()),
+                    Some((mint, Err(_))) => {
+                        chain.account(mint)?.and_then(|it| TokenProgram::from_id(&it.owner))
+                    }
+                    None => None,
+                };
+                vec![view.id().apply_change(
+                    signer,
+                    id,
+                    &change,
+                    program.unwrap_or(TokenProgram::Token),
+                )]
+            }
+            Self::Harvest => {
+                let (treasury, coin) = (&market.settings.treasury, &market.coin_mint);
+                let account = create_token_account(&signer, treasury, coin, market.program());
+                // A pool's week of paying out starts when it sees the coins.
+                [account, view.harvest(signer)]
+                    .into_iter()
+                    .chain(pool.map(|it| it.refresh(signer)))
+                    .collect()
+            }
+            Self::Cover => vec![found()?.cover(signer)],
+            Self::Flag => vec![found()?.flag(signer)],
+            Self::Refresh => vec![found()?.refresh(signer)],
+        })
+    }
+}
+
+impl MarketView {
+    /// Whether a harvest would do anything. An empty one still lets the allowance follow a supply
+    /// that has grown.
+    pub fn is_worth_harvesting(&self) -> bool {
+        let has_grown = self.market().income.lowest_supply < self.snapshot().supply.0 / 100 * 99;
+        self.quote_harvest().is_ok_and(|it| {
+            has_grown || it.coins.0 > 0 || it.to_reserve.iter().any(|fees| fees.0 > 0)
+        })
+    }
+}

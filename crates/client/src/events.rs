@@ -1,0 +1,59 @@
+//! What a market logs.
+
+use anchor_lang::{prelude::Pubkey, AnchorDeserialize, AnchorSerialize, Discriminator};
+use base64::prelude::{Engine, BASE64_STANDARD};
+use pamm::events::{Administered, Traded};
+
+use crate::MarketId;
+
+/// Something that a market logged.
+#[derive(AnchorSerialize, AnchorDeserialize, Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// A trade.
+    Traded(Box<Traded>),
+    /// Anything else.
+    Administered(Box<Administered>),
+}
+
+impl Event {
+    /// Its place in the market's one sequence, from 1.
+    pub fn sequence(&self) -> u64 {
+        match self {
+            Self::Traded(event) => event.sequence,
+            Self::Administered(event) => event.sequence,
+        }
+    }
+}
+
+/// The events of one market in a *successful* transaction's logs, in order.
+///
+/// Any program can log the same bytes, so a line counts only while this program is the one running.
+pub fn events_in_logs(id: MarketId, logs: &[String]) -> Vec<Event> {
+    let (mut running, mut events) = (Vec::<Pubkey>::new(), vec![]);
+    for line in logs {
+        match line.split(' ').collect::<Vec<_>>()[..] {
+            ["Program", "data:", data] if running.last() == Some(&id.program) => {
+                events.extend(decode(id.address, data));
+            }
+            ["Program", program, "invoke", _] => running.extend(program.parse::<Pubkey>()),
+            ["Program", program, "success"] if program.parse::<Pubkey>().is_ok() => {
+                running.pop();
+            }
+            // Later lines may be missing too, and with them the proof of who is running.
+            ["Log", "truncated"] => break,
+            _ => {}
+        }
+    }
+    events
+}
+
+fn decode(market: Pubkey, data: &str) -> Option<Event> {
+    let bytes = BASE64_STANDARD.decode(data).ok()?;
+    if let Some(mut body) = bytes.strip_prefix(Traded::DISCRIMINATOR) {
+        let event = Traded::deserialize(&mut body).ok()?;
+        return (event.market == market).then(|| Event::Traded(event.into()));
+    }
+    let event =
+        Administered::deserialize(&mut bytes.strip_prefix(Administered::DISCRIMINATOR)?).ok()?;
+    (event.market == market).then(|| Event::Administered(event.into()))
+}

@@ -1,0 +1,218 @@
+//! From what a person asks for to an order that works.
+
+use pamm::errors::PammError::{self, *};
+use pamm_curve::Decimal;
+
+use crate::{Cause, Error, MarketView, Offer, Order, Refusal, Remedy, TradeType, Waived, Wallet};
+
+/// How large a trade is to be. Amounts are base units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Size {
+    /// This input.
+    Pay(u64),
+    /// [`Wallet::most`].
+    All,
+    /// The least input for this output, which is then also the minimum.
+    Receive(u64),
+}
+
+/// A trade as a person asks for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TradeIntent {
+    /// What to trade.
+    pub trade: TradeType,
+    /// How much.
+    pub size: Size,
+    /// Cuts a redemption down to the largest whose price after fees is at least this. The minimums
+    /// then hold that price.
+    pub min_price: Option<Decimal>,
+    /// How far below the quote the result may be.
+    pub slippage: Decimal,
+    /// The legs to leave in the reserve.
+    pub waived: Waived,
+    /// Whether another way out may stand in for a basket or an exit that is closed. It can pay less,
+    /// so it never stands in for an exact output or a minimum price.
+    pub fallback: bool,
+}
+
+impl TradeIntent {
+    /// 0.1%.
+    pub const USUAL_SLIPPAGE: Decimal = Decimal(Decimal::ONE.0 / 1_000);
+
+    /// With the usual slippage, nothing waived and no fallback.
+    pub fn new(trade: TradeType, size: Size) -> Self {
+        let (slippage, waived) = (Self::USUAL_SLIPPAGE, Waived::NONE);
+        Self { trade, size, min_price: None, slippage, waived, fallback: false }
+    }
+
+    /// Without a `wallet`, the answer is for a holder who can receive every asset.
+    pub fn quote(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<Offer, Box<Refusal>> {
+        let view = &view.waiving(self.waived);
+        if self.waived != Waived::NONE && !self.trade.pays_every_asset() {
+            return Err(Cause::NoLegs.into());
+        }
+        let amount = self.amount(view, wallet)?;
+        let cause = match self.as_asked(view, wallet, amount) {
+            Ok(offer) => return Ok(offer),
+            Err(cause) => cause,
+        };
+        let is_plain = self.min_price.is_none() && !matches!(self.size, Size::Receive(_));
+        match is_plain.then(|| self.way_out(view, wallet, amount)).flatten() {
+            Some(offer) if self.fallback && self.trade.pays_every_asset() => {
+                Ok(Offer { instead_of: Some(cause), ..offer })
+            }
+            way_out => Err(Refusal { cause, remedy: self.remedy(view, amount), way_out }.into()),
+        }
+    }
+
+    fn amount(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<u64, Cause> {
+        let amount = match self.size {
+            Size::Pay(amount) => amount,
+            Size::Receive(0) => 0,
+            Size::Receive(output) => {
+                view.least_input(self.trade, output).ok_or(Cause::SeveralOutputs)?
+            }
+            Size::All => {
+                let mint = match self.trade {
+                    TradeType::Mint { asset } => {
+                        view.market().asset(asset).map_err(Error::from)?.mint
+                    }
+                    _ => view.market().coin_mint,
+                };
+                let most = wallet.ok_or(Cause::NoWallet)?.most(&mint)?;
+                (most > 0).then_some(most).ok_or(Cause::NothingHeld(mint))?
+            }
+        };
+        let Some(price) = self.min_price else { return Ok(amount) };
+        if !matches!(self.trade, TradeType::Redeem { .. } | TradeType::RedeemBasket) {
+            return Err(Cause::NoPrice);
+        }
+        let sizes = view.samples(self.trade).map(|size| size.min(amount));
+        let prices = sizes.filter_map(|size| view.net_price(&view.attempt(self.trade, size).ok()?));
+        match (view.largest_at_price(self.trade, price, amount), self.size) {
+            (Some(most), Size::Pay(_) | Size::All) => Ok(most),
+            (Some(most), Size::Receive(_)) if most == amount => Ok(most),
+            // Where nothing works at any price, the quote of the smallest says why.
+            _ => match prices.max() {
+                Some(best) => Err(Cause::PriceNotReached { best }),
+                None => Ok(view.samples(self.trade).next().unwrap_or(0).min(amount)),
+            },
+        }
+    }
+
+    fn as_asked(
+        &self,
+        view: &MarketView,
+        wallet: Option<&Wallet>,
+        amount: u64,
+    ) -> Result<Offer, Cause> {
+        let request = self.trade.request(amount);
+        let trade = view.attempt(self.trade, amount).map_err(|error| blame(view, error))?;
+        let mut waived = view.waived();
+        let is_mint = matches!(self.trade, TradeType::Mint { .. });
+        let receivers = wallet.filter(|_| !is_mint).map_or(&[][..], |it| &it.receivers);
+        let assets = receivers.iter().take(view.market().listed().len()).enumerate();
+        for (asset, why) in assets.filter_map(|(at, it)| Some((at, it.blocked?))) {
+            if trade.legs[asset].sent.0 > 0 {
+                return Err(Cause::Receiver { asset, why });
+            }
+            // A stranger could make that leg pay a unit before the trade lands.
+            waived = if self.trade.pays_every_asset() { waived.with(asset) } else { waived };
+        }
+        let (leg, view) = (view.only_leg(self.trade), &view.waiving(waived));
+        let mut order = Order::new(view, request, self.slippage)?;
+        match (self.size, leg) {
+            (Size::Receive(output), _) if is_mint => {
+                order.least.coins = order.least.coins.max(output)
+            }
+            (Size::Receive(output), Some(leg)) => {
+                order.least.tokens[leg] = order.least.tokens[leg].max(output)
+            }
+            _ => {}
+        }
+        if let Some((limit, quoted)) = self.min_price.zip(view.net_price(&order.trade)) {
+            for (least, tokens) in order.least.tokens.iter_mut().zip(order.trade.receipt().tokens) {
+                let at_limit =
+                    (u128::from(tokens) * u128::from(limit.0)).div_ceil(quoted.0.max(1).into());
+                *least = u64::try_from(at_limit).unwrap_or(tokens).clamp(*least, tokens);
+            }
+        }
+        Ok(Offer::new(view, order))
+    }
+
+    /// The basket if it works. Otherwise the exit that is worth most at the prices of the last
+    /// trade, since a feed that has failed may read anything.
+    fn way_out(&self, view: &MarketView, wallet: Option<&Wallet>, coins: u64) -> Option<Offer> {
+        match self.trade {
+            TradeType::Mint { .. } => return None,
+            // With nothing broken, the amount is at fault.
+            TradeType::Redeem { asset }
+                if view.unpriced() == Waived::NONE
+                    && view.snapshot().vaults.get(usize::from(asset))?.available
+                    && view.attempt(self.trade, coins).is_err() =>
+            {
+                return None
+            }
+            _ => {}
+        }
+        let blocked = Waived(view.waived().0 | wallet.map_or(0, |it| it.blocked_legs().0));
+        let offer = |trade: TradeType, waived| {
+            let view = &view.waiving(waived);
+            Some(Offer::new(view, Order::new(view, trade.request(coins), self.slippage).ok()?))
+        };
+        let worth = |offer: &Offer| -> f64 {
+            let legs = view.market().listed().iter().zip(&offer.order.trade.legs);
+            legs.map(|(asset, leg)| {
+                leg.delivered.0 as f64 * asset.last_price as f64 / 10f64.powi(asset.decimals.into())
+            })
+            .sum()
+        };
+        offer(TradeType::RedeemBasket, blocked).or_else(|| {
+            let choices = [Waived(blocked.0 | view.unpriced().0), blocked];
+            let exits = choices.into_iter().filter_map(|waived| offer(TradeType::Exit, waived));
+            exits.max_by(|a, b| worth(a).total_cmp(&worth(b)))
+        })
+    }
+
+    fn remedy(&self, view: &MarketView, amount: u64) -> Option<Remedy> {
+        let market = view.market();
+        Some(match view.attempt(self.trade, amount).err()? {
+            VaultTooSmall | ShareOutOfBand | SupplyCapExceeded | AssetCapExceeded
+            | AmountAboveSupply => {
+                let most = view.largest(self.trade, amount).map(|most| self.trade.request(most));
+                let order = most.and_then(|request| Order::new(view, request, self.slippage).ok());
+                order.map_or(Remedy::NoSmallerAmount, Remedy::AtMost)
+            }
+            RedemptionsStopped => Remedy::Wait(market.redemptions_stopped_until),
+            ExitNotYetOpen => Remedy::Wait(view.exit_opens_at()),
+            RepricingPending => {
+                let reprices =
+                    |it: &&pamm::state::Pending| it.change().is_ok_and(|it| it.reprices(market));
+                Remedy::Wait(market.queued().iter().filter(reprices).map(|it| it.ready_at).max()?)
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl MarketView {
+    /// Whether a holder of some amount can leave, by the basket or by the way out in its place.
+    pub fn has_way_out(&self) -> bool {
+        let exit = |waived| self.waiving(waived).check_open(TradeType::Exit).is_ok();
+        self.check_open(TradeType::RedeemBasket).is_ok()
+            || exit(self.unpriced())
+            || exit(Waived::NONE)
+    }
+}
+
+/// Names the asset whose price is at fault.
+fn blame(view: &MarketView, error: PammError) -> Cause {
+    let is_faulty = |index: &usize| {
+        let vault = &view.snapshot().vaults[*index];
+        vault.available && vault.prices == Err(error)
+    };
+    let faulty = (0..view.market().listed().len()).filter(is_faulty);
+    Cause::Program { error, asset: faulty.min_by_key(|index| !view.unpriced().contains(*index)) }
+}

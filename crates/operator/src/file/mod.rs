@@ -1,0 +1,8 @@
+//! A market described in TOML. `docs/files.md` lists the keys.
+
+mod asset;
+mod market;
+mod terms;
+
+pub use asset::{AssetEntry, Origin, TypedAmount};
+pub use market::{read_rules, usual_settings, Coin, MarketFile};

@@ -1,0 +1,94 @@
+//! A file's terms as the program stores them.
+
+use anchor_spl::token::spl_token::native_mint;
+use bytemuck::Zeroable;
+use pamm::{
+    oracle::{PriceSource, Prices, SourceKind},
+    pricing::Price,
+    state::{Asset, AssetConfig, Market, Role, Settings},
+};
+use pamm_client::{label, NewMint, Pubkey};
+
+use super::{AssetEntry, MarketFile, Origin, TypedAmount};
+use crate::Result;
+
+const USUAL_DECIMALS: u8 = 6;
+
+impl MarketFile {
+    /// The coin that `creator` would make for it, under this deployment of the program.
+    pub fn new_coin(&self, deployment: Pubkey, creator: Pubkey) -> NewMint {
+        let (coin, symbol) = (&self.coin, label(&self.settings.symbol));
+        NewMint {
+            creator,
+            deployment,
+            program: coin.program,
+            name: coin.name.clone().unwrap_or_else(|| symbol.clone()),
+            symbol,
+            uri: coin.uri.clone().unwrap_or_default(),
+            decimals: coin.decimals.unwrap_or(USUAL_DECIMALS),
+        }
+    }
+
+    /// All but the treasury, for a coin of these decimals.
+    pub(crate) fn settings_for(&self, decimals: u8) -> Result<Settings> {
+        Ok(Settings {
+            supply_cap: TypedAmount::units(self.supply_cap.as_ref(), decimals, u64::MAX)?,
+            band_threshold: TypedAmount::units(self.band_threshold.as_ref(), decimals, 0)?,
+            ..self.settings
+        })
+    }
+
+    /// The account that its plan would make, but for the addresses: for a simulation, which has no
+    /// chain. A mint that the file only names is taken to have 6 decimals, or SOL's 9.
+    pub fn account(&self) -> Result<Market> {
+        let mut market = Market::zeroed();
+        market.coin_decimals = self.coin.decimals.unwrap_or(USUAL_DECIMALS);
+        market.settings = self.settings_for(market.coin_decimals)?;
+        (market.min_mint_ratio, market.asset_count) =
+            (self.min_mint_ratio.0, self.assets.len() as u8);
+        (market.income.buffer, market.income.max_yield) = self.income;
+        market.income.lowest_supply = u64::MAX;
+        for (asset, entry) in market.assets.iter_mut().zip(&self.assets) {
+            let decimals = match entry.origin {
+                Origin::Test { decimals, .. } => decimals,
+                Origin::Mint(native_mint::ID) => native_mint::DECIMALS,
+                Origin::Mint(_) => USUAL_DECIMALS,
+            };
+            *asset = Asset {
+                config: entry.config_for(decimals)?,
+                decimals,
+                has_second: entry.pricing.second.is_some().into(),
+                basis: entry.pricing.basis as u8,
+                max_price: entry.pricing.max_price,
+                ..*asset
+            };
+        }
+        Ok(market)
+    }
+}
+
+impl AssetEntry {
+    /// All but a publisher that the file leaves out, for a token of these decimals.
+    pub(crate) fn config_for(&self, decimals: u8) -> Result<AssetConfig> {
+        Ok(AssetConfig {
+            cap: TypedAmount::units(self.cap.as_ref(), decimals, u64::MAX)?,
+            ..self.config
+        })
+    }
+
+    /// What the file says that a whole token is worth at first, if it says.
+    pub fn first_price(&self) -> Option<Price> {
+        let of = |source: PriceSource, initial: Option<Price>| match source.kind() {
+            SourceKind::Fixed => Some(Price(source.price)),
+            SourceKind::Pyth | SourceKind::Posted => initial,
+        };
+        let price = of(self.config.source, self.initial_prices[0])?;
+        match self.pricing.second.filter(|second| second.role == Role::Rate) {
+            Some(rate) => {
+                let rate = of(rate.source.into(), self.initial_prices[1])?;
+                Some(Prices::exactly(price.0).times(Prices::exactly(rate.0))?.low)
+            }
+            None => Some(price),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Changing a market's terms: at once before it opens, and then through the timelock.
+
+use pamm::{
+    errors::PammError::AssetNotEmpty,
+    state::{Change, MAX_ASSETS},
+};
+use pamm_client::{create_token_account, MarketView};
+
+use super::{
+    differences::differences,
+    steps::{Amendment, Note, Plan, Purpose},
+};
+use crate::{Error, Power, Result, Target};
+
+impl Plan {
+    pub(super) fn amend(&mut self, target: &Target) -> Result<()> {
+        let mut wanted = differences(target);
+        let Some(view) = target.view().filter(|view| view.market().is_open == 1) else {
+            wanted.into_iter().for_each(|amendment| self.request(target, amendment));
+            return Ok(());
+        };
+        let (market, cancels) = (view.market(), self.settle_pending(view, &mut wanted)?);
+        let assets = market.listed().iter().enumerate();
+        let unbooked = assets.filter(|(_, it)| it.config.cap != u64::MAX && it.is_booked == 0);
+        self.notes.extend(unbooked.map(|(asset, _)| Note::Unbooked { asset }));
+        wanted.retain(|Amendment { change, .. }| {
+            let held = self.unremovable(view, change);
+            self.notes.extend(held.map(|asset| Note::NotRemoved { id: None, asset }));
+            held.is_none()
+        });
+        if self.signer != market.authority && (cancels || !wanted.is_empty()) {
+            return Err(Error::NotAuthority { authority: market.authority, to: Power::Amend });
+        }
+        // The last asset cannot go.
+        let has_room = market.listed().len() < MAX_ASSETS;
+        wanted.sort_by_key(|it| has_room && matches!(it.change, Change::RemoveAsset { .. }));
+        for amendment in &wanted {
+            self.request(target, *amendment);
+            self.notes.extend(amendment.change.reprices(market).then_some(Note::ClosesMinting));
+        }
+        let ready_at = view.snapshot().now.saturating_add(market.settings.timelock.into());
+        self.notes.extend((!wanted.is_empty()).then_some(Note::Timelock { ready_at }));
+        Ok(())
+    }
+
+    /// Configures or proposes, with a new asset's vault.
+    fn request(&mut self, target: &Target, amendment: Amendment) {
+        let (Amendment { change, program, .. }, id, signer) = (amendment, self.id, self.signer);
+        let new = change
+            .mint()
+            .filter(|mint| target.market().is_none_or(|it| it.position(mint).is_err()));
+        let vault = new.map(|mint| create_token_account(&signer, &id.address, mint, program));
+        let (purpose, call) = match target.market().is_some_and(|market| market.is_open == 1) {
+            true => (Purpose::Propose(amendment), id.propose(signer, change, program)),
+            false => (Purpose::Configure(amendment), id.configure(signer, change, program)),
+        };
+        self.add(purpose, vault.into_iter().chain([call]));
+    }
+
+    /// Takes what is pending already out of `wanted`. Returns whether it cancels a live change.
+    fn settle_pending(&mut self, view: &MarketView, wanted: &mut Vec<Amendment>) -> Result<bool> {
+        let (now, mut cancels) = (view.snapshot().now, false);
+        for pending in view.market().queued() {
+            let (id, change) = (pending.id, pending.change()?);
+            let cancel = [self.id.cancel_change(self.signer, id)];
+            if pending.has_expired(now) {
+                self.add(Purpose::DropExpired { id, change }, cancel);
+                continue;
+            }
+            match wanted.iter().position(|it| it.change == change).map(|at| wanted.remove(at)) {
+                Some(_) if let Some(asset) = self.unremovable(view, &change) => {
+                    self.notes.push(Note::NotRemoved { id: Some(id), asset });
+                }
+                Some(Amendment { program, .. }) if pending.is_ready(now) => {
+                    let apply = self.id.apply_change(self.signer, id, &change, program);
+                    self.add(Purpose::Apply { id, change }, [apply]);
+                }
+                Some(_) => {
+                    self.notes.push(Note::Waiting { id, change, ready_at: pending.ready_at });
+                    self.notes
+                        .extend(change.reprices(view.market()).then_some(Note::ClosesMinting));
+                }
+                None if matches!(change, Change::WriteOff { .. }) => {
+                    wanted.retain(|it| !it.change.overlaps(&change));
+                    self.notes.push(Note::WriteOffPending { id, change });
+                }
+                None => {
+                    cancels = true;
+                    self.add(Purpose::Cancel { id, change }, cancel);
+                }
+            }
+        }
+        Ok(cancels)
+    }
+
+    /// The asset, if the change removes one that the program would not let this signer remove.
+    fn unremovable(&self, view: &MarketView, change: &Change) -> Option<usize> {
+        let outcome = view.after(change, &self.signer);
+        let is_refused = matches!(outcome, Err(pamm_client::Error::Refused(AssetNotEmpty)));
+        view.market().position(change.mint()?).ok().filter(|_| is_refused)
+    }
+}

@@ -1,0 +1,173 @@
+//! What a plan is made of. An `asset` is an index into the assets that are listed now.
+
+use backstop::Terms;
+use pamm::{
+    pricing::Price,
+    state::{Change, Settings},
+    token::TokenProgram,
+};
+use pamm_client::{AccountSource, Instruction, MarketId, Pubkey};
+
+use crate::{Renaming, Result};
+
+/// The steps from the chain to a market file. It holds only what is left to do.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Plan {
+    pub id: MarketId,
+    pub coin_mint: Pubkey,
+    pub signer: Pubkey,
+    /// One transaction each, in order.
+    pub steps: Vec<Step>,
+    /// What is left for later, or for someone else.
+    pub notes: Vec<Note>,
+}
+
+#[derive(Debug)]
+pub struct Step {
+    pub purpose: Purpose,
+    instructions: Vec<Instruction>,
+}
+
+/// A change, with the token program and decimals of the mint that it is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Amendment {
+    pub change: Change,
+    pub program: TokenProgram,
+    pub decimals: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    CreateToken {
+        symbol: String,
+        mint: Pubkey,
+        is_coin: bool,
+    },
+    CreateMarket {
+        settings: Settings,
+        guardian: Pubkey,
+        decimals: u8,
+        takes_metadata: bool,
+    },
+    CreatePool {
+        address: Pubkey,
+        terms: Terms,
+    },
+    /// Makes room for composite prices, for this many lamports.
+    Extend {
+        rent: u64,
+    },
+    Rename(Vec<Renaming>),
+    Configure(Amendment),
+    Propose(Amendment),
+    Apply {
+        id: u64,
+        change: Change,
+    },
+    Cancel {
+        id: u64,
+        change: Change,
+    },
+    DropExpired {
+        id: u64,
+        change: Change,
+    },
+    PostPrice {
+        symbol: String,
+        is_second: bool,
+        price: Price,
+    },
+    /// It has no instructions: make a lookup table, and name it with [`MarketId::set_lookup_table`].
+    MakeTable,
+    Open,
+    Sweep {
+        asset: usize,
+    },
+    Close {
+        was_open: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// The file closes a market that does not exist.
+    NothingToClose,
+    /// The market is closing, and still has coins.
+    Closing,
+    /// The file names no mint, and gives an existing market another symbol.
+    ChangesSymbol,
+    NotRenamed(Vec<Renaming>, Locked),
+    /// A removal that the program would refuse. `id` is that of its pending change, if it has one.
+    NotRemoved {
+        id: Option<u64>,
+        asset: usize,
+    },
+    Waiting {
+        id: u64,
+        change: Change,
+        ready_at: i64,
+    },
+    /// A pending or proposed change closes minting while it waits.
+    ClosesMinting,
+    /// A file cannot express a write-off, so it cancels none, and leaves that asset alone.
+    WriteOffPending {
+        id: u64,
+        change: Change,
+    },
+    /// The asset has a cap, and any transfer to its vault still counts.
+    Unbooked {
+        asset: usize,
+    },
+    /// The plan's proposals are ready at about this time.
+    Timelock {
+        ready_at: i64,
+    },
+    NeedsPrice {
+        symbol: String,
+        is_second: bool,
+    },
+    /// A lookup table cannot be made by steps that are signed later.
+    NeedsTable,
+    /// The file says not to open.
+    StaysClosed,
+    /// The coin has a supply, and no vault holds anything.
+    NeedsReserve,
+    /// It can open once these steps have landed.
+    OpensLater,
+    /// A vault that is written off keeps its tokens when the market closes.
+    LeftInVault {
+        asset: usize,
+    },
+    /// An unavailable vault stops the market from closing.
+    VaultBlocksClosing {
+        asset: usize,
+    },
+}
+
+/// Why the signer cannot change the coin's metadata.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Locked {
+    ForGood,
+    /// This key holds that right, and not the market.
+    HeldBy(Pubkey),
+    ForAuthority(Pubkey),
+}
+
+impl Plan {
+    /// A step's transaction. Ask when its turn has come, since opening takes the assets listed by then.
+    pub fn instructions(&self, step: &Step, chain: &dyn AccountSource) -> Result<Vec<Instruction>> {
+        Ok(match step.purpose {
+            Purpose::Open => vec![chain.market(self.id)?.open(self.signer)],
+            _ => step.instructions.clone(),
+        })
+    }
+
+    pub(super) fn add(
+        &mut self,
+        purpose: Purpose,
+        instructions: impl IntoIterator<Item = Instruction>,
+    ) {
+        self.steps.push(Step { purpose, instructions: instructions.into_iter().collect() });
+    }
+}
