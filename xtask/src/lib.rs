@@ -18,6 +18,7 @@ use std::{num::NonZeroUsize, path::PathBuf, thread};
 use anyhow::{Context, Result};
 use clap::Parser;
 use programs::PROGRAMS;
+pub use readdress::in_image as readdressed;
 use sbf::Compiler;
 
 #[derive(Parser)]

@@ -99,8 +99,9 @@ fn words(address: &Address) -> &[[u8; 8]] {
     address.as_chunks().0
 }
 
-/// Reads only `image`, so that two programs can even swap their ids.
-fn in_image(image: &[u8], moves: &[(Address, Address)]) -> Vec<u8> {
+/// A program of the upstream compiler, with each old address replaced by its new one. It reads only
+/// `image`, so that two programs can even swap their ids.
+pub fn in_image(image: &[u8], moves: &[(Address, Address)]) -> Vec<u8> {
     let mut moved = image.to_vec();
     for (old, new) in moves {
         for (at, _) in image.windows(32).enumerate().filter(|(_, bytes)| bytes == old) {

@@ -21,5 +21,6 @@ mod run;
 mod world;
 
 pub use model::Trouble;
+pub use outside::keys::PROGRAM;
 pub use report::{Promise, Report, Violation};
 pub use run::{Plan, STEPS_PER_MARKET};

@@ -1,6 +1,7 @@
 //! Short seeded runs. `cargo xtask outcomes` makes the long one.
 
-use pamm_outcomes::{Plan, Promise::*, Report, Trouble::*};
+use anchor_lang::prelude::pubkey;
+use pamm_outcomes::{Plan, Promise::*, Report, Trouble::*, PROGRAM};
 
 fn play(program: &[u8], steps: u64, keep_going: bool) -> Report {
     Plan { program, steps, seed: 0, threads: 2, keep_going }.run()
@@ -21,8 +22,12 @@ fn the_program_keeps_every_promise() {
 
 /// Shows that the judge can fail. Most faults appear in a market with no other trouble.
 #[test]
-fn the_faults_of_the_first_release_are_found() {
-    let report = play(include_bytes!("../../golden/pamm-v1.so"), 120_000, true);
+fn the_faults_of_release_0_1_0_are_found() {
+    let declared = pubkey!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
+    let moves = [(declared.to_bytes(), PROGRAM.to_bytes())];
+    let program = xtask::readdressed(include_bytes!("../../golden/pamm-v1.so"), &moves);
+
+    let report = play(&program, 120_000, true);
 
     let faults: [(_, _, &[_]); 12] = [
         ("a stranger redeems the incinerator's coins", OnlyOwnersSpend, &[]),
