@@ -45,7 +45,7 @@ fn a_version_1_market_opens_whole_and_trades() {
     opened.assets.iter_mut().zip(vaults).for_each(|(asset, vault)| asset.vault = vault);
     // These lie in space that was reserved.
     expected.assets.iter_mut().for_each(|asset| (asset.booked, asset.last_price_at) = (0, 0));
-    // The release rounded a basket's legs twice, which left up to two more base units in fees.
+    // 0.1.0 rounds a basket's legs twice, which leaves up to two more base units in fees.
     for (asset, stored) in expected.assets.iter_mut().zip(opened.assets) {
         assert!(stored.accrued_fees.abs_diff(asset.accrued_fees) <= 2);
         asset.accrued_fees = stored.accrued_fees;
@@ -104,6 +104,23 @@ fn every_released_instruction_event_type_and_error_code_is_unchanged() {
                 None => now == line,
             };
         assert!(current.iter().any(is_kept), "this has changed: {line}");
+    }
+}
+
+#[test]
+fn the_interfaces_of_release_0_1_1_are_unchanged() {
+    for program in ["pamm", "backstop"] {
+        let [released, current] =
+            [format!("golden/{program}-0.1.1.json"), format!("../artifacts/{program}.json")].map(
+                |path| {
+                    let idl: Value = serde_json::from_slice(&read(&path)).unwrap();
+                    let own = idl["address"].as_str().unwrap();
+                    interface(&idl).iter().map(|line| line.replace(own, "")).collect::<Vec<_>>()
+                },
+            );
+
+        assert!(released.len() > 30);
+        assert_eq!(released.iter().find(|line| !current.contains(line)), None);
     }
 }
 

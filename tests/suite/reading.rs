@@ -15,7 +15,7 @@ fn read(market: &mut TestMarket) -> ReserveState {
 fn it_gives_the_supply_the_level_and_both_values() {
     let mut market = Setup::plain(2).funded();
     market.redeem(0, coins(100)).unwrap();
-    market.set_feed(1, |feed| (feed.price, feed.confidence) = (feed.price * 2, feed.price / 100));
+    market.set_feed(1, |feed| (feed.price, feed.confidence) = (feed.price * 2, feed.price as u64 / 100));
 
     let state = read(&mut market);
 
@@ -50,6 +50,7 @@ fn a_flash_trade_moves_the_figures_as_documented() {
         (include_str!("../../docs/integrating.md"), |units: u64| units as f64 / 1e6);
     let mint = |tokens| Request::Mint { asset: 0, tokens: coins(tokens) };
     let redeem = |whole| Request::Redeem { asset: 0, coins: coins(whole) };
+    let mut rows = String::new();
     for (name, request) in [
         ("Mints 900", Some(mint(1_000))),
         ("Mints 90,000", Some(mint(100_000))),
@@ -85,10 +86,10 @@ fn a_flash_trade_moves_the_figures_as_documented() {
         };
 
         let [supply, level, low] = [state.supply, state.level, state.low].map(whole);
-        let row = format!(
-            "| {name} | {supply:.0} | {level:.0} | {low:.0} | {:.3} | {cost:.2} |",
+        rows += &format!(
+            "| {name} | {supply:.0} | {level:.0} | {low:.0} | {:.3} | {cost:.2} |\n",
             low / supply
         );
-        assert!(docs.contains(&row), "{row}");
     }
+    assert!(docs.contains(&rows), "{rows}");
 }

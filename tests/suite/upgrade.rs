@@ -71,7 +71,7 @@ fn an_upgraded_market_moves_the_amounts_that_the_release_would() {
             if step % 5 < 4 {
                 assert_eq!(now, before, "{request:?}");
             } else {
-                // The release first rounded each leg to a base unit of the coin.
+                // 0.1.0 first rounds each leg to a base unit of the coin.
                 let legs = now.tokens.into_iter().zip(before.tokens).zip([2, 3, 1_001, 2]);
                 assert!(
                     legs.into_iter().all(|((a, b), unit)| a.abs_diff(b) <= unit),

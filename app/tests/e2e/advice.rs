@@ -135,3 +135,13 @@ fn a_stress_report_stands_alone_and_keeps_a_symbol_as_text() {
         (7, &json!(1.0), &json!(0.0))
     );
 }
+
+#[test]
+fn every_command_and_flag_of_release_0_1_1_is_still_there() {
+    let desk = Desk::new();
+    for line in project_file("tests/golden/flags-0.1.1.txt").lines() {
+        let (command, flags) = line.split_once(':').unwrap();
+        let help = desk.run(&format!("{command} --help")).stdout;
+        flags.split_whitespace().for_each(|flag| says(&help, &flag.replace(',', ", ")));
+    }
+}

@@ -143,7 +143,7 @@ fn the_command_line_the_routes_and_the_actions_agree_with_the_program() {
         "RedemptionsStopped",
         "RepricingPending",
         "ReserveImpaired",
-        "StalePrice",
+        "PriceStale",
         "ExitNotYetOpen",
     ];
     assert!(kinds.iter().all(|kind| seen.contains(*kind)), "{seen:?}");

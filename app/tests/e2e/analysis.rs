@@ -109,7 +109,7 @@ fn a_chart_is_written_in_the_format_of_its_name() {
 }
 
 #[test]
-fn the_first_releases_scenarios_give_its_results() {
+fn the_scenarios_of_release_0_1_0_give_its_results() {
     let desk = with_scenarios();
     for name in ["collapse", "depeg", "launch"] {
         let now = desk.run(&format!("simulate {name}.toml --output csv")).stdout;

@@ -42,7 +42,7 @@ fn a_price_warns_before_it_is_stale() {
         problems(&accounts)
     });
 
-    let stale = PriceUnusable { asset: 1, is_held: true, why: PammError::StalePrice };
+    let stale = PriceUnusable { asset: 1, is_held: true, why: PammError::PriceStale };
     assert_eq!(found, [vec![], vec![PriceAgeing { asset: 1, age: 3_000 }], vec![stale]]);
 }
 

@@ -106,5 +106,5 @@ fn a_cluster_without_the_program_is_named() {
     let mut accounts = Accounts::bare();
     accounts.0.remove(&pamm::ID);
 
-    assert!(matches!(accounts.plan(FILE, OWNER), Err(Error::NoProgram(pamm::ID))));
+    assert!(matches!(accounts.plan(FILE, OWNER), Err(Error::NoProgram(id)) if id == pamm::ID));
 }
