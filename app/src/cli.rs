@@ -102,11 +102,8 @@ impl Cli {
         }
     }
 
-    /// Not for the commands that print as they go, whose output it would spoil.
-    pub fn refuses_in_json(&self) -> bool {
-        let streams =
-            matches!(self.command, Command::Watch(_) | Command::Curve(curve::Command::Eval { .. }));
-        self.options.output == output::Format::Json && !streams
+    pub fn format(&self) -> output::Format {
+        self.options.output
     }
 
     pub fn run(self) -> Result<ExitCode> {

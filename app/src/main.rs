@@ -46,7 +46,7 @@ fn main() -> ExitCode {
             return cli::Cli::misuse();
         }
     };
-    let (failure, wants_json) = (cli.failure(), cli.refuses_in_json());
+    let (failure, format) = (cli.failure(), cli.format());
     let error = match cli.run() {
         Ok(code) => return code,
         Err(error) => error,
@@ -58,8 +58,8 @@ fn main() -> ExitCode {
     }
     let refused = advice::refused(&error);
     tell!("error: {refused}");
-    if wants_json {
-        output::Format::Json.show(&refused, String::new).ok();
+    if format == output::Format::Json && !output::has_result() {
+        format.show(&refused, String::new).ok();
     }
     failure
 }

@@ -4,6 +4,7 @@ use std::{
     fmt::Display,
     io::{self, Write},
     path::Path,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
 use anyhow::{bail, Context, Result};
@@ -28,8 +29,21 @@ impl Format {
     }
 }
 
+static HAS_RESULT: AtomicBool = AtomicBool::new(false);
+
+/// Every result goes through this.
+pub fn stdout() -> io::Stdout {
+    HAS_RESULT.store(true, Relaxed);
+    io::stdout()
+}
+
+/// Whether a result has been started, which anything more would spoil.
+pub fn has_result() -> bool {
+    HAS_RESULT.load(Relaxed)
+}
+
 pub fn print(text: impl Display) -> Result<()> {
-    Ok(writeln!(io::stdout(), "{}", text.to_string().trim_end())?)
+    Ok(writeln!(stdout(), "{}", text.to_string().trim_end())?)
 }
 
 pub fn save(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {

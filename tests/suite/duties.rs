@@ -21,8 +21,7 @@ fn keep(pool: &mut TestPool) -> Vec<Duty> {
 #[test]
 fn a_loss_is_flagged_and_after_the_delay_covered() {
     let mut pool = TestPool::usual();
-    let staker = pool.staker(coins(10_000));
-    pool.stake(staker, coins(10_000)).unwrap();
+    pool.staker(coins(10_000));
     assert_eq!(keep(&mut pool), []);
 
     pool.set_price(1, "0.9");

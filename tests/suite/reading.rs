@@ -15,7 +15,9 @@ fn read(market: &mut TestMarket) -> ReserveState {
 fn it_gives_the_supply_the_level_and_both_values() {
     let mut market = Setup::plain(2).funded();
     market.redeem(0, coins(100)).unwrap();
-    market.set_feed(1, |feed| (feed.price, feed.confidence) = (feed.price * 2, feed.price as u64 / 100));
+    market.set_feed(1, |feed| {
+        (feed.price, feed.confidence) = (feed.price * 2, feed.price as u64 / 100)
+    });
 
     let state = read(&mut market);
 

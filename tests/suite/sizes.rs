@@ -35,7 +35,7 @@ fn an_exact_output_costs_the_least_input_that_gets_it() {
         for asset in [0, 1] {
             for trade in [TradeType::Mint { asset }, TradeType::Redeem { asset }] {
                 let most = if let TradeType::Redeem { .. } = trade {
-                    market.held(asset.into()) / 2
+                    market.vault(asset.into()) / 2
                 } else {
                     coins(9_000)
                 };

@@ -1,7 +1,5 @@
 //! `pamm history`. The latest page comes straight from the node, and all else from the index.
 
-use std::io;
-
 use anyhow::{ensure, Result};
 use pamm_client::{Archive, MarketView, Pubkey, Signature};
 use pamm_index::{Export, Filter, Kind};
@@ -75,7 +73,7 @@ impl Args {
             let wording =
                 |record: &_| AdminEvent::of(view, record).map(|it| (it.action, it.description));
             let export = Export::new(&index, &context.rpc, view, &wording)?;
-            export.write(&filter, self.limit, &mut io::stdout().lock())?;
+            export.write(&filter, self.limit, &mut output::stdout().lock())?;
             warn(&Past::indexed(view, &[], &gaps));
             return Ok(());
         }

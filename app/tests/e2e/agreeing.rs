@@ -101,7 +101,10 @@ fn the_command_line_the_routes_and_the_actions_agree_with_the_program() {
     ];
 
     for round in 0..30 {
-        let events: Vec<_> = EVENTS.choose_multiple(&mut random, 3).collect();
+        let events: Vec<_> = match round {
+            0 => vec!["mint 900 -a usdc", "mint 2 -a sol", "localnet warp 2h"],
+            _ => EVENTS.choose_multiple(&mut random, 3).copied().collect(),
+        };
         events.iter().for_each(|event| drop(net.typing(&format!("{event} {options}"), "")));
         let view = net.rpc.market(id).unwrap();
         // The server keeps what it has read for a second.

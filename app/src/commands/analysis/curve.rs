@@ -62,7 +62,7 @@ impl Command {
                     output::Format::Json => evaluate::Form::Json,
                     _ => evaluate::Form::Csv,
                 };
-                evaluate::table(&file, form, &mut std::io::stdout().lock())
+                evaluate::table(&file, form, &mut output::stdout().lock())
             }
             Self::Plot(plot) => plot.run(context),
         }
