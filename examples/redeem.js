@@ -18,8 +18,7 @@ async function call(path, body) {
 const account = holder.publicKey.toBase58();
 const trade = { action: "redeem", asset: "USDC", receive: "25", account };
 const { amount_in, minimums_out } = await call(`quote?${new URLSearchParams(trade)}`);
-const built = await call("transaction", { ...trade, minimums_out });
-if (BigInt(built.amount_in) > BigInt(amount_in)) throw new Error("The price has moved");
+const built = await call("transaction", { ...trade, amount_in, minimums_out });
 
 const transaction = VersionedTransaction.deserialize(Buffer.from(built.transaction, "base64"));
 transaction.sign([holder]);

@@ -53,6 +53,7 @@
  * @property {number?} redemptions_stopped_until
  * @property {string?} price_error
  * @property {boolean} exit_open
+ * @property {boolean} way_out
  * @property {number?} exit_opens_at
  * @property {{tone: "good" | "warn" | "bad", text: string}} state
  * @property {string} supply
@@ -100,10 +101,11 @@
  */
 
 export class Failure extends Error {
-  /** @param {{code: string, message: string}} failure */
-  constructor({ code, message }) {
+  /** @param {{code: string, message: string, way_out?: Quote}} failure */
+  constructor({ code, message, way_out }) {
     super(message);
     this.code = code;
+    this.hasWayOut = Boolean(way_out);
   }
 
   /** Whether the request may have had an effect, or may work if repeated. */

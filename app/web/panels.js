@@ -14,18 +14,19 @@ function everywhere({ elsewhere }, symbol, own) {
   return `${others.reduce((sum, other) => sum + BigInt(other.amount), BigInt(own))}`;
 }
 
-/** @type {(asset: Asset) => string?} */
-function assetTrouble({ symbol, available, balance, price_error }) {
+/** @type {(asset: Asset, hasWayOut: boolean) => string?} */
+function assetTrouble({ symbol, available, balance, price_error }, hasWayOut) {
   if (!available) return `The ${symbol} vault is unavailable, and counts as zero.`;
   if (!price_error || balance === "0") return null;
-  return `${symbol} has no usable price. Under Redeem, you can still leave with the other assets.`;
+  const rest = hasWayOut ? " Under Redeem, you can still leave." : "";
+  return `${symbol} has no usable price.${rest}`;
 }
 
 /** @type {(status: Status?, trouble: string?) => void} */
 export function drawNotices(status, trouble) {
   const troubles = [
     status?.minting_closed?.message,
-    ...(status?.assets ?? []).map(assetTrouble),
+    ...(status?.assets.map((asset) => assetTrouble(asset, status.way_out)) ?? []),
     status?.exit_opens_at &&
       `If the price stays out, you can take your share of every vault from ${date(status.exit_opens_at)}.`,
     status?.exit_open &&

@@ -21,6 +21,7 @@ export class TradeForm {
   /** @type {Failure?} */ #refusal = null;
   /** @type {Scene?} */ #scene = null;
   /** What the trade under way is waiting for. */ #busy = "";
+  /** The mint of the asset, for each side. @type {Record<string, string>} */ #chosen = {};
   #asked = 0;
   #timer = 0;
   #page;
@@ -28,6 +29,9 @@ export class TradeForm {
   /** @param {{redraw: () => void, reload: () => void, pickWallet: () => void}} page */
   constructor(page) {
     this.#page = page;
+    byId("asset").oninput = byId("asset").onchange = () => {
+      this.#chosen[input("mint").checked ? "mint" : "redeem"] = input("asset").value;
+    };
     byId("trade").oninput = () => this.#edited();
     byId("all").onclick = () => this.#spendAll();
     byId("trade").onsubmit = (event) => {
@@ -41,11 +45,7 @@ export class TradeForm {
     this.#scene = scene;
     const { status } = scene.market;
     const [minting, quote] = [input("mint").checked, this.quote];
-    const open = status.assets.filter((asset) => (minting ? asset.can_mint : asset.can_redeem));
-    // With none open, the quote for any of them says why.
-    const assets = open.length ? open : status.assets;
-    const choices = assets.map(({ symbol, mint }) => html("option", { value: mint }, symbol));
-    fill("asset", ...(minting ? [] : [html("option", { value: "" }, "Every asset")]), ...choices);
+    this.#drawAssets(status, minting);
     fill("asset-label", minting ? "Deposit" : "Receive");
     drawWaivers(status, !minting && !input("asset").value);
 
@@ -67,13 +67,35 @@ export class TradeForm {
     fill("minimum", quote ? lines(quote.minimums_out) : "–");
     fill("priority", scene.market.priority_fee);
 
-    const problem = this.#wrongCluster(scene) ?? (this.#refusal && sentence(this.#refusal));
+    const how = this.#refusal?.hasWayOut ? " Choose Every asset to take it." : "";
+    const problem = this.#wrongCluster(scene) ?? (this.#refusal && sentence(this.#refusal) + how);
     const warnings = quote?.warnings.map((warning) => notice("warn", warning)) ?? [];
     fill("problem", ...(problem ? [notice("bad", problem)] : []), ...warnings);
     const obstacle = this.#obstacle(scene);
     fill("submit", obstacle ?? (scene.connection ? this.#verb(status) : "Connect wallet"));
     byId("submit").ariaDisabled = `${obstacle !== null}`;
     input("inputs").disabled = this.#busy !== "";
+  }
+
+  /**
+   * An asset that closes stays chosen, since the amount would mean something else in another.
+   * @type {(status: Status, minting: boolean) => void}
+   */
+  #drawAssets({ assets }, minting) {
+    const side = minting ? "mint" : "redeem";
+    const choices = assets.map(({ symbol, mint, can_mint, can_redeem }) => {
+      const isOpen = minting ? can_mint : can_redeem;
+      return html("option", { value: mint }, isOpen ? symbol : `${symbol} (closed)`);
+    });
+    fill("asset", ...(minting ? [] : [html("option", { value: "" }, "Every asset")]), ...choices);
+    if (this.#chosen[side] && assets.every(({ mint }) => mint !== this.#chosen[side])) {
+      delete this.#chosen[side];
+      input("amount").value = "";
+      this.#forgetQuote();
+    }
+    const usual = minting ? (assets.find((it) => it.can_mint) ?? assets[0])?.mint : "";
+    this.#chosen[side] ??= usual;
+    if (input("asset").value !== this.#chosen[side]) input("asset").value = this.#chosen[side];
   }
 
   /** Asks for a quote of what the form holds. An answer that was overtaken is dropped. */

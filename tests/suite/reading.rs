@@ -1,6 +1,9 @@
 //! `read_reserve`, as a lender would use it.
 
-use pamm::pricing::{Request, ReserveState};
+use pamm::{
+    errors::PammError::NotOpen,
+    pricing::{Request, ReserveState},
+};
 use pamm_tests::*;
 
 fn read(market: &mut TestMarket) -> ReserveState {
@@ -35,6 +38,7 @@ fn it_answers_during_a_stop_an_outage_and_a_freeze() {
     let state = read(&mut market);
 
     assert_eq!([state.supply, state.low, state.high], [3_000, 1_000, 1_000].map(coins));
+    assert_eq!((state.peg, state.stopped_until), (decimal("1"), market.chain.now() + HOUR));
     assert_eq!(state.stuck[..3], [0, 1_000, 1_000].map(coins));
 }
 
@@ -43,6 +47,15 @@ fn it_answers_before_any_coin_exists() {
     let state = read(&mut Setup::default().open());
 
     assert_eq!([state.supply, state.level, state.low, state.high], [0; 4]);
+}
+
+/// Until then the authority can take the vaults' tokens back at once.
+#[test]
+fn a_market_that_has_not_opened_shows_no_backing() {
+    let mut market = Setup::default().draft();
+    market.donate(0, coins(1_000));
+
+    refused(market.send(market.view().reserve_on_chain()), NotOpen);
 }
 
 /// The table in docs/integrating.md. Each row is 1,000 coins at a ratio of 0.9, with the usual fees.

@@ -102,7 +102,8 @@ fn a_price_that_no_size_gets_is_refused_with_the_best_one() {
 fn an_output_beyond_the_vault_is_refused_with_the_most_that_works() {
     let mut market = Setup::plain(2).funded();
 
-    let intent = TradeIntent::new(TradeType::Redeem { asset: 0 }, Size::Receive(coins(1_001)));
+    let mut intent = TradeIntent::new(TradeType::Redeem { asset: 0 }, Size::Receive(coins(1_001)));
+    intent.min_price = Some("0.5".parse().unwrap());
     let refusal = intent.quote(&market.view(), None).unwrap_err();
 
     let Some(Remedy::AtMost(order)) = refusal.remedy else { panic!("{refusal}") };
@@ -127,4 +128,52 @@ fn a_failed_asset_closes_minting_and_leaves_a_way_out_that_lands() {
         (Request::Exit { coins: coins(100) }, Waived::NONE.with(1))
     );
     assert_eq!(market.waive(&[1]).exit(coins(100)), Ok(vec![coins(50), 0]));
+}
+
+#[test]
+fn a_limit_of_exactly_par_less_the_fee_takes_nearly_all_the_room_at_par() {
+    let mut market = Setup::plain(2).fees("0", "0.0005").open();
+    market.mint(0, coins(75_000)).unwrap();
+    market.mint(1, coins(25_000)).unwrap();
+    market.set_price(1, "0.6");
+    let (view, trade) = (market.view(), TradeType::Redeem { asset: 0 });
+    let room = view.market().curve().unwrap().par_room(view.state_after(0).unwrap()).0;
+
+    let most = view.largest_at_price(trade, "0.9995".parse().unwrap(), coins(100_000)).unwrap();
+
+    assert!(most + coins(10) >= room, "{most} of {room}");
+    assert!(market.redeem(0, most).unwrap() * 10_000 >= most * 9_995);
+}
+
+#[test]
+fn an_output_that_misses_the_price_is_refused_with_the_most_that_gets_it() {
+    let market = TestMarket::at_ratio("0.8");
+    let mut intent = TradeIntent::new(TradeType::Redeem { asset: 0 }, Size::Receive(coins(800)));
+    intent.min_price = Some("0.99".parse().unwrap());
+
+    let refusal = intent.quote(&market.view(), None).unwrap_err();
+
+    let Some(Remedy::AtMost(order)) = refusal.remedy else { panic!("{refusal}") };
+    assert!(matches!(refusal.cause, Cause::PriceTooLow { price } if price.0 < decimal("0.99")));
+    assert!(
+        order.trade.value.0 * 100 >= order.trade.coins.0 * 99 && order.trade.coins.0 > coins(300)
+    );
+}
+
+#[test]
+fn with_a_price_out_a_redemption_is_open_only_if_more_than_dust_works() {
+    for (price, is_open) in [("1", true), ("0.5", false)] {
+        let (mut market, trade) = (Setup::plain(2).open(), TradeType::Redeem { asset: 0 });
+        market.mint(0, coins(700)).unwrap();
+        market.mint(1, coins(300)).unwrap();
+        market.set_price(0, price);
+        market.wait_without(1, HOUR);
+
+        let refusal =
+            TradeIntent::new(trade, Size::Pay(coins(600))).quote(&market.view(), None).unwrap_err();
+
+        assert_eq!(market.view().check_open(trade).is_ok(), is_open);
+        assert_eq!(matches!(refusal.remedy, Some(Remedy::AtMost(_))), is_open);
+        assert_eq!(market.redeem(0, coins(1)).is_ok(), is_open);
+    }
 }

@@ -152,13 +152,7 @@ fn text(quote: &report::Quote) -> String {
         let used: Vec<_> = quote.prices_used.iter().map(ToString::to_string).collect();
         format!("Valued     {}", used.join(", "))
     } else {
-        let net =
-            quote.net_price.map(|_| format!(", and {} after", output::ratio(quote.net_price)));
-        format!(
-            "Price      {} of the peg, before fees{}",
-            output::ratio(Some(*price)),
-            net.unwrap_or_default()
-        )
+        format!("Price      {} of the peg, before fees", output::ratio(Some(*price)))
     };
     format!(
         "You pay    {amount_in} {asset_in}\nYou get    {amounts_out}\nAt least   {minimums_out}\n\

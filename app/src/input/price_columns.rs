@@ -25,7 +25,7 @@ const MOST_ROWS: usize = 2_000_000;
 const SAMPLE: usize = 1_000;
 
 /// What the scenario says about them. A column is named by its heading, or by its number from 1.
-pub struct Wanted {
+pub struct ColumnChoice {
     pub date: Option<String>,
     pub price: Option<String>,
     pub currency: String,
@@ -130,7 +130,7 @@ fn price_of_candles(rows: &[Row], date: usize) -> Result<usize> {
 }
 
 impl Columns {
-    pub fn read(path: &Path, wanted: &Wanted) -> Result<Self> {
+    pub fn read(path: &Path, wanted: &ColumnChoice) -> Result<Self> {
         // Known headings first, since a title above them can look like data.
         let is_headed = |cells: &[String]| {
             let is_price = |it: &str| PRICE_HEADINGS.iter().any(|name| it.starts_with(name));
@@ -184,7 +184,7 @@ impl Columns {
     }
 }
 
-fn choose(headings: &[String], rows: &[Row], wanted: &Wanted) -> Result<[usize; 2]> {
+fn choose(headings: &[String], rows: &[Row], wanted: &ColumnChoice) -> Result<[usize; 2]> {
     let first = rows.first().context("there are no prices below this")?;
     let width = headings.len().max(first.cells.len());
     let by_content = || (0..width).find(|at| is_date(first.cell(*at)));

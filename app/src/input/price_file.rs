@@ -9,7 +9,7 @@ use super::{
     dates::{self, DateOrder},
     number::{self, Number},
     one_of,
-    price_columns::{is_missing, Columns, Wanted},
+    price_columns::{is_missing, ColumnChoice, Columns},
     table::common_mark,
     toml_file::Section,
     value::boolean,
@@ -68,7 +68,8 @@ pub fn read(section: &Section, folder: &Path) -> Result<Option<PricePath>> {
     };
     let text = |key| section.get(key, |text| Ok(text.to_owned()));
     let currency = text("currency")?.unwrap_or("USD".into());
-    let wanted = Wanted { date: text("date_column")?, price: text("price_column")?, currency };
+    let wanted =
+        ColumnChoice { date: text("date_column")?, price: text("price_column")?, currency };
     let orders = [("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
     let order = section.get("date_order", |text| one_of(text, &orders))?;
     let window = section.get("first_date", dates::start)?.unwrap_or(i64::MIN)

@@ -98,7 +98,6 @@ impl Quote {
         let listed = 0..market.listed().len();
         let waived = listed.clone().filter(|index| offer.waived.contains(*index));
         let valued = listed.filter(|index| action == Side::Exit && trade.legs[*index].sent.0 > 0);
-        let net_price = view.net_price(trade).filter(|_| action == Side::Redeem);
         Self {
             action,
             asset_in,
@@ -108,7 +107,7 @@ impl Quote {
             fees: tokens(trade.legs.map(|leg| leg.fee.0)),
             value: Amount::coins(market, trade.value.0),
             price: quotient(trade.value.0, trade.coins.0).unwrap_or(0.0),
-            net_price: net_price.map(|price| from_decimal(price.0)),
+            net_price: view.net_price(trade).map(|price| from_decimal(price.0)),
             reserve_ratio: quotient(trade.reserve.0, trade.supply.0),
             waived: waived.map(|index| view.asset_name(index)).collect(),
             prices_used: valued.map(|index| PriceUsed::of(view, index)).collect(),

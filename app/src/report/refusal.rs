@@ -80,6 +80,7 @@ impl Refused {
                 (refused.code, facts.best_price) =
                     ("PriceNotReached".into(), Some(from_decimal(best.0)));
             }
+            Cause::PriceTooLow { .. } => refused.code = "PriceNotReached".into(),
             _ => {}
         }
         facts.way_out = way_out.map(|offer| Quote::of(view, offer));

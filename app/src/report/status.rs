@@ -34,6 +34,8 @@ pub struct Status {
     pub exit_open: bool,
     /// When it will need none, if a price that is out stays so.
     pub exit_opens_at: Option<i64>,
+    /// Whether a holder can leave now, by a basket or an exit.
+    pub way_out: bool,
     pub state: State,
     pub supply: Amount,
     pub supply_cap: Option<Amount>,
@@ -167,6 +169,7 @@ impl Status {
             price_error: valuation.as_ref().err().map(ToString::to_string),
             exit_open,
             exit_opens_at: (valuation.is_err() && !exit_open).then(|| view.exit_opens_at()),
+            way_out: view.has_way_out(),
             state: State::of(view),
             supply_cap: (settings.supply_cap < u64::MAX)
                 .then(|| Amount::coins(market, settings.supply_cap)),

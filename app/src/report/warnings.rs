@@ -46,6 +46,10 @@ fn caution(view: &MarketView, trade: &Trade, caution: &Caution) -> String {
             view.symbol(),
             if is_far { " That is far below par." } else { "" }
         ),
+        Caution::CutToPrice { asked } => {
+            let [part, asked] = [trade.coins.0, asked].map(|it| Amount::coins(view.market(), it));
+            format!("Only {part} of {asked} {} get your price. The rest is not redeemed.", view.symbol())
+        }
         Caution::WideLimit { fall, quoted } => format!(
             "Your slippage limit is wide: you could get {} less than this quote.",
             percent(fall as f64 / quoted as f64)

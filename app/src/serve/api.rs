@@ -190,10 +190,12 @@ struct Accepted {
     query: TradeQuery,
     /// From the quote that the visitor saw. They bind, and not those of a newer quote.
     minimums_out: HashMap<String, String>,
+    /// For an exact output, the same: the most that they pay.
+    amount_in: Option<String>,
 }
 
 async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<Value>> {
-    let Json(Accepted { accounts, query, minimums_out }) = body?;
+    let Json(Accepted { accounts, query, minimums_out, amount_in }) = body?;
     let (holder, route) = accounts.read()?;
     let holder = holder.ok_or_else(|| {
         Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "BadRequest", "Pass the account that signs")
@@ -204,6 +206,19 @@ async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<V
         let RoutedTrade { view, quote, .. } = &mut trade;
         if minimums_out.is_empty() {
             return Err(Failure::bad_request("Pass the quote's minimums_out"));
+        }
+        if form.receive.is_some() {
+            let most = amount_in.and_then(|units| units.parse::<u64>().ok());
+            if quote.amount_in.units
+                > most.ok_or_else(|| Failure::bad_request("Pass the quote's amount_in"))?
+            {
+                let message = "That output now costs more than `amount_in`. Ask for a new quote";
+                return Err(Failure::new(
+                    StatusCode::UNPROCESSABLE_ENTITY,
+                    "SlippageExceeded",
+                    message,
+                ));
+            }
         }
         let (minting, least) = (quote.action == Side::Mint, &mut quote.offer.order.least);
         for (name, units) in &minimums_out {

@@ -68,9 +68,11 @@ pub fn choice(view: &MarketView, origin: &str, sides: &[Side]) -> Value {
             || side == Side::Redeem && view.backing() != Backing::NoCoins
     };
     let closed =
-        choices.iter().find(|(side, list)| is_news(*side) && list.iter().all(|it| !it.is_open));
-    if let Some(message) = closed.and_then(|it| obstacle(view, it.0)) {
-        offer["error"] = json!({ "message": message });
+        choices.iter().filter(|(side, list)| is_news(*side) && list.iter().all(|it| !it.is_open));
+    let mut obstacles: Vec<_> = closed.filter_map(|it| obstacle(view, it.0)).collect();
+    obstacles.dedup();
+    if !obstacles.is_empty() {
+        offer["error"] = json!({ "message": obstacles.join(". ").replace("..", ".") });
     }
     offer
 }

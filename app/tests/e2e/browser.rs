@@ -248,3 +248,24 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
 
     page.had_no_errors();
 }
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn the_chosen_asset_stays_chosen_when_it_or_another_closes() {
+    let (net, page) = (Localnet::start(), Browser::start());
+    let chosen = || page.eval("document.querySelector('#asset').selectedOptions[0].text");
+    page.open(&net.page);
+    page.type_over("#amount", "100");
+    page.sees("#get", "99.99");
+    page.click("#redeem + span");
+    page.click("#asset option:nth-child(3)");
+
+    net.run("localnet freeze usdc");
+
+    page.sees("#asset", "USDC (closed)");
+    assert_eq!(chosen(), "SOL");
+    page.click("#mint + span");
+    page.sees("#unit", "USDC");
+    assert_eq!(chosen(), "USDC (closed)");
+    page.sees("#problem", "unavailable");
+}

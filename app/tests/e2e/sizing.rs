@@ -103,3 +103,20 @@ fn a_browser_gets_the_way_out_with_no_command_in_it() {
         );
     }
 }
+
+#[test]
+fn a_transaction_for_an_exact_output_never_takes_more_than_was_quoted() {
+    let net = Localnet::start();
+    let (client, account) = (Client::of(&net.page), net.owner.pubkey().to_string());
+    let quote = client.get("/api/quote?action=redeem&receive=100&asset=usdc").json;
+    let mut body = json!({
+        "action": "redeem", "receive": "100", "asset": "usdc", "account": account, "minimums_out": quote["minimums_out"],
+    });
+    says(client.post("/api/transaction", body.clone()).text, "Pass the quote's amount_in");
+    body["amount_in"] = quote["amount_in"].clone();
+    assert_eq!(client.post("/api/transaction", body.clone()).json["amount_in"], quote["amount_in"]);
+
+    net.run("price post usdc 1.1");
+
+    assert_eq!(client.post("/api/transaction", body).json["code"], "SlippageExceeded");
+}

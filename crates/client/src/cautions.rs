@@ -16,6 +16,8 @@ pub enum Caution {
     InKind,
     /// A redemption pays under par. It `is_far` from 5% under.
     BelowPar { is_far: bool },
+    /// Fewer coins than they asked to redeem get their minimum price.
+    CutToPrice { asked: u64 },
     /// Their minimum lets the result fall by over 1%: by `fall` of `quoted`.
     WideLimit { fall: u64, quoted: u64 },
     /// An exit that also waives `asset` pays more of the others.
@@ -77,7 +79,7 @@ fn wide_limit(Order { trade, least, .. }: &Order) -> Option<Caution> {
 /// what a false high price looks like.
 fn better_waived(view: &MarketView, order: &Order) -> Option<Caution> {
     let least_gain = match order.trade.kind {
-        TradeKind::Exit => 1.0,
+        TradeKind::Exit => 1.001,
         TradeKind::RedeemBasket => 1.25,
         _ => return None,
     };

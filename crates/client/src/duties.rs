@@ -25,7 +25,8 @@ pub enum Duty {
 
 impl Duty {
     /// Those that are due, in the order in which to send them. `pool` is the market's treasury, if
-    /// that is one. Read the market again after each.
+    /// that is one. Read the market again after each. A duty can be refused and stay due, as the removal
+    /// of an asset that is still held does, so try each only once in a round.
     pub fn due(view: &MarketView, pool: Option<&PoolView>) -> Vec<Self> {
         let (market, now) = (view.market(), view.snapshot().now);
         let ready =

@@ -3,7 +3,9 @@
 use pamm::errors::PammError::{self, *};
 use pamm_curve::Decimal;
 
-use crate::{Cause, Error, MarketView, Offer, Order, Refusal, Remedy, TradeType, Waived, Wallet};
+use crate::{
+    Cause, Caution, Error, MarketView, Offer, Order, Refusal, Remedy, TradeType, Waived, Wallet,
+};
 
 /// How large a trade is to be. Amounts are base units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub struct TradeIntent {
     /// How much.
     pub size: Size,
     /// Cuts a redemption down to the largest whose price after fees is at least this. The minimums
-    /// then hold that price.
+    /// are then the tokens that are worth that much at the quoted oracle prices.
     pub min_price: Option<Decimal>,
     /// How far below the quote the result may be.
     pub slippage: Decimal,
@@ -47,7 +49,8 @@ impl TradeIntent {
         Self { trade, size, min_price: None, slippage, waived, fallback: false }
     }
 
-    /// Without a `wallet`, the answer is for a holder who can receive every asset.
+    /// Without a `wallet`, the answer is for a holder who can receive every asset. Whether the wallet
+    /// can pay is for [`Offer::instructions`] to say, once a [`Route`](crate::Route) has chosen its account.
     pub fn quote(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<Offer, Box<Refusal>> {
         let view = &view.waiving(self.waived);
         if self.waived != Waived::NONE && !self.trade.pays_every_asset() {
@@ -58,12 +61,19 @@ impl TradeIntent {
             Ok(offer) => return Ok(offer),
             Err(cause) => cause,
         };
-        let is_plain = self.min_price.is_none() && !matches!(self.size, Size::Receive(_));
-        match is_plain.then(|| self.way_out(view, wallet, amount)).flatten() {
-            Some(offer) if self.fallback && self.trade.pays_every_asset() => {
+        let way_out = match self.size {
+            Size::Receive(_) => None,
+            _ => self.way_out(view, wallet, amount),
+        };
+        match way_out {
+            Some(offer)
+                if self.fallback && self.min_price.is_none() && self.trade.pays_every_asset() =>
+            {
                 Ok(Offer { instead_of: Some(cause), ..offer })
             }
-            way_out => Err(Refusal { cause, remedy: self.remedy(view, amount), way_out }.into()),
+            way_out => {
+                Err(Refusal { remedy: self.remedy(view, amount, &cause), cause, way_out }.into())
+            }
         }
     }
 
@@ -89,16 +99,14 @@ impl TradeIntent {
         if !matches!(self.trade, TradeType::Redeem { .. } | TradeType::RedeemBasket) {
             return Err(Cause::NoPrice);
         }
+        if matches!(self.size, Size::Receive(_)) || view.check_open(self.trade).is_err() {
+            return Ok(amount);
+        }
         let sizes = view.samples(self.trade).map(|size| size.min(amount));
         let prices = sizes.filter_map(|size| view.net_price(&view.attempt(self.trade, size).ok()?));
-        match (view.largest_at_price(self.trade, price, amount), self.size) {
-            (Some(most), Size::Pay(_) | Size::All) => Ok(most),
-            (Some(most), Size::Receive(_)) if most == amount => Ok(most),
-            // Where nothing works at any price, the quote of the smallest says why.
-            _ => match prices.max() {
-                Some(best) => Err(Cause::PriceNotReached { best }),
-                None => Ok(view.samples(self.trade).next().unwrap_or(0).min(amount)),
-            },
+        match view.largest_at_price(self.trade, price, amount) {
+            Some(most) => Ok(most),
+            None => prices.max().map_or(Ok(amount), |best| Err(Cause::PriceNotReached { best })),
         }
     }
 
@@ -133,13 +141,20 @@ impl TradeIntent {
             _ => {}
         }
         if let Some((limit, quoted)) = self.min_price.zip(view.net_price(&order.trade)) {
+            if quoted < limit {
+                return Err(Cause::PriceTooLow { price: quoted });
+            }
             for (least, tokens) in order.least.tokens.iter_mut().zip(order.trade.receipt().tokens) {
                 let at_limit =
                     (u128::from(tokens) * u128::from(limit.0)).div_ceil(quoted.0.max(1).into());
-                *least = u64::try_from(at_limit).unwrap_or(tokens).clamp(*least, tokens);
+                *least = u64::try_from(at_limit).unwrap_or(tokens).max(*least);
             }
         }
-        Ok(Offer::new(view, order))
+        let mut offer = Offer::new(view, order);
+        if let Size::Pay(asked) = self.size {
+            offer.cautions.extend((amount < asked).then_some(Caution::CutToPrice { asked }));
+        }
+        Ok(offer)
     }
 
     /// The basket if it works. Otherwise the exit that is worth most at the prices of the last
@@ -176,15 +191,23 @@ impl TradeIntent {
         })
     }
 
-    fn remedy(&self, view: &MarketView, amount: u64) -> Option<Remedy> {
+    fn remedy(&self, view: &MarketView, amount: u64, cause: &Cause) -> Option<Remedy> {
         let market = view.market();
-        Some(match view.attempt(self.trade, amount).err()? {
+        let most = || {
+            let most = match self.min_price {
+                Some(price) => view.largest_at_price(self.trade, price, amount),
+                None => view.largest(self.trade, amount),
+            };
+            Order::new(view, self.trade.request(most?), self.slippage).ok().map(Remedy::AtMost)
+        };
+        let error = match *cause {
+            Cause::Program { error, .. } => error,
+            Cause::PriceTooLow { .. } => return most(),
+            _ => return None,
+        };
+        Some(match error {
             VaultTooSmall | ShareOutOfBand | SupplyCapExceeded | AssetCapExceeded
-            | AmountAboveSupply => {
-                let most = view.largest(self.trade, amount).map(|most| self.trade.request(most));
-                let order = most.and_then(|request| Order::new(view, request, self.slippage).ok());
-                order.map_or(Remedy::NoSmallerAmount, Remedy::AtMost)
-            }
+            | AmountAboveSupply => most().unwrap_or(Remedy::NoSmallerAmount),
             RedemptionsStopped => Remedy::Wait(market.redemptions_stopped_until),
             ExitNotYetOpen => Remedy::Wait(view.exit_opens_at()),
             RepricingPending => {
@@ -192,7 +215,8 @@ impl TradeIntent {
                     |it: &&pamm::state::Pending| it.change().is_ok_and(|it| it.reprices(market));
                 Remedy::Wait(market.queued().iter().filter(reprices).map(|it| it.ready_at).max()?)
             }
-            _ => return None,
+            // A small redemption can skip an asset whose price is out.
+            _ => view.check_open(self.trade).ok().and_then(|()| most())?,
         })
     }
 }

@@ -8,7 +8,7 @@ use crate::{
     cautions::cautions, Blocked, Caution, Error, MarketView, Order, Pocket, Waived, Wallet,
 };
 
-/// An order that works, with what its holder must know.
+/// An order that the market takes, with what its holder must know.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Offer {
@@ -18,7 +18,7 @@ pub struct Offer {
     pub waived: Waived,
     /// To show before they sign.
     pub cautions: Vec<Caution>,
-    /// Why what was asked is closed, if this is the way out in its place.
+    /// Why what was asked is closed, if a fallback has put this offer in its place.
     pub instead_of: Option<Cause>,
     /// Their other accounts that hold some of what it spends, once a route has looked.
     pub elsewhere: Vec<Pocket>,
@@ -60,6 +60,9 @@ pub enum Cause {
     /// `best` is the highest price after fees that any size gets.
     #[error("No redemption pays that much after fees. The best price is {best}")]
     PriceNotReached { best: Decimal },
+    /// The trade for an exact output has this price after fees, under the minimum.
+    #[error("That much fetches only {price} a coin after fees")]
+    PriceTooLow { price: Decimal },
     #[error(transparent)]
     Other(Error),
 }

@@ -5,6 +5,7 @@ use std::iter::successors;
 
 use pamm::{
     errors::{Checked, PammError},
+    events::TradeKind,
     pricing::{check_minting, exit_opens_at, price_waiving, Request, Trade},
     state::Asset,
 };
@@ -68,7 +69,8 @@ impl MarketView {
         exit_opens_at(self.market())
     }
 
-    /// `Ok` if the program takes this trade in some size. Otherwise why it refuses the smallest.
+    /// `Ok` if the program takes this trade in some size from a hundredth of a coin, or for the whole
+    /// supply. Otherwise why it refuses the smallest of those.
     pub fn check_open(&self, trade: TradeType) -> Checked<()> {
         let mut sizes = self.samples(trade).map(|amount| self.attempt(trade, amount).map(drop));
         let smallest = sizes.next().unwrap_or(Err(PammError::ZeroResult));
@@ -81,7 +83,11 @@ impl MarketView {
             TradeType::Mint { .. } => u64::MAX,
             _ => self.snapshot().supply.0.max(1),
         };
-        let is_dust = |amount| self.attempt(trade, amount) == Err(PammError::ZeroResult);
+        let cent = 10u64.pow(self.market().coin_decimals.saturating_sub(2).into());
+        let is_dust = |amount| match self.attempt(trade, amount) {
+            Ok(priced) => priced.coins.0 < cent,
+            Err(refusal) => refusal == PammError::ZeroResult,
+        };
         let least = last(0, most - 1, is_dust) + 1;
         successors(Some(least), move |&amount| {
             (amount < most).then(|| amount.saturating_mul(2).min(most))
@@ -144,11 +150,17 @@ impl MarketView {
                 _ => return (coins > 0).then_some(coins),
             }
         }
-        Some(last(0, coins, |coins| worth(coins) >= price * u128::from(coins))).filter(|it| *it > 0)
+        // The limit is at or just under the best price, which only round amounts get exactly.
+        let gets_it = |coins: u64| worth(coins) >= price * u128::from(coins);
+        let round =
+            successors(Some(10u64), |it| it.checked_mul(10)).map(|unit| coins / unit * unit);
+        round.chain([last(0, coins, gets_it)]).filter(|it| *it > 0 && gets_it(*it)).max()
     }
 
     /// What a redemption pays for each coin after every fee, at the low prices, as a share of the peg.
+    /// `None` for a mint or an exit.
     pub fn net_price(&self, redemption: &Trade) -> Option<Decimal> {
+        matches!(redemption.kind, TradeKind::Redeem | TradeKind::RedeemBasket).then_some(())?;
         let worth = self.worth(&redemption.legs.map(|leg| leg.delivered.0))?;
         worth.checked_div(redemption.coins.0.into())?.try_into().ok().map(Decimal)
     }

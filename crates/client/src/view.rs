@@ -218,7 +218,7 @@ impl MarketView {
         Ok(price_waiving(&self.market, &self.inputs, request, self.waived)?)
     }
 
-    /// The supply, the level, the reserve's value and what is stuck. It needs no working price.
+    /// The supply, the level, the reserve's value and what is stuck. It needs an open market, and no working price.
     pub fn reserve(&self) -> Result<ReserveState> {
         Ok(ReserveState::of(&self.market, &self.inputs.snapshot)?)
     }

@@ -73,9 +73,9 @@ impl Args {
             tell!("warning: the reserve is never short in these runs, so the curve is not put to the test. Add --loss, or a shock");
         }
         let (base, rules) = (worlds[0].scenario.rules, advice.calibration.rules);
-        let verdicts: Vec<_> = goals.iter().map(|goal| Verdict::of(goal, &advice)).collect();
+        let verdicts: Vec<_> = goals.iter().map(|goal| GoalResult::of(goal, &advice)).collect();
         let changes: Vec<_> =
-            advice.changes.iter().map(|it| Turn::of(it, &base, &advice)).collect();
+            advice.changes.iter().map(|it| ChangeEffect::of(it, &base, &advice)).collect();
         let lines = toml(&advice, &verdicts, &changes);
         let figures = |values: &[Option<f64>]| -> serde_json::Map<_, _> {
             Measure::ALL
@@ -140,14 +140,14 @@ impl Args {
 }
 
 #[derive(serde::Serialize)]
-struct Verdict {
+struct GoalResult {
     goal: String,
     /// In the worst scenario and seed.
     reached: String,
     met: bool,
 }
 
-impl Verdict {
+impl GoalResult {
     fn of(goal: &Goal, advice: &Advice) -> Self {
         let (value, percent) =
             (advice.after[goal.measure() as usize], |it: f64| format!("{:.2}%", it * 100.0));
@@ -170,7 +170,7 @@ impl Verdict {
 
 /// A change, with the figures that it alone makes better and worse.
 #[derive(serde::Serialize)]
-struct Turn {
+struct ChangeEffect {
     parameter: &'static str,
     from: String,
     to: String,
@@ -178,7 +178,7 @@ struct Turn {
     costs: Vec<String>,
 }
 
-impl Turn {
+impl ChangeEffect {
     fn of(change: &Change, base: &Rules, advice: &Advice) -> Self {
         let (mut gains, mut costs) = (vec![], vec![]);
         for ((measure, without), with) in
@@ -203,7 +203,7 @@ fn value(knob: Knob, rules: &Rules) -> String {
     }
 }
 
-fn toml(advice: &Advice, verdicts: &[Verdict], turns: &[Turn]) -> String {
+fn toml(advice: &Advice, verdicts: &[GoalResult], turns: &[ChangeEffect]) -> String {
     let rules = &advice.calibration.rules;
     let mut lines: Vec<_> = verdicts
         .iter()
@@ -229,7 +229,7 @@ fn toml(advice: &Advice, verdicts: &[Verdict], turns: &[Turn]) -> String {
             items.join(", ")
         }
     };
-    for Turn { parameter, from, to, gains, costs } in turns {
+    for ChangeEffect { parameter, from, to, gains, costs } in turns {
         lines.push(format!(
             "# {parameter} {from} → {to}\n#   Gains: {}\n#   Costs: {}",
             list(gains),

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{
     figures::Summary,
-    stress_page::{self, Findings},
+    stress_page::{self, StressResults},
     worlds,
 };
 use crate::{context::Context, output};
@@ -28,7 +28,7 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let (start, notes) = self.start(context)?;
         let bar = output::spinner("Running the shocks");
-        let findings = Findings {
+        let findings = StressResults {
             trials: stress::trials(&start)?,
             attacks: stress::attacks(&start)?,
             start,

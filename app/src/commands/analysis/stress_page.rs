@@ -18,14 +18,14 @@ use crate::{
 /// Headings, with `>` before those set to the right, and rows.
 type Table = (&'static [&'static str], Vec<Vec<String>>);
 
-pub struct Findings {
+pub struct StressResults {
     pub start: Start,
     pub notes: Vec<String>,
     pub trials: Vec<Trial>,
     pub attacks: [Report; 2],
 }
 
-impl Findings {
+impl StressResults {
     pub fn symbol(&self, index: usize) -> String {
         let symbol = label(&self.start.market().assets[index].config.symbol);
         if symbol.is_empty() {
@@ -196,7 +196,7 @@ fn table((headings, rows): Table) -> String {
     format!("<div class=\"scroll\"><table><tr>{headings}</tr>\n{rows}</table></div>")
 }
 
-pub fn html(findings: &Findings) -> String {
+pub fn html(findings: &StressResults) -> String {
     let chart = |trial: &Trial| {
         let svg = plot::course(
             &findings.shock(trial),

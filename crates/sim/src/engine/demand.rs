@@ -4,12 +4,12 @@ use pamm_curve::Decimal;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::desk::{Desk, Trader};
+use super::trading::{Trader, Trading};
 use crate::scenario::{float, scale, Demand, Flow, Holders, Scenario, Side};
 
 /// What holders know of the market at its start.
 #[derive(Clone, Copy)]
-pub struct Outset {
+pub struct InitialState {
     pub supply: u64,
     /// The part of it that they hold.
     pub held: u64,
@@ -50,16 +50,16 @@ impl<'a> Crowd<'a> {
     }
 
     #[inline]
-    pub fn act(&mut self, scenario: &Scenario, outset: Outset, desk: &mut Desk) {
+    pub fn act(&mut self, scenario: &Scenario, initial: InitialState, trading: &mut Trading) {
         match self {
-            Self::Holders(queue) => queue.act(scenario, outset, desk),
+            Self::Holders(queue) => queue.act(scenario, initial, trading),
             Self::Schedule(flows) => {
                 for (flow, asked) in flows {
-                    let due = flow.due(outset.supply, desk.venue.now);
+                    let due = flow.due(initial.supply, trading.venue.now);
                     match (due - std::mem::replace(asked, due), flow.side) {
                         (0, _) => {}
-                        (coins, Side::Mint) => _ = desk.mint(coins),
-                        (coins, Side::Redeem) => _ = desk.redeem(Trader::Holder, coins),
+                        (coins, Side::Mint) => _ = trading.mint(coins),
+                        (coins, Side::Redeem) => _ = trading.redeem(Trader::Holder, coins),
                     }
                 }
             }
@@ -79,28 +79,28 @@ impl Flow {
 }
 
 impl Queue<'_> {
-    fn act(&mut self, scenario: &Scenario, outset: Outset, desk: &mut Desk) {
-        let (count, now) = (f64::from(self.holders.count), desk.venue.now);
+    fn act(&mut self, scenario: &Scenario, initial: InitialState, trading: &mut Trading) {
+        let (count, now) = (f64::from(self.holders.count), trading.venue.now);
         let hours = f64::from(scenario.step.get()) / 3_600.0;
         self.turns = self.turns.fract() + (count * float(self.holders.pace) * hours).min(count);
 
         // The loss is the asset's, not the market's, so that every design faces the same fear.
-        let loss = 1.0 - outset.ratio * desk.venue.primary.feeds.index;
-        let stake = outset.held / u64::from(self.holders.count);
+        let loss = 1.0 - initial.ratio * trading.venue.primary.feeds.index;
+        let stake = initial.held / u64::from(self.holders.count);
         for _ in 0..self.turns as u32 {
-            if loss <= outset.calm {
+            if loss <= initial.calm {
                 if self.gone == 0 || now - self.last_left < self.holders.return_after {
                     return;
                 }
-                desk.mint(stake);
+                trading.mint(stake);
                 self.gone -= 1;
                 continue;
             }
             let Some(fear) = self.fears.get(self.gone) else { return };
-            let (taken, offered) = desk.offer(stake);
+            let (taken, offered) = trading.offer(stake);
             // Someone who expects less than par does try a market that has stopped paying.
             let stays = (taken > 0 && offered <= 1.0 - fear * loss) || *fear == 0.0;
-            if stays || desk.redeem(Trader::Holder, stake) == 0 {
+            if stays || trading.redeem(Trader::Holder, stake) == 0 {
                 return;
             }
             (self.gone, self.last_left) = (self.gone + 1, now);

@@ -3,7 +3,7 @@
 use backstop::{Pool, Standing};
 use pamm::pricing::Harvest;
 
-use super::desk::Desk;
+use super::trading::Trading;
 use crate::{outcome::Call, scenario::DAY};
 
 pub struct Keeper {
@@ -16,11 +16,11 @@ pub struct Keeper {
 }
 
 impl Keeper {
-    pub fn new(pool: Option<Pool>, desk: &mut Desk) -> Self {
+    pub fn new(pool: Option<Pool>, trading: &mut Trading) -> Self {
         let [first, makers] =
             pool.as_ref().map_or([0; 2], |it| [it.staked + it.vesting, it.makers]);
-        desk.apart += first + makers;
-        let harvests = desk.venue.primary.market.income.max_yield > 0;
+        trading.apart += first + makers;
+        let harvests = trading.venue.primary.market.income.max_yield > 0;
         Self {
             pool,
             balance: first + makers,
@@ -35,22 +35,23 @@ impl Keeper {
     }
 
     #[inline]
-    pub fn act(&mut self, desk: &mut Desk) {
-        let has_income = desk.venue.now >= self.next_harvest && self.harvest(desk);
+    pub fn act(&mut self, trading: &mut Trading) {
+        let has_income = trading.venue.now >= self.next_harvest && self.harvest(trading);
         if self.pool.is_some() {
-            self.tend(desk, has_income);
+            self.tend(trading, has_income);
         }
     }
 
-    fn harvest(&mut self, desk: &mut Desk) -> bool {
-        self.next_harvest = desk.venue.now + DAY;
-        let primary = &mut desk.venue.primary;
+    fn harvest(&mut self, trading: &mut Trading) -> bool {
+        self.next_harvest = trading.venue.now + DAY;
+        let primary = &mut trading.venue.primary;
         let Ok(harvest) = Harvest::of(&primary.market, &primary.inputs.snapshot) else {
             return false;
         };
-        desk.observer.call(&primary.inputs, Call::Harvest(harvest.coins.0));
+        trading.observer.call(&primary.inputs, Call::Harvest(harvest.coins.0));
         primary.market.record_harvest(&primary.inputs.snapshot, &harvest);
-        for coins in [&mut primary.inputs.snapshot.supply.0, &mut desk.apart, &mut self.balance] {
+        for coins in [&mut primary.inputs.snapshot.supply.0, &mut trading.apart, &mut self.balance]
+        {
             *coins += harvest.coins.0;
         }
         primary.revalue();
@@ -58,8 +59,8 @@ impl Keeper {
     }
 
     /// As on chain, the pool changes only with a call that succeeds.
-    fn tend(&mut self, desk: &mut Desk, has_income: bool) -> Option<()> {
-        let (stored, primary) = (self.pool.as_ref()?, &mut desk.venue.primary);
+    fn tend(&mut self, trading: &mut Trading, has_income: bool) -> Option<()> {
+        let (stored, primary) = (self.pool.as_ref()?, &mut trading.venue.primary);
         let (standing, mut pool) = (Standing::of(&primary.market, &primary.inputs), stored.clone());
         pool.refresh(&standing, self.balance).ok()?;
         let call = match pool.cover(&standing) {
@@ -68,9 +69,10 @@ impl Keeper {
             _ if has_income || pool.flag != stored.flag => Call::Refresh,
             _ => return None,
         };
-        desk.observer.call(&primary.inputs, call);
+        trading.observer.call(&primary.inputs, call);
         if let Call::Cover(burned) = call {
-            for coins in [&mut primary.inputs.snapshot.supply.0, &mut desk.apart, &mut self.balance]
+            for coins in
+                [&mut primary.inputs.snapshot.supply.0, &mut trading.apart, &mut self.balance]
             {
                 *coins -= burned;
             }

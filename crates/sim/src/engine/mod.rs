@@ -7,18 +7,18 @@ mod venue;
 
 mod score;
 
-mod desk;
+mod trading;
 
 mod demand;
 mod keeper;
 mod secondary;
 
-use demand::{Crowd, Outset};
-use desk::{Desk, Trader};
+use demand::{Crowd, InitialState};
 use keeper::Keeper;
 use score::Score;
 use secondary::Exchange;
 pub(crate) use secondary::Plan;
+use trading::{Trader, Trading};
 use venue::Venue;
 
 use crate::{
@@ -54,7 +54,7 @@ pub(crate) fn play_out(
         None => (float(scenario.reserve_ratio), 0.0),
         Some(_) => (start.values().iter().sum::<f64>() / start.supply() as f64, 0.001),
     };
-    let mut desk = Desk {
+    let mut trading = Trading {
         venue: Venue::new(world, &start, entrant.design)?,
         score: Score::new(entrant.design, start.supply(), ratio),
         observer,
@@ -63,9 +63,10 @@ pub(crate) fn play_out(
         proceeds: 0.0,
     };
     let (mut keeper, mut crowd) =
-        (Keeper::new(start.pool.clone(), &mut desk), Crowd::new(scenario));
-    let mut exchange = world.secondary.map(|terms| Exchange::new(terms, scenario, plan, &mut desk));
-    let outset = Outset { supply: start.supply(), held: desk.free(), ratio, calm };
+        (Keeper::new(start.pool.clone(), &mut trading), Crowd::new(scenario));
+    let mut exchange =
+        world.secondary.map(|terms| Exchange::new(terms, scenario, plan, &mut trading));
+    let initial = InitialState { supply: start.supply(), held: trading.free(), ratio, calm };
     let (steps, stretch) = (scenario.steps(), scenario.steps().div_ceil(SAMPLES));
     let (seconds, mut market_prices) = (u64::from(scenario.step.get()), vec![]);
 
@@ -79,38 +80,38 @@ pub(crate) fn play_out(
         let (end, mut worst, mut market_price) = (steps.min(first + stretch), None, f64::MAX);
         for step in first..end {
             let (now, is_last) = (step * seconds, step + 1 == steps);
-            desk.venue.advance(now);
+            trading.venue.advance(now);
             // The outage clock runs from the last trade, and a market in use has one at any time.
             if silences.iter().any(|start| (now + 1..=now + seconds).contains(start)) {
-                desk.redeem(Trader::Arbitrageur, outset.supply / 100_000);
+                trading.redeem(Trader::Arbitrageur, initial.supply / 100_000);
             }
-            crowd.act(scenario, outset, &mut desk);
+            crowd.act(scenario, initial, &mut trading);
             if let Some(exchange) = &mut exchange {
-                exchange.act(&mut desk);
+                exchange.act(&mut trading);
                 market_price = market_price.min(exchange.pool.price());
             }
             let window = entrant.window.map(|window| u64::from(window.get()));
             if window.is_some_and(|window| is_last || (now + seconds) / window > now / window) {
-                desk.close_batch();
+                trading.close_batch();
             }
-            exchange.iter_mut().filter(|_| is_last).for_each(|it| it.repay(&mut desk));
-            keeper.act(&mut desk);
-            worst = Some(worse(worst, desk.score.observe(&desk.venue)));
+            exchange.iter_mut().filter(|_| is_last).for_each(|it| it.repay(&mut trading));
+            keeper.act(&mut trading);
+            worst = Some(worse(worst, trading.score.observe(&trading.venue)));
         }
-        desk.score.outcome.samples.extend(worst);
+        trading.score.outcome.samples.extend(worst);
         market_prices.extend(exchange.as_ref().map(|_| market_price));
-        desk.observer.progress(end - first);
+        trading.observer.progress(end - first);
     }
-    let (mean_price, stakers_loss) = (desk.score.mean_price(), keeper.stakers_loss());
+    let (mean_price, stakers_loss) = (trading.score.mean_price(), keeper.stakers_loss());
     let report = Report {
         entrant,
-        outcome: desk.score.outcome,
+        outcome: trading.score.outcome,
         mean_price,
         stakers_loss,
         market_prices,
         attack: None,
     };
-    Ok((report, exchange.map_or(0.0, |exchange| exchange.cash + desk.proceeds)))
+    Ok((report, exchange.map_or(0.0, |exchange| exchange.cash + trading.proceeds)))
 }
 
 /// The later sample, with the lower price and ratio of the two.

@@ -4,8 +4,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{
-    desk::{Desk, Trader},
     pool::Pool,
+    trading::{Trader, Trading},
 };
 use crate::{
     design::Design,
@@ -55,11 +55,11 @@ impl<'a> Exchange<'a> {
         terms: Secondary,
         scenario: &Scenario,
         plan: Option<Plan<'a>>,
-        desk: &mut Desk,
+        trading: &mut Trading,
     ) -> Self {
-        let supply = desk.venue.primary.supply();
-        let pool = Pool::new(terms.depth.share_of(supply).min(desk.free()));
-        desk.apart += pool.coins;
+        let supply = trading.venue.primary.supply();
+        let pool = Pool::new(terms.depth.share_of(supply).min(trading.free()));
+        trading.apart += pool.coins;
         let mut dice = ChaCha8Rng::seed_from_u64(scenario.seed);
         dice.set_stream(1);
         let mut draw = |_| dice.random_range(0.0..=float(terms.tolerance)).max(LEAST_DISCOUNT);
@@ -69,7 +69,7 @@ impl<'a> Exchange<'a> {
         Self {
             pool,
             tolerances,
-            stake: desk.free() / SELLERS,
+            stake: trading.free() / SELLERS,
             pace: float(terms.pace) * hours * SELLERS as f64,
             turns: 0.0,
             capacity: ((float(terms.arbitrage) * hours).min(1.0) * supply as f64) as u64,
@@ -81,110 +81,111 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    pub fn act(&mut self, desk: &mut Desk) {
+    pub fn act(&mut self, trading: &mut Trading) {
         (self.turns, self.left) =
             (self.turns.fract() + self.pace.min(SELLERS as f64), self.capacity);
-        self.respond(desk);
+        self.respond(trading);
         for _ in 0..self.turns as u64 {
-            let coins = self.stake.min(desk.free());
-            if coins == 0 || self.tolerances.last().is_none_or(|it| *it >= self.discount(desk)) {
+            let coins = self.stake.min(trading.free());
+            if coins == 0 || self.tolerances.last().is_none_or(|it| *it >= self.discount(trading)) {
                 break;
             }
             self.tolerances.pop();
-            let proceeds = self.sell(desk, coins);
-            desk.score.holder_got(coins, proceeds / coins as f64);
-            self.respond(desk);
+            let proceeds = self.sell(trading, coins);
+            trading.score.holder_got(coins, proceeds / coins as f64);
+            self.respond(trading);
         }
-        let now = desk.venue.now;
+        let now = trading.venue.now;
         match self.plan {
             Some(plan) if self.short.is_none() && now >= plan.speculator.span.start => {
-                self.dump(desk, plan)
+                self.dump(trading, plan)
             }
-            Some(plan) if now >= plan.speculator.span.end => self.repay(desk),
+            Some(plan) if now >= plan.speculator.span.end => self.repay(trading),
             _ => {}
         }
     }
 
     /// How far off par the coin looks, in whichever market shows it worse.
-    fn discount(&self, desk: &Desk) -> f64 {
-        let has_primary = desk.venue.design != Design::NoRedemption;
+    fn discount(&self, trading: &Trading) -> f64 {
+        let has_primary = trading.venue.design != Design::NoRedemption;
         1.0 - self.pool.price().min(if has_primary {
-            desk.score.posted_price(&desk.venue)
+            trading.score.posted_price(&trading.venue)
         } else {
             1.0
         })
     }
 
-    fn sell(&mut self, desk: &mut Desk, coins: u64) -> f64 {
+    fn sell(&mut self, trading: &mut Trading, coins: u64) -> f64 {
         let proceeds = self.pool.proceeds(coins);
-        (self.pool.coins, desk.apart) = (self.pool.coins + coins, desk.apart + coins);
+        (self.pool.coins, trading.apart) = (self.pool.coins + coins, trading.apart + coins);
         proceeds
     }
 
-    fn buy(&mut self, desk: &mut Desk, coins: u64) -> f64 {
+    fn buy(&mut self, trading: &mut Trading, coins: u64) -> f64 {
         let cost = self.pool.cost(coins);
-        (self.pool.coins, desk.apart) = (self.pool.coins - coins, desk.apart - coins);
+        (self.pool.coins, trading.apart) = (self.pool.coins - coins, trading.apart - coins);
         cost
     }
 
     /// The speculator is quicker than the arbitrageurs.
-    fn respond(&mut self, desk: &mut Desk) {
+    fn respond(&mut self, trading: &mut Trading) {
         if let Some(plan) = self.plan {
-            self.buy_back(desk, plan.limit);
+            self.buy_back(trading, plan.limit);
         }
         let probe = self.stake.max(10_000) / 10;
         // Each round takes the price most of the way.
         for _ in 0..4 {
-            if !self.buy_and_redeem(desk, probe) && !self.mint_and_sell(desk, probe) {
+            if !self.buy_and_redeem(trading, probe) && !self.mint_and_sell(trading, probe) {
                 break;
             }
         }
     }
 
-    fn buy_and_redeem(&mut self, desk: &mut Desk, probe: u64) -> bool {
-        let most = self.pool.offered_under(desk.offer(probe).1).min(self.left);
+    fn buy_and_redeem(&mut self, trading: &mut Trading, probe: u64) -> bool {
+        let most = self.pool.offered_under(trading.offer(probe).1).min(self.left);
         let gain = |coins| {
-            let (taken, price) = desk.offer(coins);
+            let (taken, price) = trading.offer(coins);
             taken as f64 * price - self.pool.cost(coins)
         };
         let Some(coins) = best(most, probe, gain) else { return false };
-        self.buy(desk, coins);
-        let taken = desk.redeem(Trader::Arbitrageur, coins);
-        self.sell(desk, coins - taken);
+        self.buy(trading, coins);
+        let taken = trading.redeem(Trader::Arbitrageur, coins);
+        self.sell(trading, coins - taken);
         self.left -= coins;
         true
     }
 
-    fn mint_and_sell(&mut self, desk: &mut Desk, probe: u64) -> bool {
+    fn mint_and_sell(&mut self, trading: &mut Trading, probe: u64) -> bool {
         // A coin costs at least par, unless a feed is wrong.
-        if desk.venue.primary.is_plain() && self.pool.price() <= 1.0 {
+        if trading.venue.primary.is_plain() && self.pool.price() <= 1.0 {
             return false;
         }
-        let Some(cost) = desk.venue.cost(probe) else { return false };
+        let Some(cost) = trading.venue.cost(probe) else { return false };
         let gain = |coins| {
-            desk.venue
+            trading
+                .venue
                 .cost(coins)
                 .map_or(f64::MIN, |cost| self.pool.proceeds(coins) - cost * coins as f64)
         };
         let Some(coins) = best(self.pool.wanted_over(cost).min(self.left), probe, gain) else {
             return false;
         };
-        let (minted, _) = desk.mint(coins);
-        self.sell(desk, minted);
+        let (minted, _) = trading.mint(coins);
+        self.sell(trading, minted);
         self.left -= coins;
         true
     }
 
-    fn dump(&mut self, desk: &mut Desk, plan: Plan) {
-        let (size, mut sold) = (plan.size.min(desk.free()), 0);
+    fn dump(&mut self, trading: &mut Trading, plan: Plan) {
+        let (size, mut sold) = (plan.size.min(trading.free()), 0);
         for _ in 0..LOTS {
             let lot = size / LOTS;
             let ((taken, price), in_pool) =
-                (desk.offer(lot), self.pool.proceeds(lot) / lot.max(1) as f64);
+                (trading.offer(lot), self.pool.proceeds(lot) / lot.max(1) as f64);
             if taken > 0 && price >= in_pool && price > plan.limit {
-                sold += desk.redeem(Trader::Speculator, lot);
+                sold += trading.redeem(Trader::Speculator, lot);
             } else if in_pool > plan.limit {
-                self.cash += self.sell(desk, lot);
+                self.cash += self.sell(trading, lot);
                 sold += lot;
             }
         }
@@ -194,22 +195,22 @@ impl<'a> Exchange<'a> {
         self.short = Some(sold);
     }
 
-    fn buy_back(&mut self, desk: &mut Desk, limit: f64) {
+    fn buy_back(&mut self, trading: &mut Trading, limit: f64) {
         let Some(short) = self.short else { return };
         let coins = self.pool.offered_under(limit).min(short);
-        self.cash -= self.buy(desk, coins);
-        (self.short, self.bought, desk.apart) =
-            (Some(short - coins), self.bought + coins, desk.apart + coins);
+        self.cash -= self.buy(trading, coins);
+        (self.short, self.bought, trading.apart) =
+            (Some(short - coins), self.bought + coins, trading.apart + coins);
     }
 
     /// Buys what is under par and mints the rest. What cannot be minted is paid for at par.
-    pub fn repay(&mut self, desk: &mut Desk) {
+    pub fn repay(&mut self, trading: &mut Trading) {
         if self.plan.take().is_some() {
-            self.buy_back(desk, 1.0);
+            self.buy_back(trading, 1.0);
             let short = self.short.take().unwrap_or(0);
-            let (minted, cost) = desk.mint(short);
+            let (minted, cost) = trading.mint(short);
             self.cash -= cost + short.saturating_sub(minted) as f64;
-            desk.apart -= std::mem::take(&mut self.bought);
+            trading.apart -= std::mem::take(&mut self.bought);
         }
     }
 }

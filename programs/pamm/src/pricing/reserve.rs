@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 
 use super::valuation::{lows, Valuation};
 use crate::{
-    base::{Checked, Price},
+    base::{ensure, Checked, PammError, Price},
     readers::Snapshot,
     state::{Market, MAX_ASSETS},
 };
@@ -23,10 +23,16 @@ pub struct ReserveState {
     pub high: u64,
     /// The tokens of each listed asset that are stuck, and so count in neither.
     pub stuck: [u64; MAX_ASSETS],
+    /// What a coin is worth at par, in 10⁻¹² of the oracles' unit.
+    pub peg: u64,
+    /// No redemption or exit works before this time.
+    pub stopped_until: i64,
 }
 
 impl ReserveState {
     pub fn of(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
+        // Until it opens, its authority can empty the vaults at once.
+        ensure(market.is_open == 1, PammError::NotOpen)?;
         let (mut highs, mut stuck) = ([Price(0); MAX_ASSETS], [0; MAX_ASSETS]);
         for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
             match vault.prices {
@@ -40,6 +46,8 @@ impl ReserveState {
             low: Valuation::at_prices(market, snapshot, &lows(snapshot))?.total.0,
             high: Valuation::at_prices(market, snapshot, &highs)?.total.0,
             stuck,
+            peg: market.settings.peg,
+            stopped_until: market.redemptions_stopped_until,
         })
     }
 }

@@ -10,7 +10,7 @@ pub enum Trader {
     Speculator,
 }
 
-pub struct Desk<'a> {
+pub struct Trading<'a> {
     pub venue: Venue<'a>,
     pub score: Score,
     pub observer: &'a mut dyn Observer,
@@ -22,7 +22,7 @@ pub struct Desk<'a> {
     pub proceeds: f64,
 }
 
-impl Desk<'_> {
+impl Trading<'_> {
     fn queued(&self) -> u64 {
         self.batch.map_or(0, |batch| batch.iter().sum())
     }
