@@ -152,8 +152,9 @@ impl MarketView {
         }
         // The limit is at or just under the best price, which only round amounts get exactly.
         let gets_it = |coins: u64| worth(coins) >= price * u128::from(coins);
+        let units = successors(Some(10u64), |it| it.checked_mul(10));
         let round =
-            successors(Some(10u64), |it| it.checked_mul(10)).map(|unit| coins / unit * unit);
+            units.flat_map(|unit| [coins, coins.saturating_sub(unit)].map(|it| it / unit * unit));
         round.chain([last(0, coins, gets_it)]).filter(|it| *it > 0 && gets_it(*it)).max()
     }
 
