@@ -177,3 +177,13 @@ fn with_a_price_out_a_redemption_is_open_only_if_more_than_dust_works() {
         assert_eq!(market.redeem(0, coins(1)).is_ok(), is_open);
     }
 }
+
+#[test]
+fn a_holder_with_a_limit_is_shown_no_way_out_that_pays_less() {
+    let mut market = Setup::plain(2).funded();
+    market.wait_without(1, HOUR);
+    let mut intent = TradeIntent::new(TradeType::RedeemBasket, Size::Pay(coins(100)));
+    (intent.min_price, intent.fallback) = (Some("0.99".parse().unwrap()), true);
+
+    assert!(intent.quote(&market.view(), None).unwrap_err().way_out.is_none());
+}

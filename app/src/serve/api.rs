@@ -190,7 +190,7 @@ struct Accepted {
     query: TradeQuery,
     /// From the quote that the visitor saw. They bind, and not those of a newer quote.
     minimums_out: HashMap<String, String>,
-    /// For an exact output, the same: the most that they pay.
+    /// Where the server works the input out, the same: the most that they pay.
     amount_in: Option<String>,
 }
 
@@ -207,12 +207,12 @@ async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<V
         if minimums_out.is_empty() {
             return Err(Failure::bad_request("Pass the quote's minimums_out"));
         }
-        if form.receive.is_some() {
+        if form.receive.is_some() || form.min_price.is_some() && amount_in.is_some() {
             let most = amount_in.and_then(|units| units.parse::<u64>().ok());
             if quote.amount_in.units
                 > most.ok_or_else(|| Failure::bad_request("Pass the quote's amount_in"))?
             {
-                let message = "That output now costs more than `amount_in`. Ask for a new quote";
+                let message = "That now takes more than `amount_in`. Ask for a new quote";
                 return Err(Failure::new(
                     StatusCode::UNPROCESSABLE_ENTITY,
                     "SlippageExceeded",

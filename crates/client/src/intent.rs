@@ -61,14 +61,9 @@ impl TradeIntent {
             Ok(offer) => return Ok(offer),
             Err(cause) => cause,
         };
-        let way_out = match self.size {
-            Size::Receive(_) => None,
-            _ => self.way_out(view, wallet, amount),
-        };
-        match way_out {
-            Some(offer)
-                if self.fallback && self.min_price.is_none() && self.trade.pays_every_asset() =>
-            {
+        let is_plain = self.min_price.is_none() && !matches!(self.size, Size::Receive(_));
+        match is_plain.then(|| self.way_out(view, wallet, amount)).flatten() {
+            Some(offer) if self.fallback && self.trade.pays_every_asset() => {
                 Ok(Offer { instead_of: Some(cause), ..offer })
             }
             way_out => {
