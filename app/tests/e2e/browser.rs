@@ -267,5 +267,5 @@ fn the_chosen_asset_stays_chosen_when_it_or_another_closes() {
     page.click("#mint + span");
     page.sees("#unit", "USDC");
     assert_eq!(chosen(), "USDC (closed)");
-    page.sees("#problem", "unavailable");
+    page.sees("#problem", "frozen");
 }

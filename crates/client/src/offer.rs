@@ -70,6 +70,7 @@ pub enum Cause {
 /// What would make a refused trade work.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "it travels in a boxed refusal")]
 pub enum Remedy {
     /// The largest trade of its type.
     AtMost(Order),
