@@ -22,17 +22,23 @@ pub fn refused(error: &anyhow::Error) -> Refused {
         (.., Some(Cause::SeveralOutputs)) => ". Choose it with --asset",
         _ => "",
     };
-    let message = match (error.downcast_ref(), &refused.facts.way_out) {
-        (Some(NoAsset(names)), _) => format!("choose the asset to deposit, with --asset: {names}"),
-        (_, Some(way_out)) => format!("{refused}. {}", command(way_out)),
-        _ => format!("{refused}{advice}"),
+    let message = match error.downcast_ref() {
+        Some(NoAsset(names)) => format!("choose the asset to deposit, with --asset: {names}"),
+        None => [&refused.facts.with_iou, &refused.facts.way_out]
+            .into_iter()
+            .flatten()
+            .fold(format!("{refused}{advice}"), |text, way| {
+                format!("{text}. {} works now, and pays {}", command(way), way.proceeds())
+            }),
     };
     refused.message = printable(&secrets::hidden_from(&message));
     refused
 }
 
-fn command(quote: &Quote) -> String {
+/// What to type for a way out.
+pub fn command(quote: &Quote) -> String {
     let verb = if quote.action == Side::Exit { "exit" } else { "redeem" };
     let waive: String = quote.waived.iter().map(|name| format!(" --waive {name}")).collect();
-    format!("`pamm {verb} {}{waive}` works now, and pays {}", quote.amount_in, quote.amounts_out)
+    let defer = if quote.iou.is_some() { " --defer" } else { "" };
+    format!("`pamm {verb} {}{defer}{waive}`", quote.amount_in)
 }

@@ -9,7 +9,8 @@ use crate::{
     commands::{
         admin,
         analysis::{calibrate, curve, simulate, stress, sweep},
-        apply, backstop, balance, check, confirm, costs, harvest, history, status, trade, watch,
+        apply, backstop, balance, check, confirm, costs, harvest, history, iou, status, trade,
+        watch,
     },
     context::Context,
     demo::Demo,
@@ -40,7 +41,7 @@ enum Command {
     Apply(apply::Args),
     /// Show a market's state, reserve and pending changes
     Status,
-    /// Show a wallet's coins, what they fetch now, and its stake
+    /// Show a wallet's coins, what they fetch now, its IOUs and its stake
     Balance(balance::Args),
     /// List what needs attention. Exits with 0 for nothing, 1 for warnings, 2 if critical, 3 if it cannot tell
     Check(check::Args),
@@ -55,8 +56,11 @@ enum Command {
     Mint(trade::Routed<trade::Swap>),
     /// Burn coins for one asset, or without --asset for a share of every asset
     Redeem(trade::Routed<trade::Redeem>),
-    /// Burn coins for a pro-rata share of the vaults, while prices are out or with --waive
+    /// Burn coins for a pro-rata share of the vaults. With --defer, get an IOU for what is stuck
     Exit(trade::Routed<trade::Exit>),
+    /// List IOUs, and collect them
+    #[command(subcommand)]
+    Iou(iou::Command),
     /// Repair the ratio from fees, and mint the surplus to the treasury (anyone)
     Harvest(harvest::Args),
     /// Stake in the pool that earns the market's income and takes its first loss
@@ -134,6 +138,7 @@ impl Cli {
             Command::Mint(mint) => mint.send(context),
             Command::Redeem(redeem) => redeem.send(context),
             Command::Exit(exit) => exit.send(context),
+            Command::Iou(command) => command.run(context),
             Command::Harvest(args) => args.run(context),
             Command::Backstop(args) => args.run(context),
             Command::Confirm(args) => args.run(context),

@@ -53,13 +53,17 @@ pub fn save(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
 }
 
 pub fn confirm(question: &str) -> Result<()> {
-    write!(io::stderr(), "{question} [y/N] ").ok();
-    let mut answer = String::new();
-    io::stdin().read_line(&mut answer)?;
-    if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+    if !agrees(question)? {
         bail!("nothing was sent. Answer y, or pass --yes");
     }
     Ok(())
+}
+
+pub fn agrees(question: &str) -> Result<bool> {
+    write!(io::stderr(), "{question} [y/N] ").ok();
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer)?;
+    Ok(matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"))
 }
 
 /// A bar on a terminal, and nothing elsewhere.

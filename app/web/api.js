@@ -3,6 +3,8 @@
 /**
  * @typedef {Record<string, string>} Amounts By the token's symbol.
  *
+ * @typedef {{size: string, room: string}} Limit
+ *
  * @typedef {object} Asset
  * @property {string} symbol
  * @property {string} mint
@@ -10,7 +12,10 @@
  * @property {boolean} available
  * @property {boolean} can_mint
  * @property {boolean} can_redeem
+ * @property {boolean} can_defer
  * @property {string} balance
+ * @property {Limit?} max_outflow
+ * @property {number} extra_fee
  * @property {number?} share
  * @property {string?} second_source
  * @property {number} multiplier
@@ -59,6 +64,8 @@
  * @property {string} supply
  * @property {number} floor
  * @property {number} timelock
+ * @property {Limit?} max_mint
+ * @property {number} window
  * @property {Asset[]} assets
  * @property {{ready_at: number, expired: boolean, description: string}[]} pending
  *
@@ -82,9 +89,14 @@
  * @property {number} price
  * @property {string[]} waived
  * @property {PriceUsed[]} prices_used
+ * @property {{set_aside: Amounts}?} iou
+ * @property {Quote?} with_iou
  * @property {string[]} warnings
  * @property {string} label
  * @property {boolean?} affordable
+ *
+ * @typedef {{asset: string, mint: string, pays: string?, description: string}} IouPart
+ * @typedef {{address: string, created_at: number, owed: string, parts: IouPart[]}} Iou
  *
  * @typedef {object} Trade
  * @property {string} signature
@@ -92,6 +104,7 @@
  * @property {number?} time
  * @property {string} coins
  * @property {Amounts} tokens
+ * @property {string[]} deferred
  * @property {number?} price
  *
  * @typedef {{action: string, time: number, description: string}} AdminEvent
@@ -101,11 +114,11 @@
  */
 
 export class Failure extends Error {
-  /** @param {{code: string, message: string, way_out?: Quote}} failure */
-  constructor({ code, message, way_out }) {
+  /** @param {{code: string, message: string, way_out?: Quote, with_iou?: Quote}} failure */
+  constructor({ code, message, way_out, with_iou }) {
     super(message);
     this.code = code;
-    this.hasWayOut = Boolean(way_out);
+    this.hasWayOut = Boolean(way_out ?? with_iou);
   }
 
   /** Whether the request may have had an effect, or may work if repeated. */

@@ -7,6 +7,7 @@ import { byId } from "./dom.js";
 import { sentence } from "./format.js";
 import { Header } from "./header.js";
 import { days, drawHistory } from "./history.js";
+import { IouCard } from "./ious.js";
 import { drawMarket, drawNotices, drawOwnTrades, drawTrades } from "./panels.js";
 import { StakingCard } from "./staking.js";
 import { TradeForm } from "./trade.js";
@@ -25,6 +26,7 @@ const header = new Header(() => {
   reload();
 });
 const form = new TradeForm({ redraw, reload, pickWallet: () => header.pick() });
+const ious = new IouCard({ reload });
 const staking = new StakingCard({ reload, pickWallet: () => header.pick() });
 
 function redraw() {
@@ -40,6 +42,7 @@ function redraw() {
   if (series) drawHistory(market.status, series);
   drawOwnTrades(market, own && own.address === connection?.account.address ? own.past : null);
   form.draw({ market, connection, balances, online: trouble === null });
+  ious.draw(market, connection);
   staking.draw(market, connection);
   drawChart(market, form.quote);
 }
@@ -50,6 +53,7 @@ async function reload() {
     const [latest, balances] = await Promise.all([
       call("market"),
       address && call(`wallet/${address}`),
+      ious.load(address),
       staking.load(address),
     ]);
     [market, wallet, trouble] = [latest, address ? { address, balances } : null, null];

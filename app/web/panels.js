@@ -1,6 +1,6 @@
 // What the page says about the market: notices, figures, reserve, pending changes and trades.
 
-/** @import { Asset, Balances, Market, Past, Status } from "./api.js" */
+/** @import { Asset, Balances, Limit, Market, Past, Status } from "./api.js" */
 /** @import { Child } from "./dom.js" */
 import { byId, explorer, fill, html, notice } from "./dom.js";
 import { amount, amounts, date, displayed, duration, ratio, sentence, short } from "./format.js";
@@ -14,19 +14,19 @@ function everywhere({ elsewhere }, symbol, own) {
   return `${others.reduce((sum, other) => sum + BigInt(other.amount), BigInt(own))}`;
 }
 
-/** @type {(asset: Asset, hasWayOut: boolean) => string?} */
-function assetTrouble({ symbol, available, balance, price_error }, hasWayOut) {
-  if (!available) return `The ${symbol} vault is unavailable, and counts as zero.`;
-  if (!price_error || balance === "0") return null;
-  const rest = hasWayOut ? " Under Redeem, you can still leave." : "";
-  return `${symbol} has no usable price.${rest}`;
+/** @type {(asset: Asset, status: Status) => string?} */
+function assetTrouble({ symbol, available, balance, price_error, can_defer }, status) {
+  const iou = can_defer && !status.redemptions_stopped_until;
+  const rest = iou ? " Under Redeem, you can still leave, with an IOU for your share of it." : "";
+  if (!available) return `The ${symbol} vault is unavailable, and counts as zero.${rest}`;
+  return price_error && balance !== "0" ? `${symbol} has no usable price.${rest}` : null;
 }
 
 /** @type {(status: Status?, trouble: string?) => void} */
 export function drawNotices(status, trouble) {
   const troubles = [
     status?.minting_closed?.message,
-    ...(status?.assets.map((asset) => assetTrouble(asset, status.way_out)) ?? []),
+    ...(status?.assets.map((asset) => assetTrouble(asset, status)) ?? []),
     status?.exit_opens_at &&
       `If the price stays out, you can take your share of every vault from ${date(status.exit_opens_at)}.`,
     status?.exit_open &&
@@ -85,16 +85,23 @@ export function drawMarket({ cluster, status }, balances) {
   fill("addresses", "Market ", link(status.market), " · Coin ", link(status.mint));
 }
 
-/** How the assets are priced, and where a surplus goes. @type {(status: Status) => string[]} */
-function terms({ assets, income, symbol, backstop }) {
-  const notes = assets.flatMap(({ symbol, second_source, max_price, multiplier }) => [
+/** How the assets are priced and limited, and where a surplus goes. @type {(status: Status) => string[]} */
+function terms(status) {
+  const { assets, income, symbol, backstop, max_mint } = status;
+  /** @type {(name: string, limit: Limit) => string} */
+  const room = (name, { room, size }) =>
+    `${amounts(status, { [name]: room }, 2)} now, of ${amounts(status, { [name]: size }, 2)} in ${duration(status.window)}`;
+  const notes = assets.flatMap(({ symbol, second_source, max_price, multiplier, ...asset }) => [
+    asset.extra_fee > 0 && `${symbol} has an extra fee of ${+(asset.extra_fee * 100).toFixed(4)}%.`,
+    asset.max_outflow && `Redemptions can take ${room(symbol, asset.max_outflow)}.`,
     second_source && `${symbol} has a second price source: ${second_source.split(",")[0]}.`,
     max_price && `${symbol} counts for at most ${(max_price / multiplier).toPrecision(5)}.`,
   ]);
   const harvest =
     income &&
     `Any surplus above a ratio of ${income.buffer} goes to ${backstop ? "the backstop" : "the issuer"}, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
-  return [...notes, harvest].flatMap((text) => (text ? [text] : []));
+  const minting = max_mint && `Mints can make ${room(symbol, max_mint)}.`;
+  return [...notes, minting, harvest].flatMap((text) => (text ? [text] : []));
 }
 
 /** @type {(status: Status, asset: Asset, balances: Balances?) => HTMLElement} */
@@ -123,13 +130,16 @@ function assetRow(status, asset, balances) {
 
 /** @type {(market: Market, past: Past, none: string) => HTMLElement[]} */
 function tradeRows({ cluster, status }, { trades }, none) {
-  const rows = trades.map(({ signature, action, coins, tokens, price, time }) =>
+  const rows = trades.map(({ signature, action, coins, tokens, deferred, price, time }) =>
     html(
       "tr",
       {},
       cell(explorer(cluster.name, `tx/${signature}`, sentence(action).slice(0, -1))),
       cell(amount(coins, status.decimals, 2)),
-      cell(amounts(status, tokens, 4).join(" + "), "extra"),
+      cell(
+        [...amounts(status, tokens, 4), ...deferred.map((it) => `IOU for ${it}`)].join(" + "),
+        "extra",
+      ),
       cell(ratio(price), price !== null && price < 1 ? "warn" : ""),
       cell(time === null ? "–" : `${duration(status.time - time)} ago`, "muted"),
     ),

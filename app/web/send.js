@@ -17,9 +17,9 @@ const POLLS_PER_RESEND = 4;
  * @param {Quote} quote Its minimums bind.
  * @returns {Promise<{signature: string, resend: () => unknown}>}
  */
-export async function submit(connection, chain, wanted, { minimums_out }) {
+export async function submit(connection, chain, wanted, { minimums_out, iou }) {
   const account = connection.account.address;
-  const built = await call("transaction", { account, ...wanted, minimums_out });
+  const built = await call("transaction", { account, ...wanted, minimums_out, iou, defer: !!iou });
   return sign(connection, chain, built.transaction);
 }
 

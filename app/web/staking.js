@@ -3,10 +3,9 @@
 /** @import { Market, Pool, Stake } from "./api.js" */
 /** @import { Connection } from "./wallets.js" */
 import { call } from "./api.js";
-import { byId, explorer, fill, html, notice } from "./dom.js";
-import { amount, date, duration, ratio, sentence, typed } from "./format.js";
-import { settle, sign } from "./send.js";
-import { isRejection } from "./wallets.js";
+import { byId, fill, html } from "./dom.js";
+import { amount, date, duration, ratio, typed } from "./format.js";
+import { review } from "./review.js";
 
 export class StakingCard {
   /** @type {{market: Market, connection: Connection?}?} */ #scene = null;
@@ -61,46 +60,8 @@ export class StakingCard {
       action,
       amount: typed(text) || (action === "request" ? "all" : ""),
     };
-    try {
-      const { message } = await call("backstop", wanted);
-      const button = html("button", { id: "stake-sign", class: "primary", type: "button" }, "Sign");
-      button.onclick = () => this.#send(connection, wanted);
-      byId("stake-outcome").replaceChildren(notice("warn", message), button);
-    } catch (error) {
-      byId("stake-outcome").replaceChildren(notice("bad", sentence(error)));
-    }
-  }
-
-  /** It is built anew, since reading takes longer than a blockhash lasts. @type {(connection: Connection, wanted: object) => Promise<void>} */
-  async #send(connection, wanted) {
-    const cluster = this.#scene?.market.cluster.name ?? "";
-    const show = (/** @type {HTMLElement} */ child) => byId("stake-outcome").replaceChildren(child);
-    /** @type {HTMLElement[]} */
-    let link = [];
-    const actions = /** @type {HTMLFieldSetElement} */ (byId("stake-actions"));
-    actions.disabled = true;
-    try {
-      show(notice("muted", "Approve in your wallet…"));
-      const sent = await sign(
-        connection,
-        `solana:${cluster}`,
-        (await call("backstop", wanted)).transaction,
-      );
-      link = [explorer(cluster, `tx/${sent.signature}`, "View in the explorer")];
-      show(notice("muted", "Sent. Waiting for the cluster to confirm it. ", ...link));
-      await settle(sent);
-      show(notice("good", "Confirmed. ", ...link));
-    } catch (error) {
-      show(
-        notice(
-          "warn",
-          isRejection(error) ? "You declined in the wallet. " : `${sentence(error)} `,
-          ...link,
-        ),
-      );
-    }
-    actions.disabled = false;
-    this.#page.reload();
+    const [cluster, { reload }] = [this.#scene?.market.cluster.name ?? "", this.#page];
+    await review({ card: "stake", route: "backstop", wanted, connection, cluster, reload });
   }
 }
 

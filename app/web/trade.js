@@ -47,7 +47,9 @@ export class TradeForm {
     const [minting, quote] = [input("mint").checked, this.quote];
     this.#drawAssets(status, minting);
     fill("asset-label", minting ? "Deposit" : "Receive");
-    drawWaivers(status, !minting && !input("asset").value);
+    const isBasket = !minting && !input("asset").value;
+    drawWaivers(status, isBasket);
+    byId("deferring").hidden = !isBasket || !status.assets.some((asset) => asset.can_defer);
 
     const { symbol, most } = this.#paying(scene);
     fill("unit", symbol);
@@ -60,16 +62,20 @@ export class TradeForm {
     const lines = (/** @type {Record<string, string>} */ all) =>
       amounts(status, all).join("\n") || "None";
     fill("get", quote ? lines(quote.amounts_out) : "–");
+    byId("owed-row").hidden = !quote?.iou;
+    fill("owed", quote?.iou ? lines(quote.iou.set_aside) : "–");
     const used = quote?.prices_used.map(describePrice).join("\n");
     fill("average-label", used ? "Prices used" : "Average price");
-    fill("average", used || (quote ? `${ratio(quote.price)} of the peg` : "–"));
+    fill("average", used || (quote && !quote.iou ? `${ratio(quote.price)} of the peg` : "–"));
     fill("fee", quote ? lines(quote.fees) : "–");
     fill("minimum", quote ? lines(quote.minimums_out) : "–");
     fill("priority", scene.market.priority_fee);
 
-    const how = this.#refusal?.hasWayOut ? " Choose Every asset to take it." : "";
+    const how = this.#refusal?.hasWayOut && !isBasket ? " Choose Every asset to take it." : "";
     const problem = this.#wrongCluster(scene) ?? (this.#refusal && sentence(this.#refusal) + how);
     const warnings = quote?.warnings.map((warning) => notice("warn", warning)) ?? [];
+    if (quote?.with_iou && !isBasket)
+      warnings.push(notice("warn", "Choose Every asset for the IOU."));
     fill("problem", ...(problem ? [notice("bad", problem)] : []), ...warnings);
     const obstacle = this.#obstacle(scene);
     fill("submit", obstacle ?? (scene.connection ? this.#verb(status) : "Connect wallet"));
@@ -103,7 +109,8 @@ export class TradeForm {
     if (!this.#scene || this.#busy) return;
     const [wanted, turn] = [this.#wanted(), ++this.#asked];
     const account = this.#scene.connection?.account.address;
-    const query = new URLSearchParams({ ...wanted, fallback: "true", ...(account && { account }) });
+    const ways = { fallback: "true", defer: `${input("defer").checked}` };
+    const query = new URLSearchParams({ ...wanted, ...ways, ...(account && { account }) });
     const answer = wanted.amount ? await call(`quote?${query}`).catch((error) => error) : null;
     if (turn !== this.#asked || this.#busy) return;
     [this.quote, this.#refusal] = answer instanceof Failure ? [null, answer] : [answer, null];
@@ -222,12 +229,16 @@ export class TradeForm {
  * What the chain says was traded, or else the least that it can have been.
  * @type {(status: Status, signature: string, quote: Quote) => Promise<string>}
  */
-async function receipt(status, signature, { asset_in, amount_in, minimums_out }) {
+async function receipt(status, signature, { asset_in, amount_in, minimums_out, iou }) {
   /** @type {{amounts_out: Amounts}?} */
   const landed = await call(`receipt/${signature}`).catch(() => null);
   const got = amounts(status, landed?.amounts_out ?? minimums_out).join(" + ");
   const paid = amounts(status, { [asset_in]: amount_in });
-  return `You paid ${paid} and got ${landed ? "" : "at least "}${got}.`;
+  const parts = [
+    got && `${landed ? "" : "at least "}${got}`,
+    iou && "an IOU, shown under Your IOUs",
+  ];
+  return `You paid ${paid} and got ${parts.filter(Boolean).join(", and ")}.`;
 }
 
 /** @param {unknown} error */

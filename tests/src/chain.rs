@@ -85,6 +85,11 @@ impl Chain {
         Self::with_programs(&[(RELEASED, "../tests/golden/pamm-v1")])
     }
 
+    /// With the program of release 0.1.1.
+    pub fn released_0_1_1() -> Self {
+        Self::with_programs(&[(RELEASED, "../tests/golden/pamm-0.1.1")])
+    }
+
     /// Loads each named file of `artifacts/` at its address.
     pub fn with_programs(programs: &[(Pubkey, &str)]) -> Self {
         if std::env::var_os("RUST_LOG").is_none() {

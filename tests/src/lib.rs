@@ -5,6 +5,7 @@ pub mod ceiling;
 mod chain;
 pub mod compute;
 mod income;
+mod ious;
 pub mod kinds;
 mod market;
 mod pool;

@@ -77,3 +77,44 @@ fn what_is_left_goes_to_the_treasury_and_the_coin_can_never_be_minted_again() {
         assert_eq!(market.coin.facts(&market.chain).authority, None);
     }
 }
+
+/// Closing, with one base unit of the coin left and 50,000 tokens in its vault.
+fn nearly_spent() -> TestMarket {
+    let mut market = Setup::default().funded();
+    market.donate(0, coins(50_000));
+    market.enact(Change::Close).unwrap();
+    market.redeem(0, coins(1_000) - 1).unwrap();
+    market
+}
+
+#[test]
+fn a_lost_base_unit_does_not_lock_the_surplus_in() {
+    let mut market = nearly_spent();
+
+    market.sweep(0).unwrap();
+
+    assert_eq!(
+        (market.vault(0), market.token(0).balance(&market.chain, market.treasury)),
+        (10, coins(50_000) - 9)
+    );
+    refused(market.sweep(0), MarketInUse);
+    refused(market.close(), MarketInUse);
+    assert_eq!(market.redeem(0, 1), Ok(1));
+}
+
+#[test]
+fn an_early_sweep_needs_a_price_and_no_stop_and_counts_against_the_outflow_limit() {
+    let mut market = nearly_spent();
+    market.limit(&[market.asset_limits(0, coins(100), "0")]);
+    market.send(market.id.stop_redemptions(market.guardian, 61)).unwrap();
+    refused(market.sweep(0), RedemptionsStopped);
+    market.wait_silently(61);
+    refused(market.sweep(0), PriceStale);
+    market.refresh_prices();
+
+    market.sweep(0).unwrap();
+
+    assert_eq!(market.token(0).balance(&market.chain, market.treasury), coins(100));
+    refused(market.sweep(0), OutflowLimitExceeded);
+    assert_eq!(market.exit(1), Ok(vec![1]));
+}

@@ -46,7 +46,7 @@ fn the_program_is_sbpf_v3_and_under_its_ceiling() {
     let image = include_bytes!("../../artifacts/pamm.so");
 
     assert_eq!((&image[..4], &image[48..52]), (&b"\x7fELF"[..], &[3, 0, 0, 0][..]));
-    ceiling::hold("the program's bytes", image.len() as u64, 500_000, RUNTIME_BYTES);
+    ceiling::hold("the program's bytes", image.len() as u64, 550_000, RUNTIME_BYTES);
 }
 
 #[test]

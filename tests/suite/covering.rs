@@ -113,20 +113,33 @@ fn a_flag_lapses_after_another_delay() {
 }
 
 #[test]
-fn a_silent_feed_holds_stakers_in_at_once_and_costs_them_only_after_a_week() {
+fn a_silent_feed_holds_stakers_in_at_once_and_never_costs_them() {
     let (mut pool, staker) = staked();
     pool.request(staker).unwrap();
     pool.wait(14 * DAY);
 
     pool.wait_without(1, DAY - 1);
     pool_refused(pool.claim(staker), Shortfall);
-    pool.wait_without(1, 6 * DAY);
-    pool_refused(pool.flag(), NoShortfall);
-    pool.wait_without(1, 1);
 
+    pool.wait_without(1, 60 * DAY);
+
+    pool_refused(pool.flag(), NoShortfall);
+}
+
+#[test]
+fn no_stake_is_flagged_or_burned_while_a_holding_has_no_usable_price() {
+    let (mut pool, _) = staked();
+    pool.set_price(0, "0.9");
+    pool.wait_without(1, HOUR);
+    pool_refused(pool.flag(), Unpriced);
+    pool.refresh_prices();
     pool.flag().unwrap();
+
     pool.wait_without(1, DAY);
-    assert_eq!(pool.cover(), Ok(coins(10_000)));
+
+    pool_refused(pool.cover(), Unpriced);
+    pool.refresh_prices();
+    assert!(pool.cover().unwrap() > 0);
 }
 
 #[test]

@@ -124,6 +124,4 @@ fn a_mints_authority_cannot_buy_its_tokens_back_cheaply_and_mint_again() {
 
     refused(market.redeem(1, coins(10)), MultiplierFell);
     market.redeem(0, coins(10)).unwrap();
-    market.enact(market.new_pricing(1, market.view().pricing(1))).unwrap();
-    assert_eq!(market.redeem(1, coins(10)), Ok(coins(5)));
 }

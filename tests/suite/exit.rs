@@ -6,7 +6,6 @@ fn exit_opens_a_day_after_the_last_priced_trade_and_pays_pro_rata() {
     let mut market = Setup::of([AssetSpec::default(), AssetSpec::priced("2", "0")]).funded();
     market.set_price(1, "1");
     market.redeem_basket(coins(3)).unwrap();
-    refused(market.exit(coins(1)), ExitNotNeeded);
     market.wait_silently(DAY - 1);
     refused(market.exit(coins(1)), ExitNotYetOpen);
 
@@ -18,11 +17,10 @@ fn exit_opens_a_day_after_the_last_priced_trade_and_pays_pro_rata() {
 }
 
 #[test]
-fn exit_stays_closed_in_a_quiet_market_whose_prices_work() {
-    let mut market = Setup::default().funded();
-    market.wait(30 * DAY);
+fn exit_is_open_while_no_holding_is_stuck() {
+    let mut market = TestMarket::at_ratio("0.8");
 
-    refused(market.exit(coins(1)), ExitNotNeeded);
+    assert_eq!(market.exit(coins(100)), Ok(vec![coins(100)]));
 }
 
 #[test]

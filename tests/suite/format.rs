@@ -94,17 +94,17 @@ fn every_released_instruction_event_type_and_error_code_is_unchanged() {
         (interface(&idl()), String::from_utf8(read("golden/interface-v1.txt")).unwrap());
 
     assert!(released.lines().count() > 100);
-    for line in released.lines() {
-        // New fields may take the front of `reserved`. The stored market shows that nothing moved.
-        let is_kept =
-            |now: &String| match line.split_once(r#"{"name":"reserved","type":{"array":["u64""#) {
-                Some((before, after)) => {
-                    now.starts_with(before) && now.ends_with(after.split_once('}').unwrap().1)
-                }
-                None => now == line,
-            };
-        assert!(current.iter().any(is_kept), "this has changed: {line}");
-    }
+    assert_eq!(released.lines().find(|line| !is_kept(line, &current)), None);
+}
+
+/// New fields may take the place of `reserved`. The stored markets show that nothing moved.
+fn is_kept(released: &str, current: &[String]) -> bool {
+    current.iter().any(|now| match released.split_once(r#"{"name":"reserved","type":{"array":"#) {
+        Some((before, after)) => {
+            now.starts_with(before) && now.ends_with(after.split_once("}}").unwrap().1)
+        }
+        None => now == released,
+    })
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn the_interfaces_of_release_0_1_1_are_unchanged() {
             );
 
         assert!(released.len() > 30);
-        assert_eq!(released.iter().find(|line| !current.contains(line)), None);
+        assert_eq!(released.iter().find(|line| !is_kept(line, &current)), None);
     }
 }
 

@@ -177,3 +177,16 @@ fn harvesting_is_off_until_proposed_and_earns_nothing_for_the_time_before() {
     market.wait(DAY);
     assert_eq!(market.harvest(), Ok(100_000));
 }
+
+#[test]
+fn anyone_can_move_fees_into_a_short_reserve_although_harvests_are_off() {
+    let mut market = Setup::default().fees("0.05", "0").open();
+    market.mint(0, coins(1_050)).unwrap();
+    refused(market.harvest(), HarvestOff);
+    market.set_price(0, "0.98");
+
+    assert_eq!(market.harvest(), Ok(0));
+
+    assert_eq!(market.state()[1..], [coins(1_000); 2]);
+    refused(market.harvest(), HarvestOff);
+}

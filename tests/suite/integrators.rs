@@ -16,6 +16,7 @@ fn the_quote_instruction_returns_the_trade_and_writes_nothing() {
         Request::Mint { asset: 1, tokens },
         Request::Redeem { asset: 0, coins },
         Request::RedeemBasket { coins },
+        Request::Exit { coins },
     ] {
         let quote = market.view().quote_on_chain(request);
         assert!(quote.accounts.iter().all(|meta| !meta.is_writable && !meta.is_signer));
@@ -24,7 +25,7 @@ fn the_quote_instruction_returns_the_trade_and_writes_nothing() {
 
         assert_eq!(market.trade(request), Ok(quoted));
     }
-    refused(market.send(market.view().quote_on_chain(Request::Exit { coins })), ExitNotNeeded);
+    refused(market.send(market.view().quote_on_chain(Request::Exit { coins: 0 })), ZeroResult);
 }
 
 #[test]

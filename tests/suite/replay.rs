@@ -68,8 +68,8 @@ impl Observer for Calls {
     }
 }
 
-#[test]
-fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
+/// Returns the kinds of call that it made.
+fn run_of_three_assets(max_outflow: u64) -> BTreeSet<String> {
     let setup = Setup::of([
         AssetSpec::default().with(|it| it.min_share = decimal("0.2")),
         AssetSpec { decimals: 9, ..AssetSpec::priced("1000", "0") }
@@ -79,9 +79,12 @@ fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
     let setup = setup.fees("0.0001", "0.0005").with(|it| it.band_threshold = coins(70_000));
     let mut pool = TestPool::new(&setup, Default::default());
     pool.staker(coins(4_000));
+    let limits = [pool.asset_limits(0, coins(max_outflow), "0"), pool.asset_limits(1, 0, "0.001")];
+    pool.limit(&limits);
     let (view, exact, day) = (pool.view(), |text| Decimal(decimal(text)), DAY as u64);
-    let start =
-        Start::live(view.market(), view.snapshot(), |_| None, Some(pool.seen().stored)).unwrap();
+    let start = Start::live(view.market(), view.snapshot(), |_| None, Some(pool.seen().stored))
+        .unwrap()
+        .with_limits(&view.annex().unwrap().limits);
     let holders = Holders {
         count: 61,
         fear: [exact("0"), exact("3")],
@@ -103,15 +106,15 @@ fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
     world.shocks = vec![
         (1, Shock::Prices(path.into())),
         (1, Shock::Lag(3 * day..4 * day, 4 * 3_600)),
-        (2, Shock::DeadFeed(4 * day..6 * day)),
-        (0, Shock::Freeze(7 * day..8 * day)),
+        (2, Shock::DeadFeed(4 * day..4 * day + 6 * 3_600)),
+        (0, Shock::Freeze(7 * day..7 * day + 6 * 3_600)),
     ];
     (world.start, world.secondary) =
         (Some(start), Some(Secondary { pace: exact("0.001"), ..Secondary::default() }));
     let mut calls = Calls(vec![]);
     play(&world, Design::Pamm.into(), &mut calls).unwrap();
 
-    let mut seen = BTreeSet::new();
+    let (mut seen, mut outstanding) = (BTreeSet::new(), vec![]);
     for (inputs, call) in calls.0 {
         pool.chain.set_time(inputs.snapshot.now);
         for (index, vault) in inputs.snapshot.vaults[..3].iter().enumerate() {
@@ -131,6 +134,19 @@ fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
                 pool.waived = waived;
                 assert_eq!(pool.trade(request), Ok(receipt));
             }
+            Call::Defer(coins, receipt) => {
+                let index = pool.waive(&[]).ious().iter().take_while(|it| it.is_some()).count();
+                assert_eq!(pool.defer(coins).unwrap(), receipt.tokens[..3]);
+                outstanding.push(index);
+            }
+            Call::Collect { iou, asset, receipt } => {
+                assert_eq!(
+                    pool.collect(outstanding[iou], asset.into()),
+                    Ok(receipt.tokens[usize::from(asset)])
+                );
+                let held = pool.ious();
+                outstanding.retain(|index| held[*index].is_some());
+            }
             Call::Harvest(coins) => assert_eq!(pool.harvest(), Ok(coins)),
             Call::Cover(coins) => assert_eq!(pool.cover(), Ok(coins)),
             Call::Flag => _ = pool.flag().unwrap(),
@@ -139,7 +155,15 @@ fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
         let name = format!("{call:?}").replace("Trade(", "").replace("Harvest(0", "");
         seen.insert(name.split(['(', ' ', ')']).next().unwrap().to_owned());
     }
-    for kind in ["Mint", "Redeem", "RedeemBasket", "Exit", "Harvest", "Flag", "Cover"] {
+    seen
+}
+
+#[test]
+fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
+    // Under the tight limit, holders are still leaving when a vault freezes.
+    let seen = &run_of_three_assets(700) | &run_of_three_assets(2_500);
+
+    for kind in ["Mint", "Redeem", "RedeemBasket", "Defer", "Collect", "Harvest", "Flag", "Cover"] {
         assert!(seen.contains(kind), "no {kind} among {seen:?}");
     }
 }

@@ -1,4 +1,4 @@
-//! Markets that release 0.1.0 stored, under today's program.
+//! Markets that earlier releases stored, under today's program.
 
 use pamm::{
     oracle::SourceKind,
@@ -146,4 +146,74 @@ fn a_market_of_the_release_gains_a_second_source_and_harvests_with_nothing_lost(
     new.wait(DAY);
     assert_eq!(new.harvest(), Ok(state[2] / 10_000));
     assert_eq!(new.trade(Request::RedeemBasket { coins: state[2] }).unwrap().value, state[2]);
+}
+
+/// A market with a history on each released program, and its copy under today's.
+fn upgraded(setup: &Setup) -> [(TestMarket, TestMarket); 2] {
+    [Chain::released(), Chain::released_0_1_1()].map(|chain| {
+        let (mut old, mut new) = (setup.open_on(chain), setup.open());
+        for asset in 0..setup.assets.len() as u8 {
+            send(&mut old, Request::Mint { asset, tokens: coins(1_000) }).unwrap();
+        }
+        upgrade(&old, &mut new);
+        (old, new)
+    })
+}
+
+#[test]
+fn a_market_of_either_release_gives_ious_with_no_step_by_its_issuer() {
+    for (_, mut market) in upgraded(&Setup::plain(2)) {
+        market.set_vault_frozen(1, true);
+
+        assert_eq!(market.defer(coins(200)), Ok(vec![coins(100), 0]));
+        market.set_vault_frozen(1, false);
+        assert_eq!(market.collect(0, 1), Ok(coins(100)));
+    }
+}
+
+#[test]
+fn release_0_1_1_reads_the_right_holding_while_ious_are_out() {
+    let [_, (mut old, mut new)] = upgraded(&Setup::plain(2));
+    new.set_vault_frozen(1, true);
+    new.defer(coins(200)).unwrap();
+    new.set_vault_frozen(1, false);
+    upgrade(&new, &mut old);
+
+    let all = send(&mut old, Request::RedeemBasket { coins: coins(1_800) }).unwrap();
+
+    assert_eq!(all.tokens[..2], [coins(900); 2]);
+}
+
+#[test]
+fn a_market_of_release_0_1_1_moves_the_same_amounts_for_at_most_100_more_compute_units() {
+    let mut dice = Dice::new(11);
+    let bands = AssetSpec::priced("1.0002", "0.0003").with(|config| config.cap = coins(30_000));
+    for setup in
+        [setup(TokenProgram::Token2022), Setup::of([bands.clone()]), Setup::of(vec![bands; 8])]
+    {
+        let (mut old, mut new) = (setup.open_on(Chain::released_0_1_1()), setup.open());
+        let (count, mut compared) = (setup.assets.len(), 0);
+        for step in 0..60 + count {
+            let (asset, amount) = ((step % count) as u8, 1_000 + dice.any_size(coins(300)));
+            let request = match step % 7 {
+                _ if step < count => Request::Mint { asset, tokens: coins(2_000) },
+                0..3 => Request::Mint { asset, tokens: amount },
+                3..6 => Request::Redeem { asset, coins: amount },
+                _ => Request::RedeemBasket { coins: amount },
+            };
+            let price = format!("0.{}", 70 + dice.any_size(29));
+            let [before, now] = [&mut old, &mut new].map(|market| {
+                market.wait(7);
+                market.set_price(0, &price);
+                market.chain.send(&[market.instruction(request)])
+            });
+            let Ok(before) = before else { continue };
+            let now = now.unwrap();
+
+            assert_eq!(now.value::<Receipt>(), before.value::<Receipt>(), "{request:?}");
+            ceiling::hold("a trade", now.units(), before.units() + 100, ceiling::RUNTIME_UNITS);
+            compared += 1;
+        }
+        assert!(compared > 40, "{compared}");
+    }
 }

@@ -54,13 +54,13 @@ fn a_false_price_that_looks_usable_can_be_waived_too() {
 }
 
 #[test]
-fn waiving_nothing_of_worth_does_not_open_exit() {
+fn waiving_an_empty_leg_does_not_give_up_a_frozen_one() {
     let mut market = Setup::plain(3).open();
     market.mint(0, coins(1_000)).unwrap();
     market.mint(1, coins(1_000)).unwrap();
     market.set_vault_frozen(1, true);
 
-    refused(market.waive(&[1, 2]).exit(coins(1)), ExitNotNeeded);
+    refused(market.waive(&[2]).exit(coins(1)), ExitNotNeeded);
 }
 
 #[test]

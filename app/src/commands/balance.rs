@@ -10,7 +10,7 @@ use crate::{
     context::Context,
     input::value::address,
     output::date,
-    report::{Amount, Amounts, Side, Stake, TradeForm},
+    report::{iou::IouStatus, Amount, Amounts, Side, Stake, TradeForm},
 };
 
 #[derive(clap::Args)]
@@ -37,16 +37,16 @@ impl Args {
         let quote = (coins.units > 0).then(|| form.quote(view, Some(&wallet)));
         let stake = context.pool(view)?.map(|pool| Stake::read(rpc, &pool, owner)).transpose()?;
 
-        let holdings = wallet.holdings();
+        let (holdings, ious) = (wallet.holdings(), IouStatus::all(view, &wallet));
         let tokens =
             Amounts::of_assets(view, std::array::from_fn(|at| holdings.spendable(view, at)));
 
         let mut lines = vec![format!("Coins      {coins} {symbol}")];
-        let mut result = json!({ "owner": owner.to_string(), "coins": coins, "tokens": tokens, "quote": null, "refusal": null, "stake": stake });
+        let mut result = json!({ "owner": owner.to_string(), "coins": coins, "tokens": tokens, "quote": null, "refusal": null, "ious": ious, "stake": stake });
         match quote {
             Some(Ok(quote)) => {
                 lines.push(format!("They fetch {}", quote.amounts_out));
-                quote.warnings.iter().for_each(|warning| tell!("warning: {warning}"));
+                super::trade::warn(&quote);
                 result["quote"] = serde_json::to_value(quote)?;
             }
             Some(Err(refusal)) => {
@@ -56,6 +56,9 @@ impl Args {
             }
             None => {}
         }
+        lines.extend(
+            ious.iter().map(|it| format!("IOU        {}", it.text(&symbol, "           "))),
+        );
         if let Some(Stake { shares, worth, request }) = stake {
             lines.push(format!("Stake      {shares} shares, worth {worth} {symbol}"));
             lines.extend(request.map(|it| {

@@ -53,6 +53,10 @@ fn text(plan: &HarvestPlan, symbol: &str) -> String {
         treasury,
         ..
     } = plan;
+    if *buffer == 0.0 {
+        let after = ratio(plan.reserve_ratio);
+        return format!("Fees used  {to_reserve}\nMints      nothing: this market does not harvest\nRatio      {after} after it");
+    }
     let lowest = plan.lowest_supply;
     let reason = match plan.limited_by {
         "allowance" if lowest.units == 0 => {

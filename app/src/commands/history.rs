@@ -118,7 +118,10 @@ fn tables(past: &Past) -> String {
             or_dash(it.time, date),
             it.action.into(),
             it.coins.to_string(),
-            it.tokens.to_string(),
+            match &it.deferred[..] {
+                [] => it.tokens.to_string(),
+                names => format!("{}, and an IOU for {}", it.tokens, names.join(" and ")),
+            },
             ratio(it.price),
             ratio(it.reserve_ratio),
             it.signature.clone(),

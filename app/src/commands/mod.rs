@@ -8,6 +8,7 @@ pub mod confirm;
 pub mod costs;
 pub mod harvest;
 pub mod history;
+pub mod iou;
 pub mod status;
 pub mod trade;
 pub mod watch;

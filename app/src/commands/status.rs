@@ -50,6 +50,12 @@ fn text(status: &Status) -> String {
         ("Authority", status.authority.clone()),
         ("Guardian", or_dash(status.guardian.clone(), |key| key)),
     ]);
+    let window = duration(status.window.into());
+    facts.extend(
+        status.max_mint.map(|it| {
+            ("Mint limit", format!("{} {symbol} now, of {} in {window}", it.room, it.size))
+        }),
+    );
     facts.extend(status.income.as_ref().map(|income| {
         let (buffer, limit) = (income.buffer, income.max_yield * 100.0);
         let now = income
@@ -75,14 +81,14 @@ fn text(status: &Status) -> String {
 
     let notices = [
         status.exit_opens_at.map(|at| {
-            format!("If the price stays out, `pamm exit` needs no waiver from {}.", date(at))
+            format!("If the price stays out, `pamm exit` pays that asset too from {}.", date(at))
         }),
         status.minting_closed.as_ref().map(ToString::to_string),
         (status.min_mint_ratio > 0.0)
             .then(|| format!("Minting needs a reserve ratio of {}.", status.min_mint_ratio)),
         status.exit_open.then(|| "Prices are out, and `pamm exit` is open.".into()),
     ];
-    let troubles = status.assets.iter().flat_map(troubles);
+    let troubles = status.assets.iter().flat_map(|asset| troubles(asset, &window));
     let assets = status.assets.iter().map(|asset| {
         let age = or_dash(asset.price_age, |age| duration(age.max(0).unsigned_abs()));
         let age = asset
@@ -140,12 +146,12 @@ fn text(status: &Status) -> String {
     lines.join("\n")
 }
 
-fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
+fn troubles(asset: &AssetStatus, window: &str) -> impl Iterator<Item = String> {
     let AssetStatus { symbol, unbooked, .. } = asset;
     let price = match &asset.price_error {
         _ if !asset.available => Some("the vault is unavailable, and counts as zero".into()),
         Some(_) if asset.balance.units == 0 => Some("it cannot mint until it has a price".into()),
-        Some(error) => Some(format!("{error}. A holder who waives it can exit at once")),
+        Some(error) => Some(error.clone()),
         None => None,
     };
     let uncounted = (unbooked.units > 0)
@@ -163,7 +169,22 @@ fn troubles(asset: &AssetStatus) -> impl Iterator<Item = String> {
     let written_off = asset
         .written_off
         .then(|| "it is written off, until a trade finds its vault available".into());
-    [price, written_off, uncounted, second, shown, cap]
+    let defer = asset
+        .can_defer
+        .then(|| "`pamm exit --defer` gives a holder an IOU for their share of it".into());
+    let aside = (asset.set_aside.units > 0).then(|| match asset.set_aside_missing {
+        missing if missing.units > 0 => format!(
+            "{} are set aside for IOUs, and the vault lacks {missing} of them",
+            asset.set_aside
+        ),
+        _ => format!("{} more are set aside for IOUs", asset.set_aside),
+    });
+    let outflow = asset
+        .max_outflow
+        .map(|it| format!("redemptions can take {} now, of {} in {window}", it.room, it.size));
+    let fee = (asset.extra_fee > 0.0)
+        .then(|| format!("its extra fee is {}%", (asset.extra_fee * 1e10).round() / 1e8));
+    [price, defer, aside, outflow, fee, written_off, uncounted, second, shown, cap]
         .map(|text| Some(format!("{symbol}: {}.", text?)))
         .into_iter()
         .flatten()

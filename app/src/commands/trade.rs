@@ -3,10 +3,11 @@
 use anyhow::Result;
 use clap::ArgGroup;
 use pamm::pricing::Price;
-use pamm_client::{Blocked, Pubkey, Route};
+use pamm_client::{Blocked, MarketView, Pubkey, Route, Wallet};
 use pamm_curve::Decimal;
 
 use crate::{
+    advice,
     context::Context,
     input::number,
     input::value::{address, positive_price},
@@ -70,6 +71,9 @@ pub struct Exit {
     /// In whole tokens, such as 12.5, or `all`
     #[arg(allow_negative_numbers = true)]
     amount: String,
+    /// Take an IOU for your share of any asset that is frozen or has no price
+    #[arg(long)]
+    defer: bool,
     #[command(flatten)]
     terms: Terms,
     #[command(flatten)]
@@ -125,9 +129,9 @@ impl From<Redeem> for TradeForm {
 
 impl From<Exit> for TradeForm {
     fn from(
-        Exit { amount, terms: Terms { slippage }, waiving: Waiving { waive, fallback } }: Exit,
+        Exit { amount, defer, terms: Terms { slippage }, waiving: Waiving { waive, fallback } }: Exit,
     ) -> Self {
-        Self { slippage, waive, fallback, ..Self::plain(Side::Exit, &amount, None) }
+        Self { slippage, waive, fallback, defer, ..Self::plain(Side::Exit, &amount, None) }
     }
 }
 
@@ -150,7 +154,9 @@ fn text(quote: &report::Quote) -> String {
     let report::Quote { amount_in, asset_in, amounts_out, minimums_out, fees, price, .. } = quote;
     let price = if quote.action == Side::Exit {
         let used: Vec<_> = quote.prices_used.iter().map(ToString::to_string).collect();
-        format!("Valued     {}", used.join(", "))
+        let valued = (!used.is_empty()).then(|| format!("Valued     {}", used.join(", ")));
+        let iou = quote.iou.as_ref().map(|iou| format!("IOU        {}", iou.description));
+        iou.into_iter().chain(valued).collect::<Vec<_>>().join("\n")
     } else {
         format!("Price      {} of the peg, before fees", output::ratio(Some(*price)))
     };
@@ -160,8 +166,26 @@ fn text(quote: &report::Quote) -> String {
     )
 }
 
-fn warn(quote: &report::Quote) {
+pub(super) fn warn(quote: &report::Quote) {
     quote.warnings.iter().for_each(|warning| tell!("warning: {warning}"));
+    quote.with_iou.iter().for_each(|it| tell!("warning: {} takes that IOU.", advice::command(it)));
+}
+
+/// Before a person gives up a stuck share, asks whether they would take an IOU for it.
+fn offer_iou(form: &mut TradeForm, view: &MarketView, wallet: &Wallet) -> Result<()> {
+    let with_iou = match form.quote(view, Some(wallet)) {
+        Ok(quote) => quote.with_iou.map(|it| *it),
+        Err(error) => report::Refused::of(&error).facts.with_iou,
+    };
+    let Some(quote) = with_iou else { return Ok(()) };
+    tell!(
+        "An asset is stuck. An exit with an IOU keeps your share of it, and pays {}.",
+        quote.proceeds()
+    );
+    if output::agrees("Take the IOU?")? {
+        (form.side, form.asset, form.defer, form.waive) = (Side::Exit, None, true, quote.waived);
+    }
+    Ok(())
 }
 
 fn send(context: &Context, mut form: TradeForm, route: &Route) -> Result<()> {
@@ -173,6 +197,9 @@ fn send(context: &Context, mut form: TradeForm, route: &Route) -> Result<()> {
         tell!("warning: an associated account has passed to another owner. --to and --from name others");
     }
     let others = || context.rpc.other_pockets(&view, holder).unwrap_or_default();
+    if options.asks_at_terminal() {
+        offer_iou(&mut form, &view, &wallet)?;
+    }
     let quote = form.routed(&view, &mut wallet, route, others)?;
     let instructions = quote.instructions(&view, &wallet)?;
     if asks || options.output != Format::Json {
@@ -196,8 +223,12 @@ fn send(context: &Context, mut form: TradeForm, route: &Route) -> Result<()> {
     if let Some(received) = &received {
         result["amounts_out"] = serde_json::to_value(received)?;
     }
+    let iou =
+        quote.iou.map(|_| "\n`pamm iou list` shows your IOU, and `pamm iou collect` pays it.");
     options.output.show(&result, || match received {
-        Some(received) => format!("Received   {received}\nSignature  {sent}"),
+        Some(received) => {
+            format!("Received   {received}\nSignature  {sent}{}", iou.unwrap_or_default())
+        }
         None => sent.to_string(),
     })
 }

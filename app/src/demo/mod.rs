@@ -3,9 +3,10 @@
 mod rescue;
 mod sandbox;
 
+use anchor_spl::token::spl_token::state::AccountState;
 use anyhow::{Context as _, Result};
 use pamm::{pricing::Price, state::Asset};
-use pamm_client::{AccountSource, MarketId};
+use pamm_client::{AccountSource, MarketId, Payout};
 use pamm_curve::{Coins, Decimal};
 use sandbox::{Landed, Sandbox};
 use serde::Serialize;
@@ -15,7 +16,7 @@ use crate::{
     embedded,
     output::{self, ratio, Format},
     picture::Picture,
-    report::{from_decimal, Amount, Position, Quote, Side},
+    report::{from_decimal, iou::paid, Amount, Position, Quote, Side},
 };
 
 #[derive(clap::Args)]
@@ -72,6 +73,7 @@ impl Demo {
         let charted = story.steps.len();
         story.lose_usdc()?;
         story.leave()?;
+        story.collect()?;
         let rescue = rescue::play(&mut story.sandbox)?;
         story.tell(format, &self.chart, charted, &rescue)
     }
@@ -127,7 +129,7 @@ impl Story {
 
     fn lose_usdc(&mut self) -> Result<()> {
         let [usdc, sol, ..] = self.sandbox.market(self.id)?.market().assets;
-        self.sandbox.freeze(usdc.vault)?;
+        self.sandbox.set_state(usdc.vault, AccountState::Frozen)?;
         self.sandbox.wait(usdc.config.source.max_age);
         let landed = self.post_again(&[sol])?;
         self.note("freeze", "The USDC vault is frozen, and its feed dies".into(), landed, None)
@@ -140,9 +142,23 @@ impl Story {
     }
 
     fn leave(&mut self) -> Result<()> {
-        let (quote, landed) = self.sandbox.trade(self.id, Side::Redeem, "5000", None)?;
-        let description = format!("Leave with 5,000: {}", quote.amounts_out);
+        let (quote, landed) = self.sandbox.trade(self.id, Side::Exit, "5000", None)?;
+        let description = format!("Leave with 5,000: {}, and an IOU", quote.amounts_out);
         self.note("leave", description, landed, Some(quote))
+    }
+
+    fn collect(&mut self) -> Result<()> {
+        let assets = self.sandbox.market(self.id)?.market().listed().to_vec();
+        self.sandbox.wait(10 * 86_400);
+        self.sandbox.set_state(assets[0].vault, AccountState::Initialized)?;
+        self.post_again(&assets)?;
+        let view = &self.sandbox.market(self.id)?;
+        let wallet = &self.sandbox.wallet(view, self.sandbox.owner())?;
+        let held = wallet.ious.iter().flatten().next().context("the IOU is missing")?;
+        let payout = Payout::quote(view, wallet, held, 0, Decimal(0))?;
+        let landed = self.sandbox.send(&payout.instructions(view, wallet)?)?;
+        let description = format!("It thaws in 10 days: the IOU pays {}", paid(view, &payout));
+        self.note("collect", description, landed, None)
     }
 
     fn tell(
@@ -188,7 +204,7 @@ impl Story {
                 "{table}\n\nPrice is per coin, in dollars and before fees. The reserve ratio is \
                  what backs each coin;\nredemptions never take it below {floor}, but a frozen vault \
                  counts as zero. Compute units\nare for the whole transaction. Steps 2, 3 and 12 also \
-                 open token accounts, at a cost that\nvaries with their addresses.\n\n{}",
+                 open accounts, at a cost that\nvaries with their addresses. With step 13 the holder has their whole share.\n\n{}",
                 rescue::table(rescue)
             )
         })

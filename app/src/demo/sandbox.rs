@@ -80,7 +80,8 @@ impl Sandbox {
         asset: Option<&str>,
     ) -> Result<(Quote, Landed)> {
         let view = self.market(id)?;
-        let quote = TradeForm::plain(side, amount, asset).quote(&view, None)?;
+        let quote = TradeForm { defer: true, ..TradeForm::plain(side, amount, asset) }
+            .quote(&view, None)?;
         let landed = self.send(&quote.instructions(&view, &self.wallet(&view, self.owner())?)?)?;
         Ok((quote, landed))
     }
@@ -91,11 +92,10 @@ impl Sandbox {
     }
 
     /// As the token's issuer would.
-    pub fn freeze(&mut self, vault: Pubkey) -> Result<()> {
+    pub fn set_state(&mut self, vault: Pubkey, state: AccountState) -> Result<()> {
         let mut account = self.svm.get_account(&vault).context("the vault is missing")?;
-        let thawed = spl_token::state::Account::unpack(&account.data)?;
-        let frozen = spl_token::state::Account { state: AccountState::Frozen, ..thawed };
-        frozen.pack_into_slice(&mut account.data);
+        let before = spl_token::state::Account::unpack(&account.data)?;
+        spl_token::state::Account { state, ..before }.pack_into_slice(&mut account.data);
         Ok(self.svm.set_account(vault, account)?)
     }
 

@@ -6,7 +6,7 @@ use anyhow::{bail, ensure, Context, Result};
 use pamm_curve::Decimal;
 use pamm_operator::{
     file::{read_rules, usual_settings},
-    MarketFile,
+    MarketFile, Weakness,
 };
 use pamm_sim::{
     Demand, Flow, Holders, Rules, Scenario, Secondary, Shock, Side, Speculator, Start, World, UNIT,
@@ -51,6 +51,8 @@ pub struct ScenarioFile {
     pub batch_window: Option<NonZeroU32>,
     /// What was read from other files, and what had to be assumed.
     pub notes: Vec<String>,
+    /// Of its market file.
+    pub weaknesses: Vec<Weakness>,
 }
 
 impl ScenarioFile {
@@ -80,7 +82,9 @@ impl ScenarioFile {
         let table = root.section("market", &MARKET_KEYS)?;
         let named = table
             .get("file", |name| Ok(MarketFile::read(&folder.join(name.replace('\\', "/")))?))?;
-        let start = start(&root, &table, named.or(market), live, &mut notes)?;
+        let market = named.or(market);
+        let weaknesses = market.iter().flat_map(Weakness::of_file).collect();
+        let start = start(&root, &table, market, live, &mut notes)?;
         let (supply, reserve_ratio) = match &start {
             Some(start) => (start.supply(), Decimal::ONE),
             None => (
@@ -111,7 +115,13 @@ impl ScenarioFile {
         world.speculator = root.has("speculator").then(|| speculator(&root, end)).transpose()?;
         notes.extend(unplayed(&world));
         let title = root.or("title", "Scenario", |text| Ok(pamm_client::printable(text)))?;
-        Ok(Self { title, world, batch_window: root.get("batch_window", positive_seconds)?, notes })
+        Ok(Self {
+            title,
+            world,
+            batch_window: root.get("batch_window", positive_seconds)?,
+            notes,
+            weaknesses,
+        })
     }
 }
 

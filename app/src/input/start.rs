@@ -84,6 +84,7 @@ pub(super) fn of_file(file: &MarketFile, root: &Section, notes: &mut Vec<String>
     let ratio = table.or("reserve_ratio", "1", number::share)?;
     let mut start =
         Start::funded(&market, &holdings, supply, ratio).with_context(|| table.place("supply"))?;
+    start = start.with_limits(&file.asset_limits()?);
     for (index, entry) in file.assets.iter().enumerate() {
         if let Origin::Test { interest: Some(basis_points), .. } = entry.origin {
             start = start.with_yield(

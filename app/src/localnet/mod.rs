@@ -199,8 +199,9 @@ fn mint(context: &Context, id: MarketId, amount: &str, asset: &str) -> Result<()
 /// The posts that are due although nothing has moved, with their publishers.
 fn ageing(view: &MarketView) -> impl Iterator<Item = (Pubkey, Instruction)> + '_ {
     view.publishers().filter_map(|(id, key)| {
-        let (mint, price) = (view.market().assets[id.asset].mint, Price(view.source(id)?.1.price));
-        (price.0 > 0 && view.is_post_due(id, price))
+        let (mint, posted) = (view.market().assets[id.asset].mint, view.source(id)?.1);
+        let price = view.next_post(id, Price(posted.price)).ok()??.price;
+        (price.0 > 0 && !posted.is_unusable())
             .then(|| (key, view.id().post(key, mint, id.is_second, price)))
     })
 }

@@ -32,7 +32,13 @@ impl AdminEvent {
                 if change.mint().is_some() { decimals } else { Some(view.market().coin_decimals) };
             let text = describe(change, None, decimals).replacen("list ", "list or change ", 1);
             match (asset, change) {
-                (Some(index), Change::WriteOff { .. } | Change::RemoveAsset { .. }) => {
+                (
+                    Some(index),
+                    Change::WriteOff { .. }
+                    | Change::RemoveAsset { .. }
+                    | Change::AssetLimits { .. }
+                    | Change::LeastMultiplier { .. },
+                ) => {
                     format!("{text} ({})", view.asset_name(index))
                 }
                 _ => text,
@@ -90,12 +96,14 @@ impl AdminEvent {
             Action::MetadataSet { field } => {
                 ("metadata", format!("set the coin's {field:?}").to_lowercase())
             }
-            Action::Extended => ("extend", "made room for composite prices".into()),
+            Action::Extended => ("extend", "made room for composite prices and limits".into()),
             Action::Swept { mint, tokens: units } => {
-                ("sweep", format!("sent the last {} to the treasury", tokens(mint, units)))
+                ("sweep", format!("sent {} to the treasury", tokens(mint, units)))
             }
             Action::Closed { .. } => ("close", "closed the market".into()),
-            Action::PricePosted { .. } | Action::SecondPricePosted { .. } => return None,
+            Action::PricePosted { .. }
+            | Action::SecondPricePosted { .. }
+            | Action::PriceMarkedUnusable { .. } => return None,
         };
         let (sequence, time, signature) =
             (event.sequence, event.time, record.signature.to_string());

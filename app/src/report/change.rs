@@ -31,6 +31,10 @@ fn limit(units: u64, decimals: Option<u8>) -> String {
     }
 }
 
+fn rate_limit(units: u64, decimals: Option<u8>) -> String {
+    limit(if units == 0 { u64::MAX } else { units }, decimals)
+}
+
 fn settings_fields(settings: &Settings, decimals: u8) -> Fields {
     vec![
         ("symbol", label(&settings.symbol)),
@@ -145,9 +149,6 @@ pub fn describe(change: &Change, view: Option<&MarketView>, decimals: Option<u8>
         let (asset, before) = (&view.market().assets[index], view.pricing(index));
         let old = asset_fields(&asset.config, &before, Some(asset.decimals));
         let new = asset_fields(config, &pricing.unwrap_or(before), Some(asset.decimals));
-        if old == new && pricing.is_some() {
-            return format!("accept {}'s present multiplier", name(mint));
-        }
         format!("set {}'s {}", name(mint), differences(Some(old), new))
     };
     match change {
@@ -172,6 +173,22 @@ pub fn describe(change: &Change, view: Option<&MarketView>, decimals: Option<u8>
         Change::MinMintRatio { ratio: 0 } => "allow minting at any reserve ratio".into(),
         Change::MinMintRatio { ratio } => {
             format!("close minting under a reserve ratio of {}", percent(*ratio))
+        }
+        &Change::Limits { max_mint, window } => {
+            let most = rate_limit(max_mint, market.map(|market| market.coin_decimals).or(decimals));
+            format!("set max_mint to {most}, and the window of each limit to {}", seconds(window))
+        }
+        Change::AssetLimits { mint, max_outflow, extra_fee } => {
+            let most =
+                rate_limit(*max_outflow, listed(mint).map(|asset| asset.decimals).or(decimals));
+            format!(
+                "set {}'s max_outflow to {most}, and its extra_fee to {}",
+                name(mint),
+                percent(*extra_fee)
+            )
+        }
+        Change::LeastMultiplier { mint, multiplier } => {
+            format!("accept a multiplier as low as {} for {}", Decimal(*multiplier), name(mint))
         }
         Change::WriteOff { mint } => format!("write off {}", name(mint)),
         Change::RemoveAsset { mint } => {

@@ -21,6 +21,8 @@ pub struct TradeForm {
     pub slippage: Decimal,
     pub waive: Vec<String>,
     pub fallback: bool,
+    /// An exit takes an IOU for what is stuck. A basket does so in place of giving that up.
+    pub defer: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -39,6 +41,7 @@ impl TradeForm {
             slippage: TradeIntent::USUAL_SLIPPAGE,
             waive: vec![],
             fallback: false,
+            defer: false,
         }
     }
 
@@ -71,6 +74,7 @@ impl TradeForm {
             (Side::Mint, None) => return Err(NoAsset(asset_names(view)).into()),
             (Side::Redeem, Some(asset)) => TradeType::Redeem { asset },
             (Side::Redeem, None) => TradeType::RedeemBasket,
+            (Side::Exit, _) if self.defer => TradeType::ExitDeferring,
             (Side::Exit, _) => TradeType::Exit,
         };
         let waived = self.waive.iter().map(|name| find_asset(view, name).map(usize::from));
@@ -78,7 +82,7 @@ impl TradeForm {
         let size = self.size(&view.waiving(waived), trade, wallet.is_some())?;
         let mut intent = TradeIntent::new(trade, size);
         (intent.min_price, intent.slippage) = (self.min_price, self.slippage);
-        (intent.waived, intent.fallback) = (waived, self.fallback);
+        (intent.waived, intent.fallback, intent.prefers_iou) = (waived, self.fallback, self.defer);
         intent.quote(view, wallet).map_err(|refusal| Refused::error(view, *refusal))
     }
 

@@ -7,6 +7,7 @@ mod amount;
 mod change;
 mod form;
 mod harvest;
+pub mod iou;
 mod pool;
 mod quote;
 mod refusal;
@@ -15,6 +16,7 @@ mod state;
 mod status;
 mod trade;
 mod warnings;
+mod weakness;
 
 pub use admin_event::AdminEvent;
 pub use amount::Amount;
@@ -33,6 +35,7 @@ pub use staking::{PoolCall, Stake};
 pub use state::minting_closed;
 pub use status::{AssetStatus, Position, Status};
 pub use trade::{Past, PastTrade};
+pub use weakness::weakness;
 
 use crate::{input, output};
 

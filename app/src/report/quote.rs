@@ -4,7 +4,9 @@ use pamm::events::TradeKind;
 use pamm_client::{MarketView, Offer, Order, Request};
 use serde::{Deserialize, Serialize};
 
-use super::{from_decimal, multiplier, quotient, warnings::warnings, Amount, Amounts};
+use super::{
+    from_decimal, iou::IouQuote, multiplier, quotient, warnings::warnings, Amount, Amounts,
+};
 use crate::output::duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,6 +38,10 @@ pub struct Quote {
     pub waived: Vec<String>,
     /// For an exit, what each asset that it pays was valued at.
     pub prices_used: Vec<PriceUsed>,
+    /// The IOU that it gives for what is stuck.
+    pub iou: Option<IouQuote>,
+    /// If it gives up a stuck share, the exit that keeps that share.
+    pub with_iou: Option<Box<Quote>>,
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub offer: Offer,
@@ -98,6 +104,7 @@ impl Quote {
         let listed = 0..market.listed().len();
         let waived = listed.clone().filter(|index| offer.waived.contains(*index));
         let valued = listed.filter(|index| action == Side::Exit && trade.legs[*index].sent.0 > 0);
+        let with_iou = offer.with_iou.as_deref().map(|it| Box::new(Self::of(view, it.clone())));
         Self {
             action,
             asset_in,
@@ -111,9 +118,29 @@ impl Quote {
             reserve_ratio: quotient(trade.reserve.0, trade.supply.0),
             waived: waived.map(|index| view.asset_name(index)).collect(),
             prices_used: valued.map(|index| PriceUsed::of(view, index)).collect(),
-            warnings: warnings(view, &offer),
+            iou: offer.iou.map(|iou| IouQuote::of(view, &iou)),
+            warnings: with_iou
+                .iter()
+                .map(|it| it.as_alternative())
+                .chain(warnings(view, &offer))
+                .collect(),
+            with_iou,
             offer,
         }
+    }
+
+    /// What it pays now, and what it sets aside.
+    pub fn proceeds(&self) -> String {
+        match &self.iou {
+            None => self.amounts_out.to_string(),
+            Some(iou) if self.amounts_out.0.is_empty() => format!("an IOU for {}", iou.description),
+            Some(iou) => format!("{} now, and an IOU for {}", self.amounts_out, iou.description),
+        }
+    }
+
+    /// An exit with an IOU, as it is offered beside another trade.
+    pub(super) fn as_alternative(&self) -> String {
+        format!("You need not give up what is stuck. An exit with an IOU pays {}.", self.proceeds())
     }
 
     /// The name of what an order spends, and the amount.

@@ -27,6 +27,9 @@ pub struct Facts {
     most: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
     opens_at: Option<i64>,
+    /// By when a rate limit will have let the whole amount through.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rest_at: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     best_price: Option<f64>,
     /// What a wallet has, and what the trade needs.
@@ -36,6 +39,8 @@ pub struct Facts {
     needed: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub way_out: Option<Quote>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub with_iou: Option<Quote>,
     /// Of a transaction that may have landed.
     #[serde(skip_serializing_if = "Option::is_none")]
     signature: Option<String>,
@@ -66,7 +71,7 @@ impl Refused {
 
     pub(super) fn error(
         view: &MarketView,
-        Refusal { cause, remedy, way_out, .. }: Refusal,
+        Refusal { cause, remedy, rest_at, with_iou, way_out, .. }: Refusal,
     ) -> anyhow::Error {
         let mut refused = Self::new("Refused", warnings::cause(view, &cause));
         let facts = &mut refused.facts;
@@ -84,6 +89,7 @@ impl Refused {
             _ => {}
         }
         facts.way_out = way_out.map(|offer| Quote::of(view, offer));
+        (facts.with_iou, facts.rest_at) = (with_iou.map(|offer| Quote::of(view, offer)), rest_at);
         refused.message += &match remedy {
             Some(Remedy::AtMost(order)) => {
                 let (name, most) = Quote::payment(view, &order);
@@ -104,6 +110,10 @@ impl Refused {
             }
             _ => String::new(),
         };
+        let rest = rest_at.map(|time| {
+            format!(". The limit refills evenly, and lets the rest through by {}", date(time))
+        });
+        refused.message.extend(rest);
         refused.into()
     }
 }

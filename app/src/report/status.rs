@@ -51,6 +51,9 @@ pub struct Status {
     pub mint_fee: f64,
     pub redeem_fee: f64,
     pub min_mint_ratio: f64,
+    pub max_mint: Option<Limit>,
+    /// The seconds in which each limit refills.
+    pub window: u32,
     /// `None` if the market does not harvest.
     pub income: Option<IncomeStatus>,
     /// The pool that is its treasury, if one is.
@@ -80,6 +83,13 @@ pub struct Position {
     pub room_returns_in: Option<u32>,
 }
 
+/// A rate limit, and what it lets through now.
+#[derive(Clone, Copy, Serialize)]
+pub struct Limit {
+    pub size: Amount,
+    pub room: Amount,
+}
+
 #[derive(Serialize)]
 pub struct IncomeStatus {
     pub buffer: f64,
@@ -101,10 +111,17 @@ pub struct AssetStatus {
     /// Whether the program takes a mint with it, and a redemption for it, in some size.
     pub can_mint: bool,
     pub can_redeem: bool,
-    /// The holding: without accrued fees or unbooked tokens.
+    /// Whether it is stuck, and an exit can take an IOU for it.
+    pub can_defer: bool,
+    /// The holding: without accrued fees, unbooked tokens or what is set aside.
     pub balance: Amount,
     pub accrued_fees: Amount,
     pub unbooked: Amount,
+    /// For IOUs, and how much of that the vault has lost.
+    pub set_aside: Amount,
+    pub set_aside_missing: Amount,
+    pub max_outflow: Option<Limit>,
+    pub extra_fee: f64,
     pub value: Option<Amount>,
     pub share: Option<f64>,
     pub min_share: f64,
@@ -188,6 +205,11 @@ impl Status {
             mint_fee: from_decimal(settings.mint_fee),
             redeem_fee: from_decimal(settings.redeem_fee),
             min_mint_ratio: from_decimal(market.min_mint_ratio),
+            max_mint: view.mint_limit().map(|it| Limit {
+                size: Amount::coins(market, it.size),
+                room: Amount::coins(market, it.room),
+            }),
+            window: market.window(),
             income: (market.income.max_yield > 0).then(|| IncomeStatus {
                 buffer: from_decimal(market.income.buffer),
                 max_yield: from_decimal(market.income.max_yield),
@@ -245,6 +267,13 @@ impl AssetStatus {
             written_off: asset.written_off == 1,
             can_mint: view.check_open(TradeType::Mint { asset: index as u8 }).is_ok(),
             can_redeem: view.check_open(TradeType::Redeem { asset: index as u8 }).is_ok(),
+            can_defer: view.deferrable().contains(index),
+            set_aside: tokens(view.market().set_aside[index].tokens),
+            set_aside_missing: tokens(view.missing_for_ious(index)),
+            max_outflow: view
+                .outflow_limit(index)
+                .map(|it| Limit { size: tokens(it.size), room: tokens(it.room) }),
+            extra_fee: from_decimal(view.extra_fee(index).0),
             balance: tokens(asset.holding(vault.balance).0),
             accrued_fees: tokens(asset.fees(vault.balance).0),
             unbooked: tokens(asset.unbooked(vault.balance).0),

@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use pamm::events::TradeKind;
-use pamm_client::{trade_name, Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature};
+use pamm::events::{TradeKind, TradedLeg};
+use pamm_client::{
+    action_name, trade_price, Content, Event, MarketView, Page, Pubkey, Record, Rpc, Signature,
+};
 use serde::Serialize;
 
 use super::{admin_event::AdminEvent, quotient, Amount, Amounts};
@@ -19,6 +21,8 @@ pub struct PastTrade {
     pub coins: Amount,
     /// What the holder sent or received. An asset that is no longer listed goes by its mint.
     pub tokens: Amounts,
+    /// The assets for which an exit took an IOU.
+    pub deferred: Vec<String>,
     pub price: Option<f64>,
     pub reserve_ratio: Option<f64>,
     /// Its log is lost, so it has no price or ratio, and its tokens are before any transfer fee.
@@ -44,11 +48,17 @@ impl PastTrade {
     /// `None` for an event that is no trade.
     fn logged(view: &MarketView, signature: Signature, event: &Event) -> Option<Self> {
         let Event::Traded(trade) = event else { return None };
-        let tokens = trade.legs.iter().map(|leg| (leg.mint, leg.tokens)).collect();
+        let (deferred, paid): (Vec<&TradedLeg>, _) =
+            trade.legs.iter().partition(|leg| trade.kind == TradeKind::Exit && leg.is_deferred());
+        let tokens = paid.iter().map(|leg| (leg.mint, leg.tokens)).collect();
+        let name = |leg: &&TradedLeg| {
+            view.market().position(&leg.mint).map_or(leg.mint.to_string(), |at| view.asset_name(at))
+        };
         Some(Self {
+            deferred: deferred.iter().map(name).collect(),
             sequence: Some(trade.sequence),
             time: Some(trade.time),
-            price: quotient(trade.value, trade.coins),
+            price: trade_price(trade),
             reserve_ratio: quotient(trade.reserve, trade.supply),
             recovered: false,
             ..Self::bare(view, signature, (trade.kind, trade.holder, trade.coins), tokens)
@@ -98,10 +108,11 @@ impl PastTrade {
             sequence: None,
             time: None,
             signature: signature.to_string(),
-            action: trade_name(kind),
+            action: action_name(kind, coins),
             holder: holder.to_string(),
             coins: Amount::coins(market, coins),
             tokens: Amounts(tokens.collect()),
+            deferred: vec![],
             price: None,
             reserve_ratio: None,
             recovered: true,

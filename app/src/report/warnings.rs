@@ -11,7 +11,13 @@ pub fn warnings(view: &MarketView, offer: &Offer) -> Vec<String> {
         .instead_of
         .iter()
         .map(|it| format!("{}. This quote is the way out that works.", cause(view, it)));
-    instead.chain(offer.cautions.iter().map(|it| caution(view, &offer.order.trade, it))).collect()
+    let iou = offer.iou.map(|_| {
+        "The IOU pays only once its asset recovers, and nothing if that never happens. You must come back to collect it.".into()
+    });
+    instead
+        .chain(iou)
+        .chain(offer.cautions.iter().map(|it| caution(view, &offer.order.trade, it)))
+        .collect()
 }
 
 pub fn cause(view: &MarketView, cause: &Cause) -> String {
@@ -60,6 +66,10 @@ fn caution(view: &MarketView, trade: &Trade, caution: &Caution) -> String {
                 TradeKind::Exit => format!("Waiving {name} would pay more of the others: {amounts}."),
                 _ => format!("If you doubt the price of {name}, an exit that waives it pays more of the others: {amounts}."),
             }
+        }
+        Caution::BetterExit { tokens } => format!("An exit pays more: {}.", Amounts::of_assets(view, tokens)),
+        Caution::BetterRedeemed { tokens } => {
+            format!("A redemption for every asset pays more: {}.", Amounts::of_assets(view, tokens))
         }
         Caution::FullExitOpen { tokens } => {
             format!("An exit with nothing waived is open, and pays {}.", Amounts::of_assets(view, tokens))

@@ -17,7 +17,7 @@ use super::{
     api::{Account, Body, Params, Shared, TradeQuery},
     cluster::Cluster,
     failure::{Answer, Failure},
-    offer::{self, BASKET, FALLBACK, ROOT},
+    offer::{self, BASKET, DEFER, FALLBACK, ROOT},
     site::Site,
 };
 use crate::report::{Quote, Side, TradeForm};
@@ -91,13 +91,16 @@ struct LinkQuery {
     waive: Option<String>,
     /// The minimums that the holder has seen: the coins, or the tokens of each listed asset.
     least: Option<String>,
+    /// The same for what an IOU owes.
+    least_owed: Option<u64>,
 }
 
 impl LinkQuery {
     fn form(self, action: Side) -> Answer<TradeForm> {
         let Self { amount, asset, slippage, waive, .. } = self;
         let fallback = asset.as_deref() == Some(FALLBACK);
-        let asset = asset.filter(|asset| !fallback && asset != BASKET);
+        let defer = asset.as_deref() == Some(DEFER);
+        let asset = asset.filter(|asset| !fallback && !defer && asset != BASKET);
         let mut form = TradeQuery {
             action,
             amount: Some(amount),
@@ -107,6 +110,7 @@ impl LinkQuery {
             slippage,
             waive,
             fallback,
+            defer,
         }
         .form()?;
         form.slippage = form.slippage.min(MOST_SLIPPAGE);
@@ -132,7 +136,7 @@ async fn terms(
     let side =
         serde_json::from_value(side.into()).map_err(|_| Failure::bad_request("Choose a trade"))?;
     match side {
-        Side::Exit if asset != BASKET => link.waive = Some(asset.into()),
+        Side::Exit if asset != BASKET && asset != DEFER => link.waive = Some(asset.into()),
         _ => link.asset = Some(asset.into()),
     }
     site.answer(move |site| {
@@ -159,9 +163,10 @@ async fn build(
     let seen =
         seen.transpose().map_err(|_| Failure::bad_request("A minimum is a count of base units"))?;
     site.answer(move |site| {
+        let least_owed = link.least_owed.unwrap_or(0);
         let mut trade = site.fresh_quote_for(holder, &link.form(side)?, &Route::default())?;
         if let Some(seen) = seen {
-            trade.quote = bound(&trade.view, trade.quote, &seen)?;
+            trade.quote = bound(&trade.view, trade.quote, &seen, least_owed)?;
         }
         Ok(json!({
             "type": "transaction",
@@ -177,7 +182,9 @@ fn bound(
     view: &MarketView,
     Quote { action, mut offer, .. }: Quote,
     seen: &[u64],
+    least_owed: u64,
 ) -> anyhow::Result<Quote> {
+    offer.iou.iter_mut().for_each(|iou| iou.least_owed = iou.least_owed.max(least_owed));
     let least = match action {
         Side::Mint => std::slice::from_mut(&mut offer.order.least.coins),
         _ => &mut offer.order.least.tokens[..view.market().listed().len()],
@@ -187,5 +194,13 @@ fn bound(
         "The market's assets have changed. Ask for a new quote"
     );
     least.iter_mut().zip(seen).for_each(|(least, seen)| *least = *seen.max(least));
+    let bounds = offer.order.least.tokens;
+    // What the holder is told of a deferred leg belongs under the IOU.
+    if let Some(iou) = &mut offer.iou {
+        for index in (0..bounds.len()).filter(|index| iou.deferral.set_aside[*index].0 > 0) {
+            iou.least_tokens[index] = iou.least_tokens[index].max(bounds[index]);
+            offer.order.least.tokens[index] = 0;
+        }
+    }
     Ok(Quote::of(view, offer))
 }

@@ -71,11 +71,13 @@ pub struct TradeQuery {
     pub waive: Option<String>,
     #[serde(default)]
     pub fallback: bool,
+    #[serde(default)]
+    pub defer: bool,
 }
 
 impl TradeQuery {
     pub fn form(self) -> Answer<TradeForm> {
-        let Self { action: side, amount, receive, asset, fallback, .. } = self;
+        let Self { action: side, amount, receive, asset, fallback, defer, .. } = self;
         if amount.is_some() == receive.is_some() && (amount.is_some() || self.min_price.is_none()) {
             return Err(Failure::bad_request("Pass either an `amount`, or what to `receive`"));
         }
@@ -86,7 +88,7 @@ impl TradeQuery {
             min_price.map_err(|error| error.context("The minimum price"))?.map(|it| Decimal(it.0));
         let names = self.waive.iter().flat_map(|names| names.split_terminator(','));
         let waive = names.map(Into::into).collect();
-        Ok(TradeForm { side, amount, receive, min_price, asset, slippage, waive, fallback })
+        Ok(TradeForm { side, amount, receive, min_price, asset, slippage, waive, fallback, defer })
     }
 }
 
@@ -192,10 +194,22 @@ struct Accepted {
     minimums_out: HashMap<String, String>,
     /// Where the server works the input out, the same: the most that they pay.
     amount_in: Option<String>,
+    /// The quote's, if it has one.
+    iou: Option<AcceptedIou>,
+}
+
+#[derive(Deserialize)]
+struct AcceptedIou {
+    minimum_owed: String,
+    minimums: HashMap<String, String>,
+}
+
+fn base_units(text: &str) -> Answer<u64> {
+    text.parse().map_err(|_| Failure::bad_request("A minimum is a string of base units"))
 }
 
 async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<Value>> {
-    let Json(Accepted { accounts, query, minimums_out, amount_in }) = body?;
+    let Json(Accepted { accounts, query, minimums_out, amount_in, iou }) = body?;
     let (holder, route) = accounts.read()?;
     let holder = holder.ok_or_else(|| {
         Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "BadRequest", "Pass the account that signs")
@@ -204,7 +218,7 @@ async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<V
         let form = TradeForm { slippage: Decimal::ONE, ..query.form()? };
         let mut trade = site.fresh_quote_for(holder, &form, &route)?;
         let RoutedTrade { view, quote, .. } = &mut trade;
-        if minimums_out.is_empty() {
+        if minimums_out.is_empty() && iou.is_none() {
             return Err(Failure::bad_request("Pass the quote's minimums_out"));
         }
         if form.receive.is_some() || form.min_price.is_some() && amount_in.is_some() {
@@ -220,11 +234,17 @@ async fn transaction(State(site): Shared, body: Body<Accepted>) -> Answer<Json<V
                 ));
             }
         }
+        match (&mut quote.offer.iou, &iou) {
+            (Some(terms), Some(seen)) => terms.least_owed = base_units(&seen.minimum_owed)?,
+            (Some(_), None) => {
+                let message = "An asset is stuck, and this would give an IOU. Ask for a new quote, and pass its `iou`";
+                return Err(Failure::new(StatusCode::UNPROCESSABLE_ENTITY, "SlippageExceeded", message));
+            }
+            _ => {}
+        }
         let (minting, least) = (quote.action == Side::Mint, &mut quote.offer.order.least);
-        for (name, units) in &minimums_out {
-            let units = units
-                .parse()
-                .map_err(|_| Failure::bad_request("A minimum is a string of base units"))?;
+        for (name, units) in minimums_out.iter().chain(iou.iter().flat_map(|it| &it.minimums)) {
+            let units = base_units(units)?;
             let least = if minting {
                 &mut least.coins
             } else {

@@ -57,19 +57,24 @@ impl From<anyhow::Error> for Failure {
             return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
         }
         let mut refused = Refused::of(&error);
-        refused.message.extend(refused.facts.way_out.as_ref().map(way_out));
+        let ways = [&refused.facts.with_iou, &refused.facts.way_out];
+        refused.message.extend(ways.into_iter().flatten().map(way_out));
         Self { status: StatusCode::UNPROCESSABLE_ENTITY, refused }
     }
 }
 
-fn way_out(Quote { action, waived, amounts_out, .. }: &Quote) -> String {
-    let trade = if *action == Side::Exit { "An exit" } else { "A redemption for every asset" };
+fn way_out(quote @ Quote { action, waived, .. }: &Quote) -> String {
+    let trade = match action {
+        Side::Exit if quote.iou.is_some() => "An exit with an IOU",
+        Side::Exit => "An exit",
+        Side::Mint | Side::Redeem => "A redemption for every asset",
+    };
     let waiving = if waived.is_empty() {
         String::new()
     } else {
         format!(" that gives up {}", waived.join(" and "))
     };
-    format!(". {trade}{waiving} works now, and pays {amounts_out}")
+    format!(". {trade}{waiving} works now, and pays {}", quote.proceeds())
 }
 
 impl From<Error> for Failure {

@@ -11,6 +11,7 @@ mod failure;
 mod faucet;
 mod guard;
 mod indexer;
+mod ious;
 mod limiter;
 mod offer;
 mod past;
@@ -87,6 +88,7 @@ impl Site {
             .merge(api::routes())
             .merge(actions::routes())
             .merge(past::routes())
+            .merge(ious::routes())
             .merge(staking::routes())
             .fallback(async || failure::Failure::not_found())
             .layer(DefaultBodyLimit::max(BODY_LIMIT))

@@ -3,6 +3,8 @@
 //! A Blink draws only the first of several forms, so one form holds every trade. It shows a
 //! transaction's message only after signing, so the form leads to the terms and not to the wallet.
 
+use std::collections::HashSet;
+
 use pamm::errors::PammError;
 use pamm_client::{Backing, Caution, MarketView, PriorityFee, Request, TradeType, Waived};
 use serde_json::{json, Value};
@@ -13,8 +15,10 @@ use crate::{
 };
 
 pub const ROOT: &str = "/api/actions";
-/// The choices of asset that are no addresses: all of them, and the way out that works.
+/// The choices of asset that are no addresses: all of them, all with an IOU for what is stuck, and the
+/// way out that works.
 pub const BASKET: &str = "basket";
+pub const DEFER: &str = "defer";
 pub const FALLBACK: &str = "fallback";
 
 fn action(view: &MarketView, origin: &str, description: String, link: Value) -> Value {
@@ -45,7 +49,9 @@ pub fn choice(view: &MarketView, origin: &str, sides: &[Side]) -> Value {
     let all = || choices.iter().flat_map(|it| &it.1);
     // A list cannot be empty, so a form that is disabled shows all.
     let is_closed = all().all(|it| !it.is_open);
-    let options: Vec<Value> = (all().filter(|it| is_closed || it.is_open).enumerate())
+    let mut listed = HashSet::new();
+    let shown = all().filter(|it| (is_closed || it.is_open) && listed.insert(&it.value));
+    let options: Vec<Value> = (shown.enumerate())
         .map(|(index, it)| json!({ "label": it.label, "value": it.value, "selected": index == 0 }))
         .collect();
     let link = json!({
@@ -98,6 +104,12 @@ fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
     let open = |trade| view.check_open(trade).is_ok();
     let choice =
         |label: &str, value: String, is_open| Choice { label: label.into(), value, is_open };
+    let with_iou = || {
+        let is_open = open(TradeType::ExitDeferring);
+        (view.deferrable() != Waived::NONE).then(|| {
+            choice("Leave, with an IOU for what is stuck", format!("exit.{DEFER}"), is_open)
+        })
+    };
     let assets = view.market().listed().iter().zip(0..);
     let assets = assets.map(|(it, asset): (_, u8)| (asset, view.asset_name(asset.into()), it.mint));
     match side {
@@ -130,7 +142,7 @@ fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
                     open(TradeType::Redeem { asset }),
                 )
             });
-            baskets.into_iter().chain(singles).collect()
+            with_iou().into_iter().chain(baskets).chain(singles).collect()
         }
         Side::Exit => {
             let whole = choice(
@@ -145,7 +157,7 @@ fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
                     .is_ok();
                 choice(&format!("Exit, and give up my {name}"), format!("exit.{mint}"), is_open)
             });
-            [whole].into_iter().chain(waiving).collect()
+            with_iou().into_iter().chain([whole]).chain(waiving).collect()
         }
     }
 }
@@ -158,16 +170,18 @@ pub fn label(quote: &Quote) -> &'static str {
         Side::Redeem if has(true) => "Redeem far below par",
         Side::Redeem if has(false) => "Redeem below par",
         Side::Redeem => "Redeem at par",
+        Side::Exit if quote.iou.is_some() => "Exit with an IOU",
         Side::Exit => "Exit with these tokens",
     }
 }
 
 /// All that the holder should know, with the warnings first.
 pub fn summary(quote: &Quote, fee: PriorityFee) -> String {
-    let Quote { amount_in, asset_in, amounts_out, minimums_out, .. } = quote;
+    let Quote { amount_in, asset_in, minimums_out, .. } = quote;
     let prices = quote.prices_used.iter().map(|price| format!("{price}.")).collect();
     let terms = format!(
-        "Pay {amount_in} {asset_in} for {amounts_out}, and at least {minimums_out}. The priority fee is {}.",
+        "Pay {amount_in} {asset_in} for {}, and at least {minimums_out}. The priority fee is {}.",
+        quote.proceeds(),
         report::priority_fee(fee)
     );
     [quote.warnings.clone(), prices, vec![terms]].concat().join(" ")
@@ -185,6 +199,7 @@ pub fn terms(view: &MarketView, origin: &str, quote: &Quote, fee: PriorityFee) -
         Request::Mint { asset, .. } | Request::Redeem { asset, .. } => {
             market.assets[usize::from(asset)].mint.to_string()
         }
+        _ if quote.iou.is_some() => DEFER.into(),
         _ => BASKET.into(),
     };
     let assets = || market.listed().iter().enumerate();
@@ -193,11 +208,16 @@ pub fn terms(view: &MarketView, origin: &str, quote: &Quote, fee: PriorityFee) -
     let least = match quote.action {
         Side::Mint => least.coins.to_string(),
         _ => {
-            assets().map(|(index, _)| least.tokens[index].to_string()).collect::<Vec<_>>().join(",")
+            let deferred = quote.offer.iou.map(|iou| iou.least_tokens).unwrap_or_default();
+            let least =
+                assets().map(|(index, _)| least.tokens[index].max(deferred[index]).to_string());
+            least.collect::<Vec<_>>().join(",")
         }
     };
+    let owed =
+        quote.offer.iou.map_or(String::new(), |iou| format!("&least_owed={}", iou.least_owed));
     let href = format!(
-        "{ROOT}/{path}?amount={}&asset={asset}&waive={waive}&least={least}",
+        "{ROOT}/{path}?amount={}&asset={asset}&waive={waive}&least={least}{owed}",
         quote.amount_in
     );
     action(

@@ -9,11 +9,13 @@ use pamm::{instruction, token::TokenProgram};
 use pamm_client::{token_account, MarketId, PoolId, Pubkey};
 use solana_transaction::versioned::VersionedTransaction;
 
-const TRADES: [&[u8]; 4] = [
+const TRADES: [&[u8]; 6] = [
     instruction::Mint::DISCRIMINATOR,
     instruction::Redeem::DISCRIMINATOR,
     instruction::RedeemBasket::DISCRIMINATOR,
     instruction::Exit::DISCRIMINATOR,
+    instruction::ExitDeferring::DISCRIMINATOR,
+    instruction::CollectIou::DISCRIMINATOR,
 ];
 /// The compute budget, and Lighthouse, whose assertions some wallets add when they sign.
 const COMPANIONS: [Pubkey; 2] = [

@@ -163,6 +163,8 @@ fn a_holder_is_shown_the_way_out_of_an_outage_and_takes_it() {
 
     page.click("#redeem + span");
     page.type_over("#amount", "100");
+    page.sees("#submit", "Exit with an IOU");
+    page.click("#defer");
     page.sees("#problem", "You waive SOL");
     page.click("#waiving summary");
     page.look("way-out");
@@ -268,4 +270,37 @@ fn the_chosen_asset_stays_chosen_when_it_or_another_closes() {
     page.sees("#unit", "USDC");
     assert_eq!(chosen(), "USDC (closed)");
     page.sees("#problem", "frozen");
+}
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn a_holder_leaves_a_freeze_with_an_iou_and_collects_it_at_the_thaw() {
+    let (net, page) = (Localnet::start(), Browser::start());
+    let had = net.holdings(net.owner.pubkey()).tokens[0].unwrap();
+    net.run("localnet freeze usdc");
+    page.open_as(&net.page, &net.owner);
+    page.sees("#notices", "with an IOU");
+
+    order(&page, "redeem", "1000", "Exit with an IOU");
+    page.sees("#owed", "750 USDC");
+    page.look("iou-quote");
+    page.eval("testWallet.answer(true)");
+    page.sees("#outcome", "and an IOU");
+    page.sees("#ious", "until the vault is available");
+    net.run("localnet thaw usdc");
+    page.sees("#ious", "Collect USDC");
+    page.click("#iou-actions button");
+    page.sees("#iou-outcome", "It pays 749.624999 USDC");
+    page.look("iou");
+    page.click("#iou-sign");
+    page.sees("#iou-outcome", "Approve");
+    eventually(|| {
+        page.eval("!!testWallet.answer").as_bool().unwrap().then_some(()).ok_or("no prompt".into())
+    });
+    page.eval("testWallet.answer(true)");
+
+    page.sees("#iou-outcome", "Confirmed.");
+    page.sees("#own-trades", "Collect");
+    assert_eq!(net.holdings(net.owner.pubkey()).tokens[0], Some(had + 749_624_999));
+    page.had_no_errors();
 }

@@ -77,6 +77,7 @@ impl Desk {
             Command::new(std::env::var("PAMM_BINARY").unwrap_or(env!("CARGO_BIN_EXE_pamm").into()));
         command.args(line.split_whitespace()).current_dir(&self.folder).env_clear();
         command.env("HOME", self.folder.path()).env("PAMM_URL", &self.url);
+        command.env("PAMM_ALLOW_SHARED_KEYS", "true");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

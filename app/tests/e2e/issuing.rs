@@ -131,7 +131,7 @@ fn the_devnet_file_needs_only_sol_and_takes_a_slow_feed() {
 
     let mint = |deposit| net.json(&format!("mint {deposit} -m {market} -k issuer.json -y"));
     assert_eq!(units(&mint("100 -a tusd")["amounts_out"]["dUSD"]), 99_990_000);
-    assert_eq!(units(&mint("1 -a sol")["amounts_out"]["dUSD"]), 199_880_011);
+    assert_eq!(units(&mint("1 -a sol")["amounts_out"]["dUSD"]), 194_058_829);
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn asking_for_a_frozen_asset_names_the_command_that_works() {
 }
 
 #[test]
-fn an_action_offers_the_way_out_first_and_says_what_it_gives_up() {
+fn an_action_offers_the_iou_first_and_the_other_way_out_says_what_it_gives_up() {
     let net = without_a_sol_price(3);
     let (_server, page) = net.start_server("-m eusd");
     let holder = solana_keypair::read_keypair_file(net.path("issuer.json")).unwrap();
@@ -110,11 +110,12 @@ fn an_action_offers_the_way_out_first_and_says_what_it_gives_up() {
     let offer = read(ureq::get(format!("{page}/api/actions/redeem")).call().unwrap());
     let first =
         offer["links"]["actions"][0]["parameters"][0]["options"][0]["value"].as_str().unwrap();
-    let first = first.strip_prefix("redeem.").unwrap();
-    let post = ureq::post(format!("{page}/api/actions/redeem?amount=100&asset={first}"));
+    assert_eq!(first, "exit.defer");
+    let post = ureq::post(format!("{page}/api/actions/redeem?amount=100&asset=fallback"));
     let built = read(post.send_json(json!({ "account": holder.pubkey().to_string() })).unwrap());
 
     assert_eq!(offer["disabled"], false);
     says(built["message"].as_str().unwrap(), "You waive SOL");
+    says(built["message"].as_str().unwrap(), "An exit with an IOU pays");
     says(built["message"].as_str().unwrap(), "Pay 100 eUSD for 40 USDC");
 }

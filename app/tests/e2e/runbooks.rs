@@ -100,3 +100,15 @@ fn the_market_file_in_the_docs_makes_a_market() {
 
     assert_eq!(net.json("mint 100 -m myusd -y")["amounts_out"]["myUSD"], "99990000");
 }
+
+#[test]
+fn the_session_in_the_page_on_ious_makes_the_holder_whole() {
+    let net = Localnet::start();
+    let page = project_file("docs/ious.md");
+    let lines =
+        page.split("```").nth(1).unwrap().lines().filter_map(|line| line.strip_prefix("pamm "));
+
+    let ran: Vec<_> = lines.map(|line| net.run(line.split('#').next().unwrap())).collect();
+
+    says(&ran[ran.len() - 1].stdout, "Received   749.624999 USDC");
+}

@@ -20,12 +20,16 @@ fn the_demo_goes_through_par_slope_and_tail_and_back() {
     assert!(prices[..4].is_sorted_by(|a, b| a > b), "{prices:?}");
     let segments = redemptions.iter().map(|s| s["region"].as_str().unwrap().rsplit('-').next());
     assert_eq!(segments.flatten().collect::<Vec<_>>(), ["i", "ii", "iii", "iii", "i"]);
-    let [run @ .., frozen, left] = &steps[..] else { panic!("{steps:?}") };
+    let [run @ .., frozen, left, thawed] = &steps[..] else { panic!("{steps:?}") };
     assert!(run.iter().all(|step| step["reserve_ratio"].as_f64() >= Some(0.6)));
     assert_eq!(units(&frozen["supply"]) - units(&left["supply"]), 5_000 * COIN);
     assert!(
         (left["price"].as_f64().unwrap() - frozen["reserve_ratio"].as_f64().unwrap()).abs() < 1e-6
     );
+    // The leaver has had exactly their share, so what backs the others is as it was.
+    let [before, after] =
+        [&run[run.len() - 1], thawed].map(|it| it["reserve_ratio"].as_f64().unwrap());
+    assert!(thawed["action"] == "collect" && (after - before).abs() < 1e-6);
     assert!(steps.iter().all(|step| step["compute_units"].as_u64() > Some(0)));
     let [_, earned, lost, run, covered, after] = &demo["backstop"].as_array().unwrap()[..] else {
         panic!("{demo}")
@@ -103,7 +107,7 @@ fn each_mistake_gets_its_cause_and_changes_nothing() {
         ("redeem 5 -k broken.json -y", "not a keypair"),
         ("redeem 5 -k missing.json -y", "solana-keygen new"),
         ("mint 5 -y", "with --asset: USDC, SOL"),
-        ("exit 5 -y", "exit is open only if you waive"),
+        ("iou collect -y", "no IOU to collect"),
         ("status -m eUSD", "no market has the symbol"),
         ("status --output csv", "Use --output json"),
         ("status -u devnt", "must start with http"),

@@ -150,13 +150,12 @@ fn what_a_scenario_gets_wrong_is_named_with_its_line() {
 }
 
 #[test]
-fn a_dead_feed_finds_a_market_that_was_trading() {
+fn a_holder_who_leaves_during_a_dead_feed_is_made_whole_by_an_iou() {
     let shock = "[[shocks]]\nasset = usdc\nat = 1d\nfeed = dead\n[[flows]]\nat = 30h\nredeem = 40%";
 
     let run = simulate(&project_file("migrations/mainnet.example.toml"), shock);
 
-    // The full exit is a day away, so the holder must waive half of the reserve.
-    near(&run["worst_price"], 0.5);
+    near(&run["worst_price"], 0.9995);
 }
 
 #[test]

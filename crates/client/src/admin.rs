@@ -113,7 +113,18 @@ impl MarketId {
         self.operate(publisher, instruction::PostSecondPrice { mint, price: price.0 })
     }
 
-    /// The length of a market account that has room for second price sources.
+    /// Posts a price that nobody can trade at, for the asset's first source or its second.
+    pub fn post_unusable_price(
+        &self,
+        publisher: Pubkey,
+        mint: Pubkey,
+        price: Price,
+        is_second: bool,
+    ) -> Instruction {
+        self.operate(publisher, instruction::PostUnusablePrice { mint, price: price.0, is_second })
+    }
+
+    /// The length of a market account that has room for second price sources and assets' limits.
     pub const EXTENDED_LENGTH: usize = 8 + size_of::<Market>() + size_of::<Annex>();
 
     /// Makes that room. The account must already hold the rent for it.

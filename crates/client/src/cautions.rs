@@ -2,7 +2,7 @@
 
 use pamm::{events::TradeKind, state::MAX_ASSETS};
 
-use crate::{MarketView, Order, Pocket, Request, Waived};
+use crate::{IouTerms, MarketView, Order, Pocket, Request, Waived};
 
 /// One thing to tell a holder. `asset` is an index into the listed assets, and `tokens` has an amount
 /// for each of them.
@@ -22,6 +22,10 @@ pub enum Caution {
     WideLimit { fall: u64, quoted: u64 },
     /// An exit that also waives `asset` pays more of the others.
     BetterWaived { asset: usize, tokens: [u64; MAX_ASSETS] },
+    /// An exit pays over 1% more of each asset, as when two prices for one asset lie far apart.
+    BetterExit { tokens: [u64; MAX_ASSETS] },
+    /// A redemption for every asset pays more of each than this exit.
+    BetterRedeemed { tokens: [u64; MAX_ASSETS] },
     /// They leave an unpriced holding behind at a loss, and an exit with nothing waived is open.
     FullExitOpen { tokens: [u64; MAX_ASSETS] },
     /// The same, and that exit opens at this time if the price stays out.
@@ -43,15 +47,24 @@ pub enum Caution {
 }
 
 /// `order` was quoted on `view`.
-pub(crate) fn cautions(view: &MarketView, order: &Order) -> Vec<Caution> {
+pub(crate) fn cautions(view: &MarketView, order: &Order, iou: Option<&IouTerms>) -> Vec<Caution> {
+    let is_deferred = |asset: usize| iou.is_some_and(|it| it.deferral.set_aside[asset].0 > 0);
     let of_asset = |asset: usize| {
         let withheld = order.trade.legs[asset].sent.0 - order.trade.legs[asset].delivered.0;
         let fee = (withheld > 0).then_some(Caution::TransferFee { asset, withheld });
-        [left_behind(view, order, asset), fee]
+        [left_behind(view, order, asset).filter(|_| !is_deferred(asset)), fee]
     };
     let assets = (0..view.market().listed().len()).flat_map(of_asset);
-    let whole =
-        [price(order), wide_limit(order), better_waived(view, order), full_exit(view, order)];
+    let whole = match iou {
+        Some(_) => vec![wide_limit(order), other_way(view, order)],
+        None => vec![
+            price(order),
+            wide_limit(order),
+            other_way(view, order),
+            better_waived(view, order),
+            full_exit(view, order),
+        ],
+    };
     whole.into_iter().chain(assets).flatten().collect()
 }
 
@@ -73,6 +86,35 @@ fn wide_limit(Order { trade, least, .. }: &Order) -> Option<Caution> {
     };
     let fall = quoted.saturating_sub(least);
     (fall > quoted / 100 + 1).then_some(Caution::WideLimit { fall, quoted })
+}
+
+/// The curve pays at least the ratio at the low prices, and an exit pays it at the high ones.
+fn other_way(view: &MarketView, Order { trade, .. }: &Order) -> Option<Caution> {
+    let (coins, now) = (trade.coins.0, trade.receipt().tokens);
+    let beats = |request, by_one_in: u64| {
+        let other = view.quote(request).ok()?;
+        let (then, gains) = (other.receipt().tokens, |(new, old): (&u64, u64)| {
+            *new > old.saturating_add(old / by_one_in + 1)
+        });
+        let is_no_less = then.iter().zip(now).all(|(new, old)| *new >= old);
+        (is_no_less && then.iter().zip(now).any(gains)).then_some(then)
+    };
+    match trade.kind {
+        TradeKind::Mint => None,
+        // With something stuck, it is better only at par.
+        TradeKind::Exit
+            if view.stuck() != Waived::NONE
+                && view
+                    .quote(Request::RedeemBasket { coins })
+                    .is_ok_and(|it| it.value.0 < coins) =>
+        {
+            None
+        }
+        TradeKind::Exit => beats(Request::RedeemBasket { coins }, 1_000)
+            .map(|tokens| Caution::BetterRedeemed { tokens }),
+        TradeKind::Redeem if view.market().asset_count > 1 => None,
+        _ => beats(Request::Exit { coins }, 100).map(|tokens| Caution::BetterExit { tokens }),
+    }
 }
 
 /// The waiver that would raise the other legs most. For a basket only a large gain counts: it is

@@ -1,7 +1,7 @@
 //! What a keeper does. Whether a duty is due follows from the chain alone.
 
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use pamm::token::TokenProgram;
+use pamm::{state::Change, token::TokenProgram};
 
 use crate::{create_token_account, AccountSource, Error, MarketView, PoolView, Result};
 
@@ -29,10 +29,16 @@ impl Duty {
     /// of an asset that is still held does, so try each only once in a round.
     pub fn due(view: &MarketView, pool: Option<&PoolView>) -> Vec<Self> {
         let (market, now) = (view.market(), view.snapshot().now);
-        let ready =
-            market.queued().iter().filter(|it| it.is_ready(now)).map(|it| Self::ApplyChange(it.id));
-        let harvests =
-            now.saturating_sub(market.income.harvested_at) >= DAY && view.is_worth_harvesting();
+        // A new asset's limits wait for its listing, which puts them in force.
+        let is_early = |change| matches!(change, Change::AssetLimits { mint, .. } if market.position(&mint).is_err());
+        let ready = market
+            .queued()
+            .iter()
+            .filter(|it| it.is_ready(now) && !it.change().is_ok_and(is_early));
+        let ready = ready.map(|it| Self::ApplyChange(it.id));
+        let harvests = market.income.max_yield > 0
+            && now.saturating_sub(market.income.harvested_at) >= DAY
+            && view.is_worth_harvesting();
         ready.chain(harvests.then_some(Self::Harvest)).chain(pool.and_then(Self::of_pool)).collect()
     }
 

@@ -2,9 +2,9 @@
 
 use anchor_lang::{prelude::Pubkey, AnchorDeserialize, AnchorSerialize, Discriminator};
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm::events::{Administered, Traded};
+use pamm::events::{Administered, TradeKind, Traded, TradedLeg};
 
-use crate::MarketId;
+use crate::{trade_name, MarketId};
 
 /// Something that a market logged.
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Debug, PartialEq, Eq)]
@@ -23,6 +23,22 @@ impl Event {
             Self::Administered(event) => event.sequence,
         }
     }
+}
+
+/// [`trade_name`], or `collect` for the collection of an IOU.
+pub fn action_name(kind: TradeKind, coins: u64) -> &'static str {
+    if coins == 0 {
+        "collect"
+    } else {
+        trade_name(kind)
+    }
+}
+
+/// What a trade paid for each coin before fees. `None` where an IOU has some of that.
+pub fn trade_price(trade: &Traded) -> Option<f64> {
+    let is_whole = trade.coins > 0
+        && !(trade.kind == TradeKind::Exit && trade.legs.iter().any(TradedLeg::is_deferred));
+    is_whole.then(|| trade.value as f64 / trade.coins as f64)
 }
 
 /// The events of one market in a *successful* transaction's logs, in order.

@@ -4,7 +4,10 @@ use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction, Ins
 use anchor_spl::token_2022::spl_token_2022::extension::{
     transfer_fee::instruction::harvest_withheld_tokens_to_mint, ExtensionType,
 };
-use pamm::{accounts, instruction, pricing::Harvest};
+use pamm::{
+    accounts, instruction,
+    pricing::{Harvest, Sweep},
+};
 
 use crate::{
     addresses::reserve_accounts, create_token_account, token_account, MarketView, Result, Waived,
@@ -40,8 +43,13 @@ impl MarketView {
         Ok(self.with_reserve(settle, |other| other == usize::from(index)))
     }
 
-    /// Empties, closes and delists the vault at `index`, with what that needs around it. The
-    /// later assets in `gone` will have been swept by then.
+    /// Exactly what a sweep of the vault at `index` would take at this instant.
+    pub fn quote_sweep(&self, index: u8) -> Result<Sweep> {
+        Ok(Sweep::of(self.market(), &self.inputs, index)?)
+    }
+
+    /// Sweeps the vault at `index`, with what that needs around it. The later assets in `gone` will
+    /// have been delisted by then.
     pub fn sweep(&self, authority: Pubkey, index: u8, gone: Waived) -> Result<Vec<Instruction>> {
         let (treasury, asset) = (self.market().settings.treasury, self.market().asset(index)?);
         let mut all =

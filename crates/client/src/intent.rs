@@ -4,7 +4,8 @@ use pamm::errors::PammError::{self, *};
 use pamm_curve::Decimal;
 
 use crate::{
-    Cause, Caution, Error, MarketView, Offer, Order, Refusal, Remedy, TradeType, Waived, Wallet,
+    order::lessening, Cause, Caution, Error, IouTerms, MarketView, Offer, Order, Refusal, Remedy,
+    TradeType, Waived, Wallet,
 };
 
 /// How large a trade is to be. Amounts are base units.
@@ -37,6 +38,9 @@ pub struct TradeIntent {
     /// Whether another way out may stand in for a basket or an exit that is closed. It can pay less,
     /// so it never stands in for an exact output or a minimum price.
     pub fallback: bool,
+    /// Whether an exit with an IOU may stand in for a basket or an exit that would give up a stuck
+    /// share, or that is closed.
+    pub prefers_iou: bool,
 }
 
 impl TradeIntent {
@@ -46,7 +50,7 @@ impl TradeIntent {
     /// With the usual slippage, nothing waived and no fallback.
     pub fn new(trade: TradeType, size: Size) -> Self {
         let (slippage, waived) = (Self::USUAL_SLIPPAGE, Waived::NONE);
-        Self { trade, size, min_price: None, slippage, waived, fallback: false }
+        Self { trade, size, min_price: None, slippage, waived, fallback: false, prefers_iou: false }
     }
 
     /// Without a `wallet`, the answer is for a holder who can receive every asset. Whether the wallet
@@ -57,19 +61,45 @@ impl TradeIntent {
             return Err(Cause::NoLegs.into());
         }
         let amount = self.amount(view, wallet)?;
-        let cause = match self.as_asked(view, wallet, amount) {
-            Ok(offer) => return Ok(offer),
-            Err(cause) => cause,
-        };
         let is_plain = self.min_price.is_none() && !matches!(self.size, Size::Receive(_));
-        match is_plain.then(|| self.way_out(view, wallet, amount)).flatten() {
-            Some(offer) if self.fallback && self.trade.pays_every_asset() => {
-                Ok(Offer { instead_of: Some(cause), ..offer })
+        let mut answer = self.as_asked(view, wallet, amount).or_else(|cause| {
+            match is_plain.then(|| self.way_out(view, wallet, amount)).flatten() {
+                Some(offer) if self.fallback && self.trade.pays_every_asset() => {
+                    Ok(Offer { instead_of: Some(cause), ..offer })
+                }
+                way_out => Err(Box::new(Refusal {
+                    remedy: self.remedy(view, amount, &cause),
+                    rest_at: view.refills_at(self.trade, amount),
+                    cause,
+                    with_iou: None,
+                    way_out,
+                })),
             }
-            way_out => {
-                Err(Refusal { remedy: self.remedy(view, amount, &cause), cause, way_out }.into())
-            }
+        });
+        if !is_plain || matches!(self.trade, TradeType::Mint { .. } | TradeType::ExitDeferring) {
+            return answer;
         }
+
+        let rival = answer.as_ref().map_or_else(|it| it.way_out.as_ref(), Some);
+        let least = rival.map_or(0, |it| it.worth().saturating_add(it.worth() / 10_000));
+        let with_iou = |waived: Waived| {
+            let waived = Waived(
+                waived.0 | wallet.map_or(0, |it| it.blocked_legs().0) & !view.deferrable().0,
+            );
+            let intent = Self { trade: TradeType::ExitDeferring, ..*self };
+            let offer = intent.as_asked(&view.waiving(waived), wallet, amount).ok()?;
+            (offer.iou.is_some() && offer.worth() >= least).then_some(offer)
+        };
+        let may_stand_in = self.prefers_iou && self.trade.pays_every_asset();
+        if let Some(offer) = may_stand_in.then(|| with_iou(self.waived)).flatten() {
+            return Ok(offer);
+        }
+        let with_iou = with_iou(Waived(self.waived.0 & !view.deferrable().0));
+        match &mut answer {
+            Ok(offer) => offer.with_iou = with_iou.map(Box::new),
+            Err(refusal) => refusal.with_iou = with_iou,
+        }
+        answer
     }
 
     fn amount(&self, view: &MarketView, wallet: Option<&Wallet>) -> Result<u64, Cause> {
@@ -115,6 +145,7 @@ impl TradeIntent {
         let trade = view.attempt(self.trade, amount).map_err(|error| blame(view, error))?;
         let mut waived = view.waived();
         let is_mint = matches!(self.trade, TradeType::Mint { .. });
+        let is_deferring = self.trade == TradeType::ExitDeferring;
         let receivers = wallet.filter(|_| !is_mint).map_or(&[][..], |it| &it.receivers);
         let assets = receivers.iter().take(view.market().listed().len()).enumerate();
         for (asset, why) in assets.filter_map(|(at, it)| Some((at, it.blocked?))) {
@@ -122,7 +153,13 @@ impl TradeIntent {
                 return Err(Cause::Receiver { asset, why });
             }
             // A stranger could make that leg pay a unit before the trade lands.
-            waived = if self.trade.pays_every_asset() { waived.with(asset) } else { waived };
+            let is_deferred = is_deferring && view.deferrable().contains(asset);
+            if self.trade.pays_every_asset() && !is_deferred {
+                waived = waived.with(asset);
+            }
+        }
+        if is_deferring {
+            return self.deferring(view, waived, amount);
         }
         let (leg, view) = (view.only_leg(self.trade), &view.waiving(waived));
         let mut order = Order::new(view, request, self.slippage)?;
@@ -152,16 +189,35 @@ impl TradeIntent {
         Ok(offer)
     }
 
+    /// Where there is nothing to defer, it is the exit that waives what is stuck, and needs no account.
+    fn deferring(&self, view: &MarketView, waived: Waived, coins: u64) -> Result<Offer, Cause> {
+        let deferral =
+            view.waiving(waived).quote_deferral(coins).map_err(|error| blame(view, error))?;
+        let order = Order::of(self.trade.request(coins), deferral.trade, self.slippage)?;
+        let iou = IouTerms::new(view, deferral, lessening(self.slippage)?);
+        let is_left = |at: &usize| {
+            iou.is_none() && view.stuck().contains(*at) && deferral.trade.legs[*at].sent.0 == 0
+        };
+        let left = (0..view.market().listed().len()).filter(is_left);
+        Ok(Offer::deferring(&view.waiving(left.fold(waived, Waived::with)), order, iou))
+    }
+
     /// The basket if it works. Otherwise the exit that is worth most at the prices of the last
     /// trade, since a feed that has failed may read anything.
     fn way_out(&self, view: &MarketView, wallet: Option<&Wallet>, coins: u64) -> Option<Offer> {
         match self.trade {
             TradeType::Mint { .. } => return None,
+            TradeType::ExitDeferring => {
+                let blocked = wallet?.blocked_legs().0 & !view.deferrable().0;
+                return self.deferring(view, Waived(view.waived().0 | blocked), coins).ok();
+            }
             // With nothing broken, the amount is at fault.
             TradeType::Redeem { asset }
                 if view.unpriced() == Waived::NONE
                     && view.snapshot().vaults.get(usize::from(asset))?.available
-                    && view.attempt(self.trade, coins).is_err() =>
+                    && view
+                        .attempt(self.trade, coins)
+                        .is_err_and(|it| it != OutflowLimitExceeded) =>
             {
                 return None
             }
@@ -180,7 +236,8 @@ impl TradeIntent {
             .sum()
         };
         offer(TradeType::RedeemBasket, blocked).or_else(|| {
-            let choices = [Waived(blocked.0 | view.unpriced().0), blocked];
+            let choices =
+                [view.stuck(), view.unpriced(), Waived::NONE].map(|it| Waived(blocked.0 | it.0));
             let exits = choices.into_iter().filter_map(|waived| offer(TradeType::Exit, waived));
             exits.max_by(|a, b| worth(a).total_cmp(&worth(b)))
         })
@@ -202,7 +259,9 @@ impl TradeIntent {
         };
         Some(match error {
             VaultTooSmall | ShareOutOfBand | SupplyCapExceeded | AssetCapExceeded
-            | AmountAboveSupply => most().unwrap_or(Remedy::NoSmallerAmount),
+            | AmountAboveSupply | MintLimitExceeded | OutflowLimitExceeded => {
+                most().unwrap_or(Remedy::NoSmallerAmount)
+            }
             RedemptionsStopped => Remedy::Wait(market.redemptions_stopped_until),
             ExitNotYetOpen => Remedy::Wait(view.exit_opens_at()),
             RepricingPending => {
@@ -220,9 +279,7 @@ impl MarketView {
     /// Whether a holder of some amount can leave, by the basket or by the way out in its place.
     pub fn has_way_out(&self) -> bool {
         let exit = |waived| self.waiving(waived).check_open(TradeType::Exit).is_ok();
-        self.check_open(TradeType::RedeemBasket).is_ok()
-            || exit(self.unpriced())
-            || exit(Waived::NONE)
+        self.check_open(TradeType::RedeemBasket).is_ok() || exit(self.stuck()) || exit(Waived::NONE)
     }
 }
 

@@ -32,11 +32,14 @@ mod addresses;
 mod admin;
 mod backing;
 mod cautions;
+mod collecting;
 mod duties;
 mod error;
 mod events;
 mod income;
 mod intent;
+mod iou;
+mod limits;
 mod lookup;
 mod metadata;
 #[cfg(feature = "rpc")]
@@ -61,10 +64,13 @@ pub use admin::MarketId;
 pub use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
 pub use backing::Backing;
 pub use cautions::Caution;
+pub use collecting::Payout;
 pub use duties::Duty;
 pub use error::{Error, Result};
-pub use events::{events_in_logs, Event};
+pub use events::{action_name, events_in_logs, trade_price, Event};
 pub use intent::{Size, TradeIntent};
+pub use iou::{HeldIou, IouTerms};
+pub use limits::Limit;
 pub use metadata::Metadata;
 pub use new_mint::NewMint;
 pub use offer::{Cause, Offer, Refusal, Remedy};
@@ -81,7 +87,7 @@ pub use solana_signature::Signature;
 pub use source::AccountSource;
 pub use staking::{PoolEffect, PoolIntent, PoolRefusal, Staker};
 pub use text::{label, printable, to_label, trade_name};
-pub use view::MarketView;
+pub use view::{next_step, MarketView};
 pub use wallet::{Holdings, Wallet};
 #[cfg(feature = "rpc")]
 pub use {

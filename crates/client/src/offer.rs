@@ -1,11 +1,12 @@
 //! The two answers to a [`TradeIntent`](crate::TradeIntent).
 
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use pamm::errors::PammError;
+use pamm::{errors::PammError, pricing::Receipt};
 use pamm_curve::Decimal;
 
 use crate::{
-    cautions::cautions, Blocked, Caution, Error, MarketView, Order, Pocket, Waived, Wallet,
+    cautions::cautions, Blocked, Caution, Error, IouTerms, MarketView, Order, Pocket, Waived,
+    Wallet,
 };
 
 /// An order that the market takes, with what its holder must know.
@@ -22,6 +23,10 @@ pub struct Offer {
     pub instead_of: Option<Cause>,
     /// Their other accounts that hold some of what it spends, once a route has looked.
     pub elsewhere: Vec<Pocket>,
+    /// The IOU that it gives for what is stuck.
+    pub iou: Option<IouTerms>,
+    /// If it gives up a stuck share, the exit that keeps that share. Offer this one first.
+    pub with_iou: Option<Box<Offer>>,
 }
 
 /// Why a trade does not work, and what would.
@@ -33,6 +38,10 @@ pub struct Refusal {
     pub cause: Cause,
     /// How much of the same trade works, or when it will.
     pub remedy: Option<Remedy>,
+    /// If a rate limit is the cause, by when it will have let the whole amount through.
+    pub rest_at: Option<i64>,
+    /// The exit with an IOU for what is stuck, if that is worth more than `way_out`.
+    pub with_iou: Option<Offer>,
     /// Another way to leave with the same coins, which may pay less.
     pub way_out: Option<Offer>,
 }
@@ -83,8 +92,23 @@ pub enum Remedy {
 impl Offer {
     /// `order` was quoted on `view`.
     pub(crate) fn new(view: &MarketView, order: Order) -> Self {
-        let cautions = cautions(view, &order);
-        Self { order, waived: view.waived(), cautions, instead_of: None, elsewhere: vec![] }
+        Self::deferring(view, order, None)
+    }
+
+    pub(crate) fn deferring(view: &MarketView, order: Order, iou: Option<IouTerms>) -> Self {
+        let (cautions, waived) = (cautions(view, &order, iou.as_ref()), view.waived());
+        Self { order, waived, cautions, instead_of: None, elsewhere: vec![], iou, with_iou: None }
+    }
+
+    /// What it pays now, and what its IOU would pay at the last known prices. Before fees.
+    pub fn worth(&self) -> u64 {
+        self.order.trade.value.0.saturating_add(self.iou.map_or(0, |it| it.worth.0))
+    }
+
+    /// The legs that need no receiver: the waived ones, and deferred ones that the wallet cannot take yet.
+    pub(crate) fn unreceived(&self, wallet: &Wallet) -> Waived {
+        let deferred = self.iou.map_or(0, |it| it.deferral.deferred.0);
+        Waived(self.waived.0 | deferred & wallet.blocked_legs().0)
     }
 
     /// [`Order::instructions_for`], with its legs waived.
@@ -93,7 +117,18 @@ impl Offer {
         view: &MarketView,
         wallet: &Wallet,
     ) -> crate::Result<Vec<Instruction>> {
-        self.order.instructions_for(&view.waiving(self.waived), wallet)
+        let (view, order) = (&view.waiving(self.waived), &self.order);
+        let Some(iou) = &self.iou else { return order.instructions_for(view, wallet) };
+        let tokens = std::array::from_fn(|at| order.least.tokens[at].max(iou.least_tokens[at]));
+        let least = Receipt { coins: order.trade.coins.0, value: iou.least_owed, tokens };
+        let (coin, unreceived) = (&view.market().coin_mint, self.unreceived(wallet));
+        let account = |mint: &Pubkey, _| match view.market().position(mint) {
+            // No token account. Should that leg be paid after all, the exit fails.
+            Ok(index) if unreceived.contains(index) => Ok(wallet.owner),
+            _ => wallet.side(coin, mint),
+        };
+        let exit = view.exit_deferring(wallet.owner, wallet.free_iou()?, &least, account)?;
+        order.around(&view.waiving(unreceived), wallet, exit)
     }
 }
 
@@ -108,6 +143,6 @@ impl From<Error> for Cause {
 
 impl From<Cause> for Box<Refusal> {
     fn from(cause: Cause) -> Self {
-        Box::new(Refusal { cause, remedy: None, way_out: None })
+        Box::new(Refusal { cause, remedy: None, rest_at: None, with_iou: None, way_out: None })
     }
 }

@@ -26,14 +26,12 @@ pub struct Order {
 impl Order {
     /// Quotes `request`, accepting results up to the share `slippage` below the quote.
     pub fn new(view: &MarketView, request: Request, slippage: Decimal) -> Result<Self> {
-        let kept = Decimal::ONE.0.checked_sub(slippage.0);
-        let kept =
-            kept.ok_or_else(|| Error::Failed("The slippage is above 100%. Use less".into()))?;
-        // Rounded up, so that the loss is never more than the slippage.
-        let less = |amount: u64| {
-            (u128::from(amount) * u128::from(kept)).div_ceil(Decimal::ONE.0.into()) as u64
-        };
-        let trade = view.quote(request)?;
+        lessening(slippage).map(drop)?;
+        Self::of(request, view.quote(request)?, slippage)
+    }
+
+    pub(crate) fn of(request: Request, trade: Trade, slippage: Decimal) -> Result<Self> {
+        let less = lessening(slippage)?;
         let Receipt { coins, value, tokens } = trade.receipt();
         let least = Receipt { coins: less(coins), value: less(value), tokens: tokens.map(less) };
         Ok(Self { request, trade, least })
@@ -69,6 +67,22 @@ impl Order {
 
     /// [`Order::instructions`], between the wallet's sources and receivers.
     pub fn instructions_for(&self, view: &MarketView, wallet: &Wallet) -> Result<Vec<Instruction>> {
+        let (paid_in, _) = self.payment(view)?;
+        let account = |mint: &Pubkey, _| wallet.side(&paid_in, mint);
+        self.around(
+            view,
+            wallet,
+            view.trade_between(wallet.owner, self.request, &self.least, account)?,
+        )
+    }
+
+    /// `trade`, with the token accounts and the wrapping that this order needs.
+    pub(crate) fn around(
+        &self,
+        view: &MarketView,
+        wallet: &Wallet,
+        trade: Instruction,
+    ) -> Result<Vec<Instruction>> {
         let (holder, (paid_in, amount)) = (&wallet.owner, self.payment(view)?);
         let (mut before, mut after) = (vec![], vec![]);
         let source = wallet.source(&paid_in)?;
@@ -102,12 +116,15 @@ impl Order {
             before.push(transfer(holder, &pocket.address, amount - held));
             before.push(sync_native(&spl_token::ID, &pocket.address)?);
         }
-        let account = |mint: &Pubkey, _| {
-            Ok(if *mint == paid_in { source } else { wallet.receiver(mint)? }.address)
-        };
-        let trade = view.trade_between(*holder, self.request, &self.least, account)?;
         Ok([before, vec![trade], after].concat())
     }
+}
+
+/// Takes the share `slippage` off an amount. It rounds up, so that the loss is never more than that.
+pub(crate) fn lessening(slippage: Decimal) -> Result<impl Fn(u64) -> u64 + Copy> {
+    let kept = Decimal::ONE.0.checked_sub(slippage.0);
+    let kept = kept.ok_or_else(|| Error::Failed("The slippage is above 100%. Use less".into()))?;
+    Ok(move |amount| (u128::from(amount) * u128::from(kept)).div_ceil(Decimal::ONE.0.into()) as u64)
 }
 
 fn afford(symbol: String, held: u64, needed: u64) -> Result<()> {

@@ -3,10 +3,12 @@
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
 use pamm::{
     errors::PammError,
-    oracle::{PostedPrice, PriceSource},
+    oracle::{Post, PostedPrice, PriceSource},
     pricing::Price,
     state::{Annex, Market},
 };
+
+use pamm_curve::Decimal;
 
 use crate::{sizes::last, MarketId, MarketView};
 
@@ -80,7 +82,14 @@ impl MarketView {
     /// Why the source's publisher could not post this price now.
     pub fn post_refusal(&self, id: SourceId, price: Price) -> Option<PostRefusal> {
         let (source, posted) = self.source(id).filter(|it| it.0.publisher().is_some())?;
-        let outcome = |price| { posted }.post(&source, price, self.snapshot().now);
+        let stopped_until = self.market().redemptions_stopped_until;
+        let outcome = |price| {
+            { posted }.publish(
+                &source,
+                Post { price, is_usable: true, stopped_until },
+                self.snapshot().now,
+            )
+        };
         Some(match outcome(price).err()? {
             PammError::PriceMovedTooFast => {
                 let from = posted.price;
@@ -95,12 +104,36 @@ impl MarketView {
         })
     }
 
-    /// Whether a keeper should post `price`: at half of the age limit, or once it has moved by 0.1%.
-    pub fn is_post_due(&self, id: SourceId, price: Price) -> bool {
-        self.source(id).is_some_and(|(source, posted)| {
-            let is_old =
-                self.snapshot().now.saturating_sub(posted.time) >= i64::from(source.max_age / 2);
-            is_old || price.0.abs_diff(posted.price) > posted.price / 1_000
+    /// What a keeper should post, if anything, when `price` is the truth.
+    ///
+    /// It posts at half of the age limit, or once the price has moved by 0.1%. Where the program would
+    /// not take that price yet, it marks the old one as unusable at once, and walks there in unusable
+    /// steps. An error if the price is out of range, once the old one is marked.
+    pub fn next_post(&self, id: SourceId, price: Price) -> Result<Option<Post>, PostRefusal> {
+        let Some((source, posted)) = self.source(id) else { return Ok(None) };
+        let (now, stopped_until) = (self.snapshot().now, self.market().redemptions_stopped_until);
+        let post = |price, is_usable| Post { price, is_usable, stopped_until };
+        let is_old = now.saturating_sub(posted.time) >= i64::from(source.max_age / 2);
+        let has_moved = price.0.abs_diff(posted.price) > posted.price / 1_000;
+        let (standing, is_marked) = (Price(posted.price), posted.is_unusable());
+        let can_mark = !is_marked && (source.min_price..=source.max_price).contains(&posted.price);
+        let mark = can_mark.then(|| post(standing, false));
+        Ok(match self.post_refusal(id, price) {
+            Some(refusal @ PostRefusal::OutOfRange { .. }) => Some(mark.ok_or(refusal)?),
+            // During a stop no other price can be posted.
+            _ if now < stopped_until && has_moved => mark,
+            _ if now < stopped_until => (is_old || is_marked).then(|| post(standing, true)),
+            Some(PostRefusal::TooFast { farthest, .. }) if has_moved => {
+                // Each step costs a fee, so it waits for a tenth of the hourly move.
+                let step =
+                    u128::from(farthest.0.abs_diff(posted.price)) * u128::from(Decimal::ONE.0);
+                let is_due = step * 10 >= u128::from(posted.price) * u128::from(source.max_move);
+                (!is_marked || is_due && step > 0).then(|| post(farthest, false))
+            }
+            Some(PostRefusal::TooFast { farthest, .. }) => {
+                (is_old || is_marked).then(|| post(farthest, true))
+            }
+            None => (is_old || has_moved || is_marked).then(|| post(price, true)),
         })
     }
 }

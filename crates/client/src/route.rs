@@ -62,7 +62,7 @@ impl Route {
             _ => {}
         }
 
-        let proceeds = offer.order.proceeds(&view.waiving(offer.waived));
+        let proceeds = offer.order.proceeds(&view.waiving(offer.unreceived(wallet)));
         let receivers =
             proceeds.iter().map(|mint| wallet.receiver(mint)).collect::<Result<Vec<_>>>()?;
         let is_used = |to: &&Pubkey| receivers.iter().any(|it| [it.address, it.owner].contains(to));

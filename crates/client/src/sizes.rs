@@ -22,10 +22,16 @@ const MOST_STEPS: usize = 10_000;
 #[allow(missing_docs)]
 #[non_exhaustive]
 pub enum TradeType {
-    Mint { asset: u8 },
-    Redeem { asset: u8 },
+    Mint {
+        asset: u8,
+    },
+    Redeem {
+        asset: u8,
+    },
     RedeemBasket,
     Exit,
+    /// An exit that takes an IOU for what is stuck.
+    ExitDeferring,
 }
 
 impl TradeType {
@@ -35,13 +41,13 @@ impl TradeType {
             Self::Mint { asset } => Request::Mint { asset, tokens: amount },
             Self::Redeem { asset } => Request::Redeem { asset, coins: amount },
             Self::RedeemBasket => Request::RedeemBasket { coins: amount },
-            Self::Exit => Request::Exit { coins: amount },
+            Self::Exit | Self::ExitDeferring => Request::Exit { coins: amount },
         }
     }
 
     /// Whether it pays a part of each asset, and so has legs to waive.
     pub fn pays_every_asset(self) -> bool {
-        matches!(self, Self::RedeemBasket | Self::Exit)
+        matches!(self, Self::RedeemBasket | Self::Exit | Self::ExitDeferring)
     }
 }
 
@@ -56,7 +62,10 @@ pub(crate) fn last(mut low: u64, mut high: u64, holds: impl Fn(u64) -> bool) -> 
 
 impl MarketView {
     pub(crate) fn attempt(&self, trade: TradeType, amount: u64) -> Checked<Trade> {
-        price_waiving(self.market(), &self.inputs, trade.request(amount), self.waived())
+        match trade {
+            TradeType::ExitDeferring => Ok(self.quote_deferral(amount)?.trade),
+            _ => price_waiving(self.market(), &self.inputs, trade.request(amount), self.waived()),
+        }
     }
 
     /// Why no asset can mint now.
@@ -64,7 +73,7 @@ impl MarketView {
         check_minting(self.market(), self.snapshot())
     }
 
-    /// When `exit` needs no waiver, if a price that is out stays so.
+    /// When `exit` takes an unpriced asset too, if a price that is out stays so.
     pub fn exit_opens_at(&self) -> i64 {
         exit_opens_at(self.market())
     }

@@ -3,17 +3,17 @@
 use std::{collections::HashMap, hash::BuildHasher};
 
 use anchor_lang::{
-    prelude::{Pubkey, Rent},
+    prelude::{Clock, Pubkey, Rent},
     solana_program::sysvar::SysvarId,
     system_program,
 };
 use backstop::{Pool, Ticket};
-use pamm::token::TokenAccount;
+use pamm::{state::MAX_IOUS, token::TokenAccount};
 use solana_account::Account;
 
 use crate::{
-    lookup::table_content, token_account, wallet::tokens, Error, MarketId, MarketView, Pocket,
-    PoolId, PoolView, Result, Wallet,
+    lookup::table_content, token_account, wallet::tokens, Error, HeldIou, MarketId, MarketView,
+    Pocket, PoolId, PoolView, Result, Waived, Wallet,
 };
 
 /// A node, a cache of your own, or a map of accounts. The first three methods are all that one needs.
@@ -30,6 +30,12 @@ pub trait AccountSource {
     /// One account.
     fn account(&self, address: &Pubkey) -> Result<Option<Account>> {
         Ok(self.accounts(&[*address])?.pop().flatten())
+    }
+
+    /// The cluster's clock.
+    fn clock(&self) -> Result<Clock> {
+        let clock = self.account(&Clock::id())?.and_then(|it| bincode::deserialize(&it.data).ok());
+        clock.ok_or_else(|| Error::Failed("The clock's account is missing".into()))
     }
 
     /// A market, with its vaults and prices.
@@ -51,7 +57,7 @@ pub trait AccountSource {
         Ok(!view.table_addresses().iter().all(|address| table.contains(address)))
     }
 
-    /// `owner`'s associated accounts, in one read.
+    /// `owner`'s associated accounts in one read, and its IOUs in another where there can be any.
     fn wallet(&self, view: &MarketView, owner: Pubkey) -> Result<Wallet> {
         let mut pockets: Vec<_> =
             tokens(view).map(|token| Pocket::associated(owner, token)).collect();
@@ -61,7 +67,16 @@ pub trait AccountSource {
         for (index, (pocket, account)) in pockets.iter_mut().zip(&accounts).enumerate() {
             pocket.fill(account.as_ref(), view.starts_frozen.contains(index));
         }
-        Ok(Wallet { owner, lamports, sources: pockets.clone(), receivers: pockets })
+        let may_have = view.market().has_ious == 1 || view.deferrable() != Waived::NONE;
+        let ious = if may_have { self.ious(view.id(), &owner)? } else { vec![] };
+        Ok(Wallet { owner, lamports, sources: pockets.clone(), receivers: pockets, ious })
+    }
+
+    /// `owner`'s IOUs, by their indexes.
+    fn ious(&self, id: MarketId, owner: &Pubkey) -> Result<Vec<Option<HeldIou>>> {
+        let addresses: Vec<_> = (0..MAX_IOUS).map(|index| id.iou(owner, index)).collect();
+        let found = addresses.iter().zip(self.accounts(&addresses)?);
+        Ok(found.map(|(address, account)| HeldIou::parse(id, *address, &account?)).collect())
     }
 
     /// Makes the token account at `address` a source. The holder must own it, or be its delegate.

@@ -82,14 +82,25 @@ impl MarketView {
                 (id.instruction(basket, instruction::Exit { coins, min_tokens }), None)
             }
         };
+        match only {
+            Some(only) => Ok(self.with_reserve(instruction, |index| usize::from(only) == index)),
+            None => self.with_receivers(instruction, account),
+        }
+    }
+
+    /// Adds the reserve accounts, and a receiver for each leg that is not waived.
+    pub(crate) fn with_receivers(
+        &self,
+        instruction: Instruction,
+        account: impl Fn(&Pubkey, TokenProgram) -> Result<Pubkey>,
+    ) -> Result<Instruction> {
         let is_taken = |index| !self.waived().contains(index);
-        let moves = |index| only.map_or(is_taken(index), |only| usize::from(only) == index);
-        let mut instruction = self.with_reserve(instruction, moves);
-        for (index, asset) in market.listed().iter().enumerate().filter(|_| only.is_none()) {
+        let mut instruction = self.with_reserve(instruction, is_taken);
+        for (index, asset) in self.market().listed().iter().enumerate() {
             instruction.accounts.push(if is_taken(index) {
                 AccountMeta::new(account(&asset.mint, asset.program())?, false)
             } else {
-                AccountMeta::new_readonly(id.program, false)
+                AccountMeta::new_readonly(self.id().program, false)
             });
         }
         Ok(instruction)

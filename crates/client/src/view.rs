@@ -12,10 +12,19 @@ use pamm::{
     state::{Annex, Asset, Change, Market, Pricing},
     token::{multiplier, MintFacts},
 };
-use pamm_curve::{Coins, State};
+use pamm_curve::{Coins, Decimal, State};
 use solana_account::Account;
 
 use crate::{addresses::reserve_accounts, label, printable, Error, MarketId, Metadata, Result};
+
+/// The share of itself by which a scaled mint's multiplier is scheduled to move, from the mint's data.
+pub fn next_step(mint: &[u8], now: i64) -> Option<Decimal> {
+    // Only a scaled mint has a multiplier at the end of time.
+    let (present, next) = (multiplier(mint, now)?.low.0, multiplier(mint, i64::MAX)?.low.0);
+    let step = u128::from(present.abs_diff(next)) * u128::from(Decimal::ONE.0);
+    let step = u64::try_from(step.div_ceil(present.min(next).into())).unwrap_or(u64::MAX);
+    (step > 0).then_some(Decimal(step))
+}
 
 /// A market with its supply, vaults and prices, at one instant.
 #[derive(Clone, Debug)]
@@ -24,6 +33,7 @@ pub struct MarketView {
     market: Box<Market>,
     annex: Option<Box<Annex>>,
     multipliers: Vec<Option<Prices>>,
+    steps: Vec<Option<Decimal>>,
     pub(crate) inputs: Inputs,
     waived: Waived,
     metadata: Option<Metadata>,
@@ -91,6 +101,11 @@ impl MarketView {
             let (_, mint) = rest.iter().find(|(key, _)| *key == asset.mint)?;
             multiplier(&mint.data, clock.unix_timestamp)
         };
+        let step = |asset: &Asset| {
+            let (_, mint) = rest.iter().find(|(key, _)| *key == asset.mint)?;
+            next_step(&mint.data, clock.unix_timestamp)
+        };
+        let steps = market.listed().iter().map(step).collect();
         let multipliers = market.listed().iter().map(shown).collect();
 
         let infos: Vec<AccountInfo> = (rest.iter_mut())
@@ -105,6 +120,7 @@ impl MarketView {
             market,
             annex,
             multipliers,
+            steps,
             inputs,
             waived: Waived::NONE,
             metadata,
@@ -139,9 +155,19 @@ impl MarketView {
         *self.multipliers.get(index)?
     }
 
+    /// The [`next_step`] of the asset at `index`.
+    pub fn next_step(&self, index: usize) -> Option<Decimal> {
+        *self.steps.get(index)?
+    }
+
     /// The time, the supply, and each vault with its prices.
     pub fn snapshot(&self) -> &Snapshot {
         &self.inputs.snapshot
+    }
+
+    /// All that the program's own pricing reads besides the market.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
     }
 
     /// The coin's symbol, safe to print.
@@ -210,6 +236,12 @@ impl MarketView {
     pub fn unpriced(&self) -> Waived {
         let assets = self.market.listed().iter().zip(&self.inputs.snapshot.vaults).enumerate();
         assets.filter(|(_, (asset, vault))| vault.is_unpriced(asset)).map(|it| it.0).collect()
+    }
+
+    /// The holdings whose vault is unavailable, or whose price is unusable.
+    pub fn stuck(&self) -> Waived {
+        let assets = self.market.listed().iter().zip(&self.inputs.snapshot.vaults).enumerate();
+        assets.filter(|(_, (asset, vault))| vault.is_stuck(asset)).map(|it| it.0).collect()
     }
 
     /// Exactly what the trade would do at this instant.

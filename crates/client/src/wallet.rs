@@ -2,9 +2,9 @@
 
 use anchor_lang::prelude::Pubkey;
 use anchor_spl::token::spl_token::native_mint;
-use pamm::{pricing::Waived, token::TokenProgram};
+use pamm::{errors::PammError, pricing::Waived, state::MAX_IOUS, token::TokenProgram};
 
-use crate::{Blocked, Error, MarketView, Pocket, Result};
+use crate::{Blocked, Error, HeldIou, MarketView, Pocket, Result};
 
 /// Of a wallet's SOL, [`Wallet::most`] leaves this much for fees and rent.
 const KEPT_LAMPORTS: u64 = 20_000_000;
@@ -45,6 +45,8 @@ pub struct Wallet {
     pub sources: Vec<Pocket>,
     /// In the same order.
     pub receivers: Vec<Pocket>,
+    /// Its IOUs, by their indexes. Empty while the market has none and can give none.
+    pub ious: Vec<Option<HeldIou>>,
 }
 
 /// Each listed asset's mint, and last the coin's.
@@ -67,7 +69,7 @@ impl Wallet {
             .map(|(token, balance)| Pocket { balance, ..Pocket::associated(holdings.owner, token) })
             .collect();
         let Holdings { owner, lamports, .. } = *holdings;
-        Self { owner, lamports, sources: pockets.clone(), receivers: pockets }
+        Self { owner, lamports, sources: pockets.clone(), receivers: pockets, ious: vec![] }
     }
 
     /// What the sources hold.
@@ -89,6 +91,17 @@ impl Wallet {
     /// The account that is paid in this token.
     pub fn receiver(&self, mint: &Pubkey) -> Result<&Pocket> {
         pocket_of(&self.receivers, mint)
+    }
+
+    /// Its account for `mint`, in a trade that it pays for in `paid_in`.
+    pub(crate) fn side(&self, paid_in: &Pubkey, mint: &Pubkey) -> Result<Pubkey> {
+        Ok(if mint == paid_in { self.source(mint)? } else { self.receiver(mint)? }.address)
+    }
+
+    /// The index for its next IOU.
+    pub fn free_iou(&self) -> Result<u8> {
+        let is_free = |index: &u8| self.ious.get(usize::from(*index)).is_none_or(Option::is_none);
+        Ok((0..MAX_IOUS).find(is_free).ok_or(PammError::TooManyIous)?)
     }
 
     /// What its source for this token can pay. For wrapped SOL that includes SOL.

@@ -7,11 +7,13 @@ use std::{
 
 use chrono::{DateTime, SecondsFormat};
 use pamm::{
-    events::{Action, TradeKind},
+    events::{Action, TradeKind, Traded},
     state::{Asset, Change},
     token::MintFacts,
 };
-use pamm_client::{label, trade_name, Content, Event, MarketView, Pubkey, Record, Rpc};
+use pamm_client::{
+    action_name, label, trade_price, Content, Event, MarketView, Pubkey, Record, Rpc,
+};
 use pamm_text::{as_text, Units};
 
 use crate::{
@@ -133,14 +135,15 @@ impl<'a> Export<'a> {
 
     fn row(&self, record: &Record) -> Row {
         let trade = |kind: TradeKind, holder, coins| Row {
-            action: trade_name(kind),
+            action: action_name(kind, coins),
             wallet: Some(holder),
             coins: Some(coins),
             ..Row::default()
         };
         match &record.content {
             Content::Logged(Event::Traded(it)) => Row {
-                price: quotient(it.value, it.coins),
+                price: trade_price(it),
+                note: self.deferred(it),
                 reserve_and_supply: Some((it.reserve, it.supply)),
                 legs: (it.legs.iter())
                     .map(|leg| Leg { mint: leg.mint, tokens: leg.tokens, fee: Some(leg.fee) })
@@ -168,6 +171,14 @@ impl<'a> Export<'a> {
             }
             _ => Row { action: "unknown", note: Some(LOST.into()), ..Row::default() },
         }
+    }
+
+    fn deferred(&self, trade: &Traded) -> Option<String> {
+        let legs =
+            trade.legs.iter().filter(|leg| trade.kind == TradeKind::Exit && leg.is_deferred());
+        let names = legs.filter_map(|leg| self.columns.iter().find(|it| it.mint == leg.mint));
+        let names: Vec<_> = names.map(|column| column.name.as_str()).collect();
+        (!names.is_empty()).then(|| format!("with an IOU for {}", names.join(" and ")))
     }
 
     fn add(&self, record: &Record, sheet: &mut Sheet) -> Result<()> {

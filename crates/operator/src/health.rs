@@ -6,7 +6,7 @@ use pamm::{
     errors::PammError,
     state::{Pending, EXPIRY},
 };
-use pamm_client::{AccountSource, Backing, MarketView, PoolView, Pubkey};
+use pamm_client::{AccountSource, Backing, Limit, MarketView, PoolView, Pubkey};
 use pamm_curve::Decimal;
 use serde::{Deserialize, Serialize};
 
@@ -51,6 +51,16 @@ pub enum Problem {
     },
     BelowPar,
     NearSupplyCap,
+    /// Under a tenth of `max_mint` is left.
+    NearMintLimit,
+    /// The same for an asset's `max_outflow`.
+    NearOutflowLimit {
+        asset: usize,
+    },
+    /// A vault holds less than is set aside for IOUs.
+    IousShort {
+        asset: usize,
+    },
     MintingStopped,
     RedemptionsStopped {
         until: i64,
@@ -116,6 +126,7 @@ impl Problem {
             Self::BelowPar
             | Self::RedemptionsStopped { .. }
             | Self::Flagged { .. }
+            | Self::IousShort { .. }
             | Self::Shortfall { .. }
             | Self::VaultUnavailable { is_held: true, .. }
             | Self::PriceUnusable { is_held: true, .. } => Severity::Critical,
@@ -133,6 +144,7 @@ pub fn problems(view: &MarketView, pool: Option<&PoolView>, min_ratio: Decimal) 
         (view.backing() == Backing::BelowPar).then_some(Problem::BelowPar),
         is_near(view.snapshot().supply.0, market.settings.supply_cap)
             .then_some(Problem::NearSupplyCap),
+        is_nearly_empty(view.mint_limit()).then_some(Problem::NearMintLimit),
         (market.minting_stopped == 1).then_some(Problem::MintingStopped),
         until.map(|until| Problem::RedemptionsStopped { until }),
         until
@@ -154,7 +166,11 @@ fn is_near(amount: u64, cap: u64) -> bool {
     (1..u64::MAX).contains(&cap) && u128::from(amount) * 10 >= u128::from(cap) * 9
 }
 
-fn of_asset(view: &MarketView, asset: usize) -> [Option<Problem>; 3] {
+fn is_nearly_empty(limit: Option<Limit>) -> bool {
+    limit.is_some_and(|it| is_near(it.size - it.room, it.size))
+}
+
+fn of_asset(view: &MarketView, asset: usize) -> [Option<Problem>; 5] {
     let (listed, vault) = (&view.market().assets[asset], &view.snapshot().vaults[asset]);
     let (config, holding) = (&listed.config, listed.holding(vault.balance).0);
     let is_held = holding > 0 && listed.written_off == 0;
@@ -179,7 +195,10 @@ fn of_asset(view: &MarketView, asset: usize) -> [Option<Problem>; 3] {
     });
     [
         trouble,
-        is_near(holding, config.cap).then_some(Problem::NearCap { asset }),
+        (view.missing_for_ious(asset) > 0).then_some(Problem::IousShort { asset }),
+        is_nearly_empty(view.outflow_limit(asset)).then_some(Problem::NearOutflowLimit { asset }),
+        is_near(holding.saturating_add(view.market().set_aside[asset].tokens), config.cap)
+            .then_some(Problem::NearCap { asset }),
         is_near_band.then_some(Problem::NearBand { asset }),
     ]
 }

@@ -21,9 +21,11 @@ mod operation;
 
 pub mod health;
 mod issuers;
+mod weaknesses;
 
 pub use error::{Error, Power, Result};
 pub use file::MarketFile;
 pub use operation::Operation;
 pub use plan::{differences, Amendment, Locked, Note, Plan, Purpose, Step};
 pub use target::{Applicant, Renaming, Target};
+pub use weaknesses::{KeyRole, Movement, Weakness};

@@ -12,15 +12,38 @@ use crate::{capital, error::require, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Operation {
-    Apply { id: u64 },
-    Cancel { id: u64 },
-    WriteOff { asset: u8 },
-    Book { asset: u8, tokens: u64 },
-    AddCapital { asset: u8, tokens: u64 },
-    SettleFees { asset: u8 },
+    Apply {
+        id: u64,
+    },
+    Cancel {
+        id: u64,
+    },
+    WriteOff {
+        asset: u8,
+    },
+    /// Proposes its present multiplier as the least one.
+    AcceptMultiplier {
+        asset: u8,
+    },
+    Book {
+        asset: u8,
+        tokens: u64,
+    },
+    AddCapital {
+        asset: u8,
+        tokens: u64,
+    },
+    SettleFees {
+        asset: u8,
+    },
     StopMinting,
-    StopRedemptions { seconds: u32 },
-    Resume { minting: bool, redemptions: bool },
+    StopRedemptions {
+        seconds: u32,
+    },
+    Resume {
+        minting: bool,
+        redemptions: bool,
+    },
     Nominate(Pubkey),
     WithdrawNomination,
     Accept,
@@ -55,14 +78,21 @@ impl Operation {
         signer: Pubkey,
     ) -> Result<Vec<Instruction>> {
         let (id, market, holder) = (view.id(), view.market(), view.metadata_holder());
+        let amend = if market.is_open == 1 { MarketId::propose } else { MarketId::configure };
         Ok(match self {
             Self::Apply { id } => Duty::ApplyChange(id).instructions(chain, view, None, signer)?,
             Self::Cancel { id: change } => vec![id.cancel_change(signer, change)],
             Self::WriteOff { asset } => {
                 let asset = market.asset(asset)?;
-                let amend =
-                    if market.is_open == 1 { MarketId::propose } else { MarketId::configure };
                 vec![amend(&id, signer, Change::WriteOff { mint: asset.mint }, asset.program())]
+            }
+            Self::AcceptMultiplier { asset: index } => {
+                let (asset, index) = (market.asset(index)?, usize::from(index));
+                let least = view.annex().map_or(0, |annex| annex.least_multipliers[index]);
+                let present = view.multiplier(index).filter(|it| it.high.0 < least);
+                let multiplier = present.context("that asset's multiplier has not fallen")?.low.0;
+                let change = Change::LeastMultiplier { mint: asset.mint, multiplier };
+                vec![amend(&id, signer, change, asset.program())]
             }
             Self::Book { asset, tokens } => vec![view.book(signer, asset, tokens)?],
             Self::AddCapital { asset, tokens } => {

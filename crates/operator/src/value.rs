@@ -61,3 +61,7 @@ pub(crate) fn feed_id(text: &str) -> Result<[u8; 32]> {
         digits.filter(|digits| digits.len() == 64).context("a feed id is 64 hexadecimal digits")?;
     Ok(std::array::from_fn(|at| (digits[2 * at] * 16 + digits[2 * at + 1]) as u8))
 }
+
+pub fn fee(text: &str) -> Result<Decimal> {
+    within(text, number::share(text)?, Decimal(0)..=pamm::state::MAX_FEE, "at most 5%")
+}

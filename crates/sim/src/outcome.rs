@@ -34,6 +34,17 @@ pub struct Fill {
 pub enum Call {
     /// To the market.
     Trade(Request, Waived, Receipt),
+    /// An exit of these coins that took an IOU.
+    Defer(u64, Receipt),
+    /// The collection of one part of an IOU.
+    Collect {
+        /// Its place among those that are outstanding, the oldest first.
+        iou: usize,
+        /// An index into the listed assets.
+        asset: u8,
+        /// What it paid.
+        receipt: Receipt,
+    },
     /// With the coins that it minted.
     Harvest(u64),
     /// To the backstop, as are the rest.

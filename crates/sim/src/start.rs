@@ -7,7 +7,7 @@ use pamm::{
     oracle::{PriceSource, Prices},
     pricing::{Price, Scale, Tokens},
     snapshot::{Snapshot, Vault},
-    state::{Market, MAX_ASSETS, VERSION},
+    state::{Annex, AssetLimits, Market, MAX_ASSETS, VERSION},
     token::TransferFee,
 };
 use pamm_curve::{Coins, Decimal};
@@ -21,6 +21,8 @@ const EPOCH: i64 = 1_000_000_000;
 #[derive(Clone, Debug)]
 pub struct Start {
     pub(crate) market: Box<Market>,
+    /// Only its limits are used.
+    pub(crate) annex: Box<Annex>,
     pub(crate) snapshot: Snapshot,
     /// The true ones.
     pub(crate) prices: [Price; MAX_ASSETS],
@@ -55,7 +57,14 @@ impl Start {
             Err(_) => last_known(index).unwrap_or(Price(1)),
         });
         let market = Box::new(Market { pending_count: 0, repricing: 0, ..*market });
-        Ok(Self { market, snapshot: *snapshot, prices, yields: Default::default(), pool })
+        Ok(Self {
+            market,
+            annex: Box::new(Annex::zeroed()),
+            snapshot: *snapshot,
+            prices,
+            yields: Default::default(),
+            pool,
+        })
     }
 
     /// Opens `market` with this supply, and a reserve worth `ratio` times as much.
@@ -89,7 +98,14 @@ impl Start {
             prices[index] = price;
         }
         market.record_opening(&snapshot).or(Err(Error::OutOfRange("the market cannot open")))?;
-        Ok(Self { market, snapshot, prices, yields: Default::default(), pool: None })
+        Ok(Self {
+            market,
+            annex: Box::new(Annex::zeroed()),
+            snapshot,
+            prices,
+            yields: Default::default(),
+            pool: None,
+        })
     }
 
     /// One asset without limits, whose price starts at 1.
@@ -109,6 +125,15 @@ impl Start {
     #[must_use]
     pub fn with_rules(mut self, rules: Rules) -> Self {
         rules.write(&mut self.market.settings);
+        self
+    }
+
+    /// The same, with these limits and extra fees for its assets, in their order.
+    #[must_use]
+    pub fn with_limits(mut self, limits: &[AssetLimits]) -> Self {
+        self.annex.limits.iter_mut().zip(limits).for_each(|(stored, new)| *stored = *new);
+        self.market.has_asset_limits =
+            limits.iter().any(|it| it.outflow.size | it.extra_fee != 0).into();
         self
     }
 

@@ -16,13 +16,13 @@ use crate::{
 
 /// What the trials assume, in words.
 pub const ASSUMPTIONS: [&str; 8] = [
-    "Each trial lasts 30 days, in steps of 30 minutes. The shock comes after one day. Over the next two, holders redeem 40% of the supply at whatever is offered, even if they must leave an unpriced asset behind.",
+    "Each trial lasts 30 days, in steps of 30 minutes. The shock comes after one day. Over the next two, holders redeem 40% of the supply at whatever is offered. For a stuck asset they take an IOU, which counts at what it will pay, with no discount for the wait.",
     "Trades, harvests and covers are priced by the programs' own code. Each price is one number, with no confidence interval, and an asset's second source is not modelled apart from its first.",
     "Holders take the way out that is truly worth most, and shun a fallen asset while the bands allow. Prices and ratios are at true values, with a frozen asset as nothing.",
     "In the secondary market, selling 0.1% of the supply lowers the price by 1%. Arbitrageurs carry up to 10% of the supply an hour between the two markets.",
     "The other holders sell there, up to 2% of the supply an hour, once the coin is further off par than they can bear. That is spread evenly from 0 to 50%. Nobody buys back, and nobody buys a dip to hold.",
     "A keeper harvests daily, and flags and covers at once. Stakers neither join nor leave. The authority and the guardian do nothing, and nobody adds capital.",
-    "A fixed price stays fixed, whatever the asset is worth. A publisher follows the true price as fast as its limit allows, and falls silent outside its range.",
+    "A fixed price stays fixed, whatever the asset is worth. A publisher follows the true price as fast as its limit allows, and marks its price as unusable until it is there.",
     "The speculator can borrow up to 90% of the supply at 10% a year, and picks its size and its price with hindsight. The behaviour of holders is a guess, so compare designs and parameters, and do not read the figures as forecasts.",
 ];
 

@@ -50,4 +50,6 @@ pub enum BackstopError {
         "The market is not open, so its authority can change anything at once. Wait until it opens"
     )]
     NotOpen,
+    #[msg("A holding has no usable price, so nobody can tell the shortfall. Wait for one")]
+    Unpriced,
 }

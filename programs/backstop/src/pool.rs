@@ -180,6 +180,7 @@ impl Pool {
     pub fn raise_flag(&mut self, market: &Standing) -> Checked<Flag> {
         ensure(self.flag.is_none(), Flagged)?;
         ensure(self.is_short(market), NoShortfall)?;
+        ensure(market.is_priced, Unpriced)?;
         let Standing { now: raised_at, supply, shortfall, .. } = *market;
         let lapses_at = raised_at.checked_add(2 * self.delay(market)).ok_or(TooMuch)?;
         self.is_closed = true;
@@ -190,6 +191,7 @@ impl Pool {
     /// from its least under the flag has not stood for the delay, so the rest of it needs a flag of its own.
     pub fn cover(&mut self, market: &Standing) -> Checked<u64> {
         ensure(self.is_short(market), NoShortfall)?;
+        ensure(market.is_priced, Unpriced)?;
         let flag = self.flag.ok_or(NotFlagged)?;
         ensure(market.now.saturating_sub(flag.raised_at) >= self.delay(market), DelayRunning)?;
         let coins =

@@ -29,13 +29,13 @@ pub mod oracle {
     pub use crate::{
         base::{KnownPrice, Prices},
         readers::pyth,
-        state::{PostedPrice, PriceSource, SourceKind},
+        state::{Post, PostedPrice, PriceSource, SourceKind},
     };
 }
 
 /// The live inputs of a trade.
 pub mod snapshot {
-    pub use crate::readers::{Inputs, Snapshot, Vault};
+    pub use crate::readers::{Extras, Inputs, Snapshot, Vault};
 }
 
 /// SPL Token and Token-2022.
@@ -48,7 +48,7 @@ pub mod token {
 }
 
 use instructions::*;
-use pricing::{Receipt, Request, ReserveState, Waived};
+use pricing::{Price, Receipt, Request, ReserveState, Waived};
 use state::{Change, MetadataField, Settings};
 
 declare_id!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
@@ -88,8 +88,8 @@ pub mod pamm {
         basket::withdraw(ctx, Request::RedeemBasket { coins }, &min_tokens)
     }
 
-    /// Like `redeem_basket`, but in kind and at most pro rata. Open during a price outage, and to
-    /// a holder who waives a holding and every unpriced one.
+    /// Like `redeem_basket`, but in kind and at most pro rata. No limit applies. It is open while no
+    /// holding is stuck, to a holder who waives those that are, and during a long price outage.
     pub fn exit<'info>(
         ctx: Context<'info, Basket<'info>>,
         coins: u64,
@@ -110,7 +110,7 @@ pub mod pamm {
 
     /// The publisher sets the price of the asset with this mint.
     pub fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
-        operate::post_price(ctx, mint, price)
+        operate::post(ctx, mint, false, Price(price), true)
     }
 
     /// Creates the market of a coin and takes over its mint authority for good.
@@ -198,25 +198,25 @@ pub mod pamm {
         govern_coin::set_metadata(ctx, field, &value)
     }
 
-    /// The authority makes room for composite prices. Send the account its rent first.
+    /// The authority makes room for composite prices and assets' limits. Send the account its rent first.
     pub fn extend(ctx: Context<Operate>) -> Result<()> {
         operate::extend(ctx)
     }
 
     /// Like `post_price`, for the asset's second source.
     pub fn post_second_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
-        operate::post_second_price(ctx, mint, price)
+        operate::post(ctx, mint, true, Price(price), true)
     }
 
-    /// Anyone repairs the ratio from fees, and mints the surplus to the treasury. Takes the reserve
-    /// accounts.
+    /// Anyone repairs the ratio from fees, and mints the surplus to the treasury if the market
+    /// harvests. Takes the reserve accounts.
     pub fn harvest(ctx: Context<HarvestSurplus>) -> Result<()> {
         harvest::harvest(ctx)
     }
 
     /// The authority sends one vault's tokens to the treasury, closes it and delists it. Only if the
-    /// market was never opened, or is closing with no coins left. The authority must be writable.
-    /// Takes the reserve accounts.
+    /// market was never opened, or is closing. While coins or IOUs are left, it takes only what they
+    /// cannot need. The authority must be writable. Takes the reserve accounts.
     pub fn sweep<'info>(ctx: Context<'info, SettleFees<'info>>, asset: u8) -> Result<()> {
         settle_fees::sweep(ctx, asset)
     }
@@ -230,5 +230,38 @@ pub mod pamm {
     /// It answers during a stop or an outage too. Takes the reserve accounts.
     pub fn read_reserve(ctx: Context<Quote>) -> Result<ReserveState> {
         quote::read_reserve(ctx)
+    }
+
+    /// Like `exit`, and open at once. The holder's share of each stuck holding that is neither waived
+    /// nor written off is set aside, for an IOU at `index`. A leg's minimum is met by what it pays or
+    /// sets aside, and `min_owed` applies if a leg is deferred.
+    pub fn exit_deferring<'info>(
+        ctx: Context<'info, Defer<'info>>,
+        index: u8,
+        coins: u64,
+        min_tokens: Vec<u64>,
+        min_owed: u64,
+    ) -> Result<Receipt> {
+        defer::exit_deferring(ctx, index, coins, &min_tokens, min_owed)
+    }
+
+    /// Pays an IOU's part in the asset at index `asset`. Takes the reserve accounts.
+    pub fn collect_iou<'info>(
+        ctx: Context<'info, CollectIou<'info>>,
+        asset: u8,
+        min_tokens: u64,
+    ) -> Result<Receipt> {
+        collect::collect_iou(ctx, asset, min_tokens)
+    }
+
+    /// Like `post_price` or `post_second_price`, for a price that nobody should trade at: a step on
+    /// the way to one that is further off than the hourly move.
+    pub fn post_unusable_price(
+        ctx: Context<Operate>,
+        mint: Pubkey,
+        price: u64,
+        is_second: bool,
+    ) -> Result<()> {
+        operate::post(ctx, mint, is_second, Price(price), false)
     }
 }

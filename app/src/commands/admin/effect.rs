@@ -34,6 +34,11 @@ pub fn effect(view: &MarketView, operation: Operation) -> String {
             market.last_change_id + 1,
             after(market.settings.timelock)
         ),
+        AcceptMultiplier { asset } => format!(
+            "{}accept {}'s present multiplier. Its mint's authority can then buy its tokens back at that",
+            if market.is_open == 1 { "propose to " } else { "" },
+            name(asset)
+        ),
         Book { asset, tokens } => format!("count {} more in the reserve", amount(asset, tokens)),
         AddCapital { asset, tokens } => {
             format!("give {} to the reserve for good, and mint no coins", amount(asset, tokens))

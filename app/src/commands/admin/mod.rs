@@ -6,7 +6,7 @@ mod price;
 use anyhow::{anyhow, Result};
 use pamm_client::{Instruction, MarketView, Pubkey};
 use pamm_operator::{Error, Operation};
-pub use price::{posting, PriceCommand};
+pub use price::{posting, refused, PriceCommand};
 use serde_json::json;
 
 use crate::{
@@ -24,6 +24,8 @@ pub enum Admin {
     Cancel { id: u64 },
     /// Propose that minting go on although an asset's vault is unavailable (authority)
     WriteOff { asset: String },
+    /// Propose to accept an asset's lower multiplier, as after a reverse split (authority)
+    AcceptMultiplier { asset: String },
     /// Count tokens that were sent to the vault of an asset with a cap (authority)
     Book {
         asset: String,
@@ -126,6 +128,9 @@ impl Admin {
             Self::Apply { id } => Operation::Apply { id },
             Self::Cancel { id } => Operation::Cancel { id },
             Self::WriteOff { asset } => Operation::WriteOff { asset: find_asset(view, &asset)? },
+            Self::AcceptMultiplier { asset } => {
+                Operation::AcceptMultiplier { asset: find_asset(view, &asset)? }
+            }
             Self::Book { asset, amount } => {
                 let (asset, tokens) = tokens(&asset, &amount)?;
                 Operation::Book { asset, tokens }

@@ -21,53 +21,70 @@ pub enum PriceCommand {
         /// For its rate or check, and not its first source
         #[arg(long)]
         second: bool,
+        /// Let nobody trade at it: for a step towards a price that is too far off for one post
+        #[arg(long)]
+        unusable: bool,
     },
 }
 
 impl PriceCommand {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (Self::Post { asset, price, second }, view) = (self, &context.market()?);
+        let (Self::Post { asset, price, second, unusable }, view) = (self, &context.market()?);
         let id = SourceId { asset: find_asset(view, &asset)?.into(), is_second: second };
         let (source, _) = view.source(id).context("that asset has no second source")?;
         let signer = context.signer(Some(source.key))?;
+        let post = [posting(view, id, price, !unusable, signer)];
         // A multisig signs later, when more of a move may be allowed.
         if context.options.unsigned.is_some() {
-            let post = view.id().post(signer, view.market().assets[id.asset].mint, second, price);
-            return super::send(context, view, &[post], signer);
+            return super::send(context, view, &post, signer);
         }
-        super::send(context, view, &[posting(view, id, price, signer)?], signer)?;
-        tell!("Done: {} is posted at {}.", view.asset_name(id.asset), Decimal(price.0));
+        if let Some(refusal) =
+            view.post_refusal(id, price).filter(|_| source.publisher() == Some(&signer))
+        {
+            bail!(refused(refusal));
+        }
+        super::send(context, view, &post, signer)?;
+        let (_, posted) = context.rpc.refresh(view)?.source(id).context("that asset is gone")?;
+        let (name, standing) = (view.asset_name(id.asset), Decimal(posted.price));
+        match (posted.price == price.0, posted.is_unusable()) {
+            (false, _) => tell!("Redemptions are stopped, so {name} stays at {standing}, now marked as unusable. Post again after the stop."),
+            (_, true) => tell!("Done: {name} is posted at {standing}, as unusable."),
+            _ => tell!("Done: {name} is posted at {standing}."),
+        }
         Ok(())
     }
 }
 
-/// The post, or which price would be taken.
 pub fn posting(
     view: &MarketView,
     id: SourceId,
     price: Price,
+    is_usable: bool,
     signer: Pubkey,
-) -> Result<Instruction> {
+) -> Instruction {
+    let mint = view.market().assets[id.asset].mint;
+    match is_usable {
+        true => view.id().post(signer, mint, id.is_second, price),
+        false => view.id().post_unusable_price(signer, mint, price, id.is_second),
+    }
+}
+
+/// With the price that would be taken.
+pub fn refused(refusal: PostRefusal) -> Refused {
     let shown = |price: Price| Decimal(price.0);
-    match view.post_refusal(id, price).filter(|_| view.publishers().any(|it| it == (id, signer))) {
-        Some(PostRefusal::OutOfRange { least, most }) => {
-            let error = PammError::PriceOutOfRange;
-            bail!(Refused::new(
-                &error.name(),
-                format!("{error}. It must be from {} to {}", shown(least), shown(most))
-            ))
-        }
-        Some(PostRefusal::TooFast { from, farthest }) => {
-            let error = PammError::PriceMovedTooFast;
-            let message = format!(
-                "{error}. From {}, it can go as far as {} now",
+    let (error, advice) = match refusal {
+        PostRefusal::OutOfRange { least, most } => (
+            PammError::PriceOutOfRange,
+            format!("It must be from {} to {}", shown(least), shown(most)),
+        ),
+        PostRefusal::TooFast { from, farthest } => (
+            PammError::PriceMovedTooFast,
+            format!(
+                "From {}, it can go as far as {} now. Post such steps with --unusable",
                 shown(from),
                 shown(farthest)
-            );
-            bail!(Refused::new(&error.name(), message))
-        }
-        None => {
-            Ok(view.id().post(signer, view.market().assets[id.asset].mint, id.is_second, price))
-        }
-    }
+            ),
+        ),
+    };
+    Refused::new(&error.name(), format!("{error}. {advice}"))
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use pamm_operator::Weakness;
 use pamm_sim::{stress, Start};
 use serde_json::json;
 
@@ -11,7 +12,7 @@ use super::{
     stress_page::{self, StressResults},
     worlds,
 };
-use crate::{context::Context, output};
+use crate::{context::Context, output, report::weakness};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,15 +25,24 @@ pub struct Args {
     out: PathBuf,
 }
 
+struct Subject {
+    start: Start,
+    notes: Vec<String>,
+    weaknesses: Vec<Weakness>,
+}
+
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (start, notes) = self.start(context)?;
+        let Subject { start, notes, weaknesses } = self.subject(context)?;
+        let warnings: Vec<_> = weaknesses.iter().map(weakness).collect();
+        warnings.iter().for_each(|warning| tell!("warning: {warning}"));
         let bar = output::spinner("Running the shocks");
         let findings = StressResults {
             trials: stress::trials(&start)?,
             attacks: stress::attacks(&start)?,
             start,
             notes,
+            warnings,
         };
         drop(bar);
         output::save(&self.out, stress_page::html(&findings))?;
@@ -42,7 +52,7 @@ impl Args {
             json!({ "shock": trial.trouble.names().0, "asset": asset, "outcome": Summary::from(&trial.report) })
         });
         let attacks = findings.attacks.each_ref().map(Summary::from);
-        let result = json!({ "report": self.out, "trials": trials.collect::<Vec<_>>(), "attacks": attacks, "notes": findings.notes });
+        let result = json!({ "report": self.out, "trials": trials.collect::<Vec<_>>(), "attacks": attacks, "notes": findings.notes, "warnings": findings.warnings });
         context.options.output.show(&result, || {
             let [trials, attacks] =
                 findings.tables().map(|(headings, rows)| output::sparse_table(headings, rows));
@@ -50,20 +60,24 @@ impl Args {
         })
     }
 
-    fn start(&self, context: &Context) -> Result<(Start, Vec<String>)> {
+    fn subject(&self, context: &Context) -> Result<Subject> {
         let is_file = |path: &&PathBuf| {
             path.exists() || path.extension().is_some() || path.components().count() > 1
         };
         if let Some(path) = self.subject.as_ref().filter(is_file) {
             let file = worlds::read(context, path)?;
-            return Ok((
-                file.world.start()?.into_owned().with_rules(file.world.scenario.rules),
-                file.notes,
-            ));
+            let start = file.world.start()?.into_owned().with_rules(file.world.scenario.rules);
+            return Ok(Subject { start, notes: file.notes, weaknesses: file.weaknesses });
         }
         let mut options = context.options.clone();
         options.market =
             self.subject.as_ref().map(|it| it.to_string_lossy().into()).or(options.market);
-        Ok((worlds::live(&Context::new(options)?)?, vec![]))
+        let context = &Context::new(options)?;
+        let view = &context.market()?;
+        Ok(Subject {
+            start: worlds::start_of(context, view)?,
+            notes: vec![],
+            weaknesses: Weakness::of_market(view, None),
+        })
     }
 }

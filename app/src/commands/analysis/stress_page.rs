@@ -21,6 +21,7 @@ type Table = (&'static [&'static str], Vec<Vec<String>>);
 pub struct StressResults {
     pub start: Start,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
     pub trials: Vec<Trial>,
     pub attacks: [Report; 2],
 }
@@ -216,7 +217,14 @@ pub fn html(findings: &StressResults) -> String {
     format!(
         include_str!("stress_page.html"),
         symbol = escape(if symbol.is_empty() { "a market" } else { &symbol }),
-        summary = each("li", findings.summary()),
+        summary = each(
+            "li",
+            [
+                findings.summary(),
+                findings.warnings.iter().map(|it| format!("Warning: {it}.")).collect()
+            ]
+            .concat()
+        ),
         terms = escape(&findings.terms()),
         reserve = table(findings.reserve()),
         trials = trials,

@@ -3,6 +3,7 @@
 use std::{num::NonZeroU32, path::Path};
 
 use anyhow::Result;
+use pamm_client::MarketView;
 use pamm_sim::{Design, Entrant, Start};
 
 use crate::{
@@ -20,12 +21,16 @@ pub fn read(context: &Context, path: &Path) -> Result<ScenarioFile> {
     Ok(file)
 }
 
-pub fn live(context: &Context) -> Result<Start> {
-    let view = context.market()?;
+fn live(context: &Context) -> Result<Start> {
+    start_of(context, &context.market()?)
+}
+
+pub fn start_of(context: &Context, view: &MarketView) -> Result<Start> {
     tell!("Took {} as it stood at {}.", view.symbol(), date(view.snapshot().now));
     let last_known = |index| Some(view.last_known_price(index)?.price);
-    let pool = context.pool(&view)?.map(|found| found.pool);
-    Ok(Start::live(view.market(), view.snapshot(), last_known, pool)?)
+    let pool = context.pool(view)?.map(|found| found.pool);
+    Ok(Start::live(view.market(), view.snapshot(), last_known, pool)?
+        .with_limits(view.annex().map_or(&[], |it| &it.limits)))
 }
 
 /// A design by name. Batch settlement has a window of an hour, until [`fitted`].

@@ -6,12 +6,15 @@ use std::path::PathBuf;
 
 use anyhow::{ensure, Context as _, Result};
 use pamm_client::{Error, MarketId, MarketView};
-use pamm_operator::{differences, Applicant, MarketFile, Note, Plan, Purpose, Step, Target};
+use pamm_operator::{
+    differences, Applicant, MarketFile, Note, Plan, Purpose, Step, Target, Weakness,
+};
 use serde_json::json;
 
 use crate::{
     context::Context,
     output::{self, Format},
+    report::weakness,
     sent::Sent,
 };
 
@@ -34,6 +37,9 @@ impl Args {
         let notes =
             plan.notes.iter().filter(|it| **it != Note::ChangesSymbol || options.market.is_some());
         let notes: Vec<_> = notes.filter_map(|it| words::note(it, &plan, target.view())).collect();
+        let warnings: Vec<_> =
+            Weakness::of_target(&target).iter().filter(|_| !file.close).map(weakness).collect();
+        warnings.iter().for_each(|warning| tell!("warning: {warning}"));
         let listed = texts.iter().zip(1..).map(|(text, number)| format!("{number}. {text}"));
         let mut lines: Vec<String> = listed.chain(notes.iter().cloned()).collect();
         if lines.is_empty() {
@@ -65,7 +71,7 @@ impl Args {
         if options.unsigned.is_none() {
             lines.push(format!("Market  {market}\nCoin    {mint}"));
         }
-        let result = json!({ "market": market, "mint": mint, "steps": steps, "notes": notes });
+        let result = json!({ "market": market, "mint": mint, "steps": steps, "notes": notes, "warnings": warnings });
         options.output.show(&result, || lines.join("\n"))
     }
 }

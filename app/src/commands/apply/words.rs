@@ -1,6 +1,9 @@
 //! A plan's steps and notes, in words.
 
-use pamm::state::{Change, MetadataField};
+use pamm::{
+    pricing::Sweep,
+    state::{Change, MetadataField},
+};
 use pamm_client::{printable, MarketView};
 use pamm_curve::Decimal;
 use pamm_operator::{Amendment, Locked, Note, Plan, Purpose, Renaming};
@@ -9,6 +12,8 @@ use crate::{
     output::{self, date, duration},
     report::{describe, pool_terms, Amount},
 };
+
+const IOUS_REMAIN: &str = "tokens are set aside for IOUs, which `pamm iou list --all` shows. Anyone can collect one for its owner after 90 days, and they lapse after two years";
 
 pub fn amendment(it: &Amendment, view: Option<&MarketView>) -> String {
     describe(&it.change, view, Some(it.decimals))
@@ -56,7 +61,7 @@ pub fn step(purpose: &Purpose, view: Option<&MarketView>) -> String {
         }
         Purpose::Extend { rent } => {
             format!(
-                "make room in the market for composite prices, for {} SOL of rent",
+                "make room in the market for composite prices and limits, for {} SOL of rent",
                 output::amount(*rent, 9)
             )
         }
@@ -79,11 +84,19 @@ pub fn step(purpose: &Purpose, view: Option<&MarketView>) -> String {
         Purpose::Open => {
             "open the market, after which its terms change only through the timelock".into()
         }
-        Purpose::Sweep { asset } => format!(
-            "send the {} that are left to the treasury {}, and close that vault",
-            in_vault(view, *asset),
-            output::or_dash(view, |view| view.market().settings.treasury.to_string())
-        ),
+        &Purpose::Sweep { asset, sweep } => output::or_dash(view, |view| {
+            let tokens = format!(
+                "{} {}",
+                Amount::tokens(view, asset, sweep.tokens().0),
+                view.asset_name(asset)
+            );
+            let treasury = view.market().settings.treasury;
+            match sweep {
+                Sweep::Vault(_) => format!("send the {tokens} that are left to the treasury {treasury}, and close that vault"),
+                Sweep::Rest(_) => format!("send {tokens} to the treasury {treasury}, and leave what is set aside for IOUs"),
+                Sweep::Excess(_) => format!("send {tokens} to the treasury {treasury}, and leave ten times what the last coins are worth"),
+            }
+        }),
         Purpose::Close { was_open } => format!(
             "delete the market, take its rent, and {}",
             if *was_open {
@@ -144,6 +157,11 @@ pub fn note(note: &Note, plan: &Plan, view: Option<&MarketView>) -> Option<Strin
         }
         Note::OpensLater => "Once these have landed, apply the file again to open the market.".into(),
         Note::LeftInVault { asset } => format!("The {} that are written off stay in their vault.", in_vault(view, *asset)),
+        Note::MultiplierFell { asset } => format!(
+            "{0} has no price, because its multiplier has fallen. If that is a real reverse split, run `pamm admin accept-multiplier {0}`.",
+            name(asset)?
+        ),
+        Note::IousBlockClosing { asset } => format!("{}: {IOUS_REMAIN}.", name(asset)?),
         Note::VaultBlocksClosing { asset } => format!(
             "The {0} vault is unavailable. Wait, or give it up with `pamm admin write-off {0}`. Then apply the file again.",
             name(asset)?
@@ -159,6 +177,9 @@ fn not_removed(id: Option<u64>, index: usize, view: &MarketView) -> String {
         Some(id) => format!("Left pending, {}", pending(id, &change, Some(view))),
         None => format!("Not proposed: {}", describe(&change, Some(view), None)),
     };
+    if view.market().set_aside[index].check_released(view.snapshot().now).is_err() {
+        return format!("{what}. In its vault, {IOUS_REMAIN}.");
+    }
     let advice = match vault.available {
         true => {
             "Keep it in the file with `cap = 0` and no `min_share` until holders have redeemed it"

@@ -1,11 +1,14 @@
 //! A problem in words, as it is printed, stored and posted.
 
-use pamm_operator::health::{Problem, Severity, Stage};
+use pamm_operator::{
+    health::{Problem, Severity, Stage},
+    Weakness,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     output::{self, date, duration, or_dash, percent, ratio},
-    report::{AssetStatus, Status},
+    report::{self, AssetStatus, Status},
 };
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -59,6 +62,29 @@ impl Alert {
                     or_dash(status.supply_cap, |it| it.to_string())
                 ),
             ),
+            Problem::NearMintLimit => whole(
+                "max_mint",
+                or_dash(status.max_mint, |it| {
+                    format!(
+                        "only {} {symbol} can be minted now, of {} in a window",
+                        it.room, it.size
+                    )
+                }),
+            ),
+            Problem::NearOutflowLimit { asset } => of(asset, "max_outflow", &|name, it| {
+                or_dash(it.max_outflow, |it| {
+                    format!(
+                        "redemptions can take only {} {name} now, of {} in a window",
+                        it.room, it.size
+                    )
+                })
+            }),
+            Problem::IousShort { asset } => of(asset, "ious", &|name, it| {
+                format!(
+                    "the {name} vault lacks {} of the {} that are set aside for IOUs",
+                    it.set_aside_missing, it.set_aside
+                )
+            }),
             Problem::MintingStopped => {
                 whole("minting_stopped", "minting is stopped until `admin resume`".into())
             }
@@ -138,6 +164,14 @@ impl Alert {
                 format!("{key} has {} SOL to pay fees with", output::amount(*lamports, 9)),
             ),
         }
+    }
+
+    pub fn of_weakness(weakness: &Weakness) -> Self {
+        let (kind, subject) = match weakness {
+            Weakness::SharedKey { key, .. } => ("roles", or_dash(*key, |key| key.to_string())),
+            Weakness::LowFee { symbol, .. } => ("fee", symbol.clone()),
+        };
+        Self::new(Severity::Warning, kind, subject, &report::weakness(weakness))
     }
 
     /// Whether only their figures differ.

@@ -10,7 +10,7 @@ use pamm_client::{Backing, MarketView, PoolView, Pubkey};
 use pamm_curve::Decimal;
 use pamm_operator::{
     health::{self, KnownPowers, Severity},
-    MarketFile,
+    MarketFile, Weakness,
 };
 use serde_json::json;
 
@@ -40,7 +40,10 @@ pub struct Checker {
     /// Warn under this reserve ratio
     #[arg(long, default_value_t = Backing::SOUND, value_parser = number::share, value_name = "RATIO")]
     min_ratio: Decimal,
-    /// Warn where the market differs from this market file
+    /// Do not warn that one key has several roles, as on a test market
+    #[arg(long, env = "PAMM_ALLOW_SHARED_KEYS")]
+    allow_shared_keys: bool,
+    /// Warn where the market differs from this market file, or its fees are too low for the file's volatilities
     #[arg(long, value_name = "FILE")]
     file: Option<PathBuf>,
     /// Warn when this key is short of SOL, as for the guardian and each publisher
@@ -94,8 +97,13 @@ impl Checker {
         }
         let mut problems: Vec<_> =
             found.iter().flatten().map(|it| Alert::of(it, &status)).collect();
-        if let Some(path) = &self.file {
-            let differences = apply::drift(context, &view, &MarketFile::read(path)?)?;
+        let file = self.file.as_deref().map(MarketFile::read).transpose()?;
+        let weaknesses = Weakness::of_market(&view, file.as_ref()).into_iter();
+        let weaknesses = weaknesses
+            .filter(|it| !(self.allow_shared_keys && matches!(it, Weakness::SharedKey { .. })));
+        problems.extend(weaknesses.map(|it| Alert::of_weakness(&it)));
+        if let Some((path, file)) = self.file.as_ref().zip(file) {
+            let differences = apply::drift(context, &view, &file)?;
             let text = format!("{} would {}", path.display(), differences.join("; "));
             problems.extend(
                 (!differences.is_empty())

@@ -15,7 +15,7 @@ use serde_json::Value;
 
 use super::outbox::Due;
 use crate::{
-    commands::admin::posting,
+    commands::admin::{posting, refused},
     input::{is_url, value::positive_price},
     report::find_asset,
 };
@@ -45,14 +45,17 @@ impl Feed {
         Ok(id)
     }
 
-    /// A price that moves too fast is refused and not trimmed: a stale one is safer than a fresh
-    /// wrong one.
     pub fn due(&self, view: &MarketView, signer: Pubkey) -> Result<Due> {
         let (id, text) = (self.source(view, signer)?, self.read()?);
         let price = positive_price(&text.trim().chars().take(60).collect::<String>())?;
-        let post = view.is_post_due(id, price).then(|| posting(view, id, price, signer));
-        let text = format!("post {} at {}", self.asset, Decimal(price.0));
-        Ok(post.transpose()?.map(|post| (text, vec![post])))
+        Ok(view.next_post(id, price).map_err(refused)?.map(|post| {
+            let mut text = format!("post {} at {}", self.asset, Decimal(post.price.0));
+            text.extend(
+                (!post.is_usable)
+                    .then(|| format!(" as unusable, since it is at {}", Decimal(price.0))),
+            );
+            (text, vec![posting(view, id, post.price, post.is_usable, signer)])
+        }))
     }
 
     fn read(&self) -> Result<String> {

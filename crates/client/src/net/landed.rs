@@ -8,11 +8,12 @@ use solana_signature::Signature;
 
 use crate::{Commitment, MarketId, Result, Rpc};
 
-const TRADES: [(&[u8], TradeKind); 4] = [
+const TRADES: [(&[u8], TradeKind); 5] = [
     (instruction::Mint::DISCRIMINATOR, TradeKind::Mint),
     (instruction::Redeem::DISCRIMINATOR, TradeKind::Redeem),
     (instruction::RedeemBasket::DISCRIMINATOR, TradeKind::RedeemBasket),
     (instruction::Exit::DISCRIMINATOR, TradeKind::Exit),
+    (instruction::ExitDeferring::DISCRIMINATOR, TradeKind::Exit),
 ];
 
 /// A trade whose event is lost, read from its calls to the token programs.
@@ -127,6 +128,9 @@ impl Landed {
             if self.account(call, place) == Some(id.address) {
                 found.push(match TRADES.iter().find(|(tag, _)| data.starts_with(tag)) {
                     Some((_, kind)) => Some(self.trade(*kind, call, &calls[at + 1..], id)?),
+                    None if data.starts_with(instruction::CollectIou::DISCRIMINATOR) => {
+                        Some(self.collection(call, &calls[at + 1..], id)?)
+                    }
                     None => None,
                 });
             }
@@ -143,28 +147,34 @@ impl Landed {
         later: &[&Call],
         id: MarketId,
     ) -> Option<RecoveredTrade> {
-        let amount = |call: &Call| {
-            let data = bs58::decode(&call.data).into_vec().ok()?;
-            Some(u64::from_le_bytes(data.get(1..9)?.try_into().ok()?))
+        // An IOU's account is made first.
+        let is_system = |call: &&&Call| self.key(call.program_id_index) == Some(Pubkey::default());
+        let (first, rest) = later[later.iter().take_while(is_system).count()..].split_first()?;
+        let (coins, tokens) = match kind {
+            TradeKind::Mint => (amount(rest.first()?)?, vec![self.leg(first)?]),
+            _ => (amount(first)?, self.payouts(rest, id)?),
         };
-        let leg = |call: &Call| {
-            let mut balances = self.meta.post_token_balances.iter().flatten();
-            let known = balances.find(|it| call.accounts.contains(&it.account_index))?;
-            Some((known.mint.parse().ok()?, amount(call)?))
-        };
+        Some(RecoveredTrade { kind, holder: self.account(call, 0)?, coins, tokens })
+    }
+
+    /// An exit of no coins, for the IOU's owner.
+    fn collection(&self, call: &Call, later: &[&Call], id: MarketId) -> Option<RecoveredTrade> {
+        let (holder, tokens) = (self.account(call, 4)?, self.payouts(later, id)?);
+        Some(RecoveredTrade { kind: TradeKind::Exit, holder, coins: 0, tokens })
+    }
+
+    fn payouts(&self, calls: &[&Call], id: MarketId) -> Option<Vec<(Pubkey, u64)>> {
         let is_payout = |call: &&&Call| {
             self.key(call.program_id_index).is_some_and(|it| TokenProgram::from_id(&it).is_some())
                 && call.accounts.last().and_then(|index| self.key(*index)) == Some(id.address)
         };
-        let (first, rest) = later.split_first()?;
-        let (coins, tokens) = match kind {
-            TradeKind::Mint => (amount(rest.first()?)?, vec![leg(first)?]),
-            _ => (
-                amount(first)?,
-                rest.iter().take_while(is_payout).map(|call| leg(call)).collect::<Option<_>>()?,
-            ),
-        };
-        Some(RecoveredTrade { kind, holder: self.account(call, 0)?, coins, tokens })
+        calls.iter().take_while(is_payout).map(|call| self.leg(call)).collect()
+    }
+
+    fn leg(&self, call: &Call) -> Option<(Pubkey, u64)> {
+        let mut balances = self.meta.post_token_balances.iter().flatten();
+        let known = balances.find(|it| call.accounts.contains(&it.account_index))?;
+        Some((known.mint.parse().ok()?, amount(call)?))
     }
 
     fn account(&self, call: &Call, place: usize) -> Option<Pubkey> {
@@ -176,4 +186,10 @@ impl Landed {
             self.meta.loaded_addresses.iter().flat_map(|it| it.writable.iter().chain(&it.readonly));
         self.transaction.message.account_keys.iter().chain(loaded).nth(index)?.parse().ok()
     }
+}
+
+/// Of a call to a token program.
+fn amount(call: &Call) -> Option<u64> {
+    let data = bs58::decode(&call.data).into_vec().ok()?;
+    Some(u64::from_le_bytes(data.get(1..9)?.try_into().ok()?))
 }

@@ -12,12 +12,12 @@ use anchor_lang::{
     Discriminator,
 };
 use base64::prelude::{Engine, BASE64_STANDARD};
-use pamm::state::Market;
+use pamm::state::{Iou, Market};
 use serde::{de::DeserializeOwned, Deserialize};
 use serde_json::{json, Value};
 use solana_account::Account;
 
-use crate::{Error, MarketId, MarketView, Result, Rpc};
+use crate::{Error, HeldIou, MarketId, MarketView, Result, Rpc};
 
 pub(crate) const POLL: Duration = Duration::from_millis(200);
 /// What the strictest providers allow in one `getMultipleAccounts`.
@@ -155,6 +155,26 @@ impl Rpc {
             self.call("getProgramAccounts", json!([program.to_string(), options]))?;
         let addresses = found.iter().filter_map(|found| found.pubkey.parse().ok());
         Ok(addresses.map(|address| MarketId { program, address }).collect())
+    }
+
+    /// Every IOU of a market, whoever owns it. Some public nodes refuse this search.
+    pub fn all_ious(&self, id: MarketId) -> Result<Vec<HeldIou>> {
+        #[derive(Deserialize)]
+        struct Found {
+            pubkey: String,
+            account: Encoded,
+        }
+        let bytes = BASE64_STANDARD.encode([Iou::DISCRIMINATOR, id.address.as_ref()].concat());
+        let options = json!({
+            "encoding": "base64",
+            "commitment": self.commitment,
+            "minContextSlot": self.learned.least_slot(),
+            "filters": [{ "memcmp": { "offset": 0, "encoding": "base64", "bytes": bytes } }],
+        });
+        let found: Vec<Found> =
+            self.call("getProgramAccounts", json!([id.program.to_string(), options]))?;
+        let read = |it: Found| HeldIou::parse(id, it.pubkey.parse().ok()?, &it.account.decode()?);
+        Ok(found.into_iter().filter_map(read).collect())
     }
 
     /// Loads a market: one call to learn its accounts, and one to read them all at once.

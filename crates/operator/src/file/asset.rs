@@ -8,6 +8,7 @@ use pamm::{
     state::{AssetConfig, Basis, Pricing, Role, Second},
 };
 use pamm_client::Pubkey;
+use pamm_curve::Decimal;
 
 use pamm_text::{
     number::{self, Number},
@@ -15,7 +16,9 @@ use pamm_text::{
     toml_file::Section,
 };
 
-use crate::value::{address, boolean, decimals, feed_id, fraction, positive_price, symbol, within};
+use crate::value::{
+    address, boolean, decimals, fee, feed_id, fraction, positive_price, symbol, within,
+};
 
 #[non_exhaustive]
 pub struct AssetEntry {
@@ -26,6 +29,10 @@ pub struct AssetEntry {
     pub config: AssetConfig,
     pub cap: Option<TypedAmount>,
     pub pricing: Pricing,
+    pub max_outflow: Option<TypedAmount>,
+    pub extra_fee: Decimal,
+    /// Of its price, in a year. No market stores it.
+    pub volatility: Option<Decimal>,
     /// Of the first source, and of the second.
     pub initial_prices: [Option<Price>; 2],
 }
@@ -51,6 +58,18 @@ impl TypedAmount {
             .map(|number| Self(number, format!("{}: {key}", section.place(key)))))
     }
 
+    /// A rate limit. The program takes 0 for none, which is not what a person means by it.
+    pub(super) fn limit(section: &Section, key: &str) -> Result<Option<Self>> {
+        let limit = Self::read(section, key)?;
+        let is_zero = limit.as_ref().is_some_and(|it| it.0.units(0).is_ok_and(|units| units == 0));
+        ensure!(
+            !is_zero,
+            "{}: {key} must be above 0. Leave it out for no limit",
+            section.place(key)
+        );
+        Ok(limit)
+    }
+
     pub fn units(whole: Option<&Self>, decimals: u8, default: u64) -> Result<u64> {
         whole.map_or(Ok(default), |Self(number, place)| {
             number.units(decimals).context(place.clone())
@@ -58,7 +77,10 @@ impl TypedAmount {
     }
 }
 
-pub(super) const ASSET_KEYS: [&str; 16] = [
+pub(super) const ASSET_KEYS: [&str; 19] = [
+    "max_outflow",
+    "extra_fee",
+    "volatility",
     "test_interest",
     "rate",
     "check",
@@ -131,7 +153,25 @@ pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
     config.check().map_err(|error| anyhow!("{place}: {error}"))?;
     let (cap, initial_prices) =
         (TypedAmount::read(section, "cap")?, [first_price, second_price.flatten()]);
-    Ok(AssetEntry { place, origin, config, cap, pricing, initial_prices })
+    let yearly = |text: &str| {
+        within(
+            text,
+            number::share(text)?,
+            Decimal(0)..=Decimal(10 * Decimal::ONE.0),
+            "at most 1000%",
+        )
+    };
+    Ok(AssetEntry {
+        place,
+        origin,
+        config,
+        cap,
+        pricing,
+        max_outflow: TypedAmount::limit(section, "max_outflow")?,
+        extra_fee: section.or("extra_fee", "0", fee)?,
+        volatility: section.get("volatility", yearly)?,
+        initial_prices,
+    })
 }
 
 fn source_table<'a>(section: &Section<'a>, name: &str, more_keys: &[&str]) -> Result<Section<'a>> {

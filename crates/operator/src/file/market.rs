@@ -6,7 +6,7 @@ use anyhow::{anyhow, ensure, Context, Result};
 use backstop::Terms;
 use bytemuck::Zeroable;
 use pamm::{
-    state::{Income, Settings, MAX_ASSETS, MAX_FEE},
+    state::{Income, Market, Settings, MAX_ASSETS, MAX_FEE},
     token::TokenProgram,
 };
 use pamm_client::{label, printable, Pubkey};
@@ -18,7 +18,7 @@ use pamm_text::{
 
 use super::asset::{asset, AssetEntry, Origin, TypedAmount, ASSET_KEYS};
 use crate::value::{
-    address, boolean, decimals, fraction, positive_price, positive_seconds, symbol, within,
+    address, boolean, decimals, fee, fraction, positive_price, positive_seconds, symbol, within,
 };
 
 const BASIS_POINT: u64 = Decimal::ONE.0 / 10_000;
@@ -31,6 +31,9 @@ pub struct MarketFile {
     pub supply_cap: Option<TypedAmount>,
     pub band_threshold: Option<TypedAmount>,
     pub min_mint_ratio: Decimal,
+    pub max_mint: Option<TypedAmount>,
+    /// The seconds in which each rate limit refills.
+    pub window: u32,
     pub guardian: Option<Pubkey>,
     pub treasury: Option<Pubkey>,
     /// The buffer and the yearly limit, or zeroes.
@@ -75,7 +78,10 @@ impl MarketFile {
             "coin",
             &["symbol", "name", "uri", "decimals", "token_program", "mint", "peg"],
         )?;
-        let limits = root.section("limits", &["supply_cap", "band_threshold", "min_mint_ratio"])?;
+        let limits = root.section(
+            "limits",
+            &["supply_cap", "band_threshold", "min_mint_ratio", "max_mint", "window"],
+        )?;
         let control = root
             .section("control", &["guardian", "treasury", "timelock", "outage", "open", "close"])?;
         let rules = read_rules(&root, usual_settings())?;
@@ -106,6 +112,11 @@ impl MarketFile {
                 assets.len() < MAX_ASSETS,
                 "{}: a market holds at most {MAX_ASSETS} assets",
                 entry.place
+            );
+            ensure!(
+                settings.mint_fee.max(settings.redeem_fee) + entry.extra_fee.0 <= MAX_FEE.0,
+                "{}: with the market's own fee, extra_fee comes to over 5%",
+                section.place("extra_fee")
             );
             assets.push(entry);
         }
@@ -139,6 +150,11 @@ impl MarketFile {
             band_threshold: TypedAmount::read(&limits, "band_threshold")?,
             min_mint_ratio: limits.or("min_mint_ratio", "0", |text| {
                 fraction(if same_word(text, "none") { "0" } else { text })
+            })?,
+            max_mint: TypedAmount::limit(&limits, "max_mint")?,
+            window: limits.or("window", "1h", |text| {
+                let seconds = number::seconds(text)?;
+                Market::check_window(seconds).map_err(|error| anyhow!("{error}")).map(|()| seconds)
             })?,
             guardian: control.get("guardian", |text| {
                 if same_word(text, "none") {
@@ -210,7 +226,6 @@ pub fn usual_settings() -> Settings {
 pub fn read_rules(root: &Section, base: Settings) -> Result<Settings> {
     let curve = root.section("curve", &["kind", "min_slope", "max_par", "floor", "half_life"])?;
     let fees = root.section("fees", &["mint", "redeem"])?;
-    let fee = |text: &str| within(text, number::share(text)?, Decimal(0)..=MAX_FEE, "at most 5%");
     let or = |read: Option<Decimal>, base| read.map_or(base, |it| it.0);
     let settings = Settings {
         curve_kind: curve

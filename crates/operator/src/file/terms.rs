@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use pamm::{
     oracle::{PriceSource, Prices, SourceKind},
     pricing::Price,
-    state::{Asset, AssetConfig, Market, Role, Settings},
+    state::{Asset, AssetConfig, AssetLimits, Bucket, Market, Role, Settings},
 };
 use pamm_client::{label, NewMint, Pubkey};
 
@@ -48,12 +48,11 @@ impl MarketFile {
             (self.min_mint_ratio.0, self.assets.len() as u8);
         (market.income.buffer, market.income.max_yield) = self.income;
         market.income.lowest_supply = u64::MAX;
+        (market.mint_limit.size, market.window) =
+            (self.max_mint_for(market.coin_decimals)?, self.window);
+        market.has_asset_limits = self.assets.iter().any(AssetEntry::has_limits).into();
         for (asset, entry) in market.assets.iter_mut().zip(&self.assets) {
-            let decimals = match entry.origin {
-                Origin::Test { decimals, .. } => decimals,
-                Origin::Mint(native_mint::ID) => native_mint::DECIMALS,
-                Origin::Mint(_) => USUAL_DECIMALS,
-            };
+            let decimals = entry.likely_decimals();
             *asset = Asset {
                 config: entry.config_for(decimals)?,
                 decimals,
@@ -65,9 +64,36 @@ impl MarketFile {
         }
         Ok(market)
     }
+
+    /// The assets' limits that go with [`MarketFile::account`].
+    pub fn asset_limits(&self) -> Result<Vec<AssetLimits>> {
+        self.assets.iter().map(|entry| entry.limits_for(entry.likely_decimals())).collect()
+    }
+
+    /// 0 for no limit.
+    pub(crate) fn max_mint_for(&self, decimals: u8) -> Result<u64> {
+        Ok(TypedAmount::units(self.max_mint.as_ref(), decimals, 0)?)
+    }
 }
 
 impl AssetEntry {
+    fn likely_decimals(&self) -> u8 {
+        match self.origin {
+            Origin::Test { decimals, .. } => decimals,
+            Origin::Mint(native_mint::ID) => native_mint::DECIMALS,
+            Origin::Mint(_) => USUAL_DECIMALS,
+        }
+    }
+
+    pub(crate) fn has_limits(&self) -> bool {
+        self.max_outflow.is_some() || self.extra_fee.0 > 0
+    }
+
+    pub(crate) fn limits_for(&self, decimals: u8) -> Result<AssetLimits> {
+        let size = TypedAmount::units(self.max_outflow.as_ref(), decimals, 0)?;
+        Ok(AssetLimits { outflow: Bucket { size, full_at: 0 }, extra_fee: self.extra_fee.0 })
+    }
+
     /// All but a publisher that the file leaves out, for a token of these decimals.
     pub(crate) fn config_for(&self, decimals: u8) -> Result<AssetConfig> {
         Ok(AssetConfig {

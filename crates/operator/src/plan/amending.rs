@@ -1,16 +1,20 @@
 //! Changing a market's terms: at once before it opens, and then through the timelock.
 
 use pamm::{
-    errors::PammError::AssetNotEmpty,
+    errors::PammError::{AssetNotEmpty, IousOutstanding, MultiplierFell},
     state::{Change, MAX_ASSETS},
 };
 use pamm_client::{create_token_account, MarketView};
 
 use super::{
-    differences::differences,
-    steps::{Amendment, Note, Plan, Purpose},
+    differences::{differences, limits_change},
+    steps::{Amendment, Note, Plan, Purpose, Step},
 };
 use crate::{Error, Power, Result, Target};
+
+fn is_limits(change: &Change) -> bool {
+    matches!(change, Change::AssetLimits { .. })
+}
 
 impl Plan {
     pub(super) fn amend(&mut self, target: &Target) -> Result<()> {
@@ -19,7 +23,11 @@ impl Plan {
             wanted.into_iter().for_each(|amendment| self.request(target, amendment));
             return Ok(());
         };
-        let (market, cancels) = (view.market(), self.settle_pending(view, &mut wanted)?);
+        let (market, cancels) = (view.market(), self.settle_pending(target, view, &mut wanted)?);
+        let has_fallen =
+            |asset: &usize| view.snapshot().vaults[*asset].prices == Err(MultiplierFell);
+        let fallen = (0..market.listed().len()).filter(has_fallen);
+        self.notes.extend(fallen.map(|asset| Note::MultiplierFell { asset }));
         let assets = market.listed().iter().enumerate();
         let unbooked = assets.filter(|(_, it)| it.config.cap != u64::MAX && it.is_booked == 0);
         self.notes.extend(unbooked.map(|(asset, _)| Note::Unbooked { asset }));
@@ -33,7 +41,10 @@ impl Plan {
         }
         // The last asset cannot go.
         let has_room = market.listed().len() < MAX_ASSETS;
-        wanted.sort_by_key(|it| has_room && matches!(it.change, Change::RemoveAsset { .. }));
+        // A new asset's limits go first, so that its listing never waits without them.
+        wanted.sort_by_key(|it| {
+            (has_room && matches!(it.change, Change::RemoveAsset { .. }), !is_limits(&it.change))
+        });
         for amendment in &wanted {
             self.request(target, *amendment);
             self.notes.extend(amendment.change.reprices(market).then_some(Note::ClosesMinting));
@@ -58,20 +69,50 @@ impl Plan {
     }
 
     /// Takes what is pending already out of `wanted`. Returns whether it cancels a live change.
-    fn settle_pending(&mut self, view: &MarketView, wanted: &mut Vec<Amendment>) -> Result<bool> {
-        let (now, mut cancels) = (view.snapshot().now, false);
-        for pending in view.market().queued() {
-            let (id, change) = (pending.id, pending.change()?);
+    fn settle_pending(
+        &mut self,
+        target: &Target,
+        view: &MarketView,
+        wanted: &mut Vec<Amendment>,
+    ) -> Result<bool> {
+        let (market, now, mut cancels) = (view.market(), view.snapshot().now, false);
+        let queue = market.queued().iter().map(|it| Ok((it, it.change()?)));
+        let mut queue = queue.collect::<Result<Vec<_>>>()?;
+        // A new asset's limits can be applied or cancelled only after its listing.
+        queue.sort_by_key(|(_, change)| is_limits(change));
+        let is_new =
+            |change: &Change| change.mint().is_some_and(|mint| market.position(mint).is_err());
+        let mut restarted = vec![];
+        for (pending, change) in queue.iter().filter(|it| is_limits(&it.1)) {
+            let asset =
+                target.assets.iter().find(|it| limits_change(it.token.mint, &it.limits) == *change);
+            match asset.filter(|_| !pending.has_expired(now)) {
+                None if is_new(change) => restarted.push(change.mint()),
+                // Its listing has put it in force already.
+                Some(asset) if wanted.iter().all(|it| it.change != *change) => {
+                    let (program, decimals) = (asset.token.program, asset.token.decimals);
+                    wanted.push(Amendment { change: *change, program, decimals });
+                }
+                _ => {}
+            }
+        }
+        for &(pending, change) in &queue {
+            let id = pending.id;
+            let lists_it = |step: &Step| matches!(&step.purpose, Purpose::Apply { change: it, .. } if it.mint() == change.mint());
+            let is_early =
+                is_limits(&change) && is_new(&change) && !self.steps.iter().any(lists_it);
+            let is_kept =
+                |it: &Amendment| it.change == change && !restarted.contains(&change.mint());
             let cancel = [self.id.cancel_change(self.signer, id)];
             if pending.has_expired(now) {
                 self.add(Purpose::DropExpired { id, change }, cancel);
                 continue;
             }
-            match wanted.iter().position(|it| it.change == change).map(|at| wanted.remove(at)) {
+            match wanted.iter().position(is_kept).map(|at| wanted.remove(at)) {
                 Some(_) if let Some(asset) = self.unremovable(view, &change) => {
                     self.notes.push(Note::NotRemoved { id: Some(id), asset });
                 }
-                Some(Amendment { program, .. }) if pending.is_ready(now) => {
+                Some(Amendment { program, .. }) if pending.is_ready(now) && !is_early => {
                     let apply = self.id.apply_change(self.signer, id, &change, program);
                     self.add(Purpose::Apply { id, change }, [apply]);
                 }
@@ -80,7 +121,11 @@ impl Plan {
                     self.notes
                         .extend(change.reprices(view.market()).then_some(Note::ClosesMinting));
                 }
-                None if matches!(change, Change::WriteOff { .. }) => {
+                None if matches!(
+                    change,
+                    Change::WriteOff { .. } | Change::LeastMultiplier { .. }
+                ) =>
+                {
                     wanted.retain(|it| !it.change.overlaps(&change));
                     self.notes.push(Note::WriteOffPending { id, change });
                 }
@@ -96,7 +141,8 @@ impl Plan {
     /// The asset, if the change removes one that the program would not let this signer remove.
     fn unremovable(&self, view: &MarketView, change: &Change) -> Option<usize> {
         let outcome = view.after(change, &self.signer);
-        let is_refused = matches!(outcome, Err(pamm_client::Error::Refused(AssetNotEmpty)));
+        let is_refused =
+            matches!(outcome, Err(pamm_client::Error::Refused(AssetNotEmpty | IousOutstanding)));
         view.market().position(change.mint()?).ok().filter(|_| is_refused)
     }
 }

@@ -43,7 +43,8 @@ impl Plan {
 fn is_needed(target: &Target, view: &MarketView, mint: Pubkey, is_second: bool) -> bool {
     let (market, mut changes) =
         (view.market(), differences(target).into_iter().map(|it| it.change));
-    let change = changes.find(|change| change.mint() == Some(&mint));
+    let change =
+        changes.find(|it| it.mint() == Some(&mint) && !matches!(it, Change::AssetLimits { .. }));
     let id = market.position(&mint).ok().map(|asset| SourceId { asset, is_second });
     // The program says which posts a change keeps.
     let post = id.and_then(|id| match &change {

@@ -17,7 +17,12 @@ impl Plan {
             Some(view) if file.close && view.market().is_spent(view.snapshot().supply) => {
                 return plan.end(view).map(|()| plan);
             }
-            Some(view) if view.market().is_closing == 1 => plan.notes.push(Note::Closing),
+            Some(view) if view.market().is_closing == 1 => {
+                if file.close && signer == view.market().authority {
+                    plan.sweep_excess(view)?;
+                }
+                plan.notes.push(Note::Closing);
+            }
             _ => {}
         }
         let is_renamed =
@@ -70,7 +75,9 @@ impl Plan {
             self.add(Purpose::CreatePool { address: pool.address, terms }, create);
         }
         let has_room = target.view().is_some_and(|view| view.annex().is_some());
-        if !has_room && target.assets.iter().any(|asset| asset.pricing.needs_annex()) {
+        if !has_room
+            && target.file.assets.iter().any(|it| it.pricing.needs_annex() || it.has_limits())
+        {
             let rent = target.annex_rent;
             self.add(
                 Purpose::Extend { rent },

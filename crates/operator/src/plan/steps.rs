@@ -2,7 +2,7 @@
 
 use backstop::Terms;
 use pamm::{
-    pricing::Price,
+    pricing::{Price, Sweep},
     state::{Change, Settings},
     token::TokenProgram,
 };
@@ -54,7 +54,7 @@ pub enum Purpose {
         address: Pubkey,
         terms: Terms,
     },
-    /// Makes room for composite prices, for this many lamports.
+    /// Makes room for composite prices and assets' limits, for this many lamports.
     Extend {
         rent: u64,
     },
@@ -83,6 +83,7 @@ pub enum Purpose {
     Open,
     Sweep {
         asset: usize,
+        sweep: Sweep,
     },
     Close {
         was_open: bool,
@@ -110,7 +111,7 @@ pub enum Note {
     },
     /// A pending or proposed change closes minting while it waits.
     ClosesMinting,
-    /// A file cannot express a write-off, so it cancels none, and leaves that asset alone.
+    /// A file cannot express a write-off or a lower multiplier, so it cancels neither, and leaves that asset alone.
     WriteOffPending {
         id: u64,
         change: Change,
@@ -137,6 +138,14 @@ pub enum Note {
     OpensLater,
     /// A vault that is written off keeps its tokens when the market closes.
     LeftInVault {
+        asset: usize,
+    },
+    /// The asset has no price until the authority accepts its lower multiplier.
+    MultiplierFell {
+        asset: usize,
+    },
+    /// Tokens that are set aside for IOUs stop the market from closing.
+    IousBlockClosing {
         asset: usize,
     },
     /// An unavailable vault stops the market from closing.

@@ -6,12 +6,14 @@ use pamm::{
     errors::PammError,
     oracle::{pyth, PriceSource, SourceKind},
     pricing::Price,
-    state::{AssetConfig, Pricing},
+    state::{AssetConfig, AssetLimits, Basis, Pricing},
     token::TokenProgram,
 };
 use pamm_client::{
-    create_token_account, label, token_account, AccountSource, MarketView, NewMint, Pubkey,
+    create_token_account, label, next_step, token_account, AccountSource, MarketView, NewMint,
+    Pubkey,
 };
+use pamm_curve::Decimal;
 use pamm_text::same_word;
 
 use super::{
@@ -28,6 +30,9 @@ pub(crate) struct TargetAsset {
     pub token: Token,
     pub config: AssetConfig,
     pub pricing: Pricing,
+    pub limits: AssetLimits,
+    /// By how much its multiplier is scheduled to move.
+    pub step: Option<Decimal>,
     pub initial_prices: [Option<Price>; 2],
 }
 
@@ -61,13 +66,23 @@ impl TargetAsset {
             let old = listed.and_then(|it| Some(it.1.second?.source.into()));
             second.source = completed(chain, second.source.into(), old, signer)?.into();
         }
-        Ok(Self { token, config, pricing, initial_prices: entry.initial_prices })
+        let step = match pricing.basis {
+            Basis::Displayed => step(chain, &token.mint)?,
+            Basis::Plain | Basis::Raw => None,
+        };
+        let limits = entry.limits_for(token.decimals)?;
+        Ok(Self { token, config, pricing, limits, step, initial_prices: entry.initial_prices })
     }
 
     /// Its first source, and any second one.
     pub fn sources(&self) -> [Option<PriceSource>; 2] {
         [Some(self.config.source), self.pricing.second.map(|second| second.source.into())]
     }
+}
+
+fn step(chain: &dyn AccountSource, mint: &Pubkey) -> Result<Option<Decimal>> {
+    let (mint, now) = (chain.account(mint)?.unwrap_or_default(), chain.clock()?.unix_timestamp);
+    Ok(next_step(&mint.data, now))
 }
 
 /// Fills in a publisher that the file leaves out, and checks a new Pyth account.

@@ -34,6 +34,7 @@ pub struct Target<'a> {
     /// The lamports that the coin's mint lacks for the file's name, symbol and URI.
     pub(crate) naming_rent: u64,
     pub(crate) settings: Settings,
+    pub(crate) max_mint: u64,
     pub(crate) guardian: Pubkey,
     /// The pool that must be made first, with its index.
     pub(crate) new_pool: Option<(PoolId, u8)>,
@@ -85,6 +86,7 @@ impl<'a> Target<'a> {
             file,
             applicant,
             id,
+            max_mint: file.max_mint_for(coin.decimals)?,
             coin,
             metadata: mint.as_ref().and_then(|mint| Metadata::parse(&mint.data)),
             naming_rent: 0,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pamm::{
     errors::PammError,
-    oracle::{KnownPrice, PostedPrice, PriceSource, Prices, SourceKind},
+    oracle::{KnownPrice, Post, PostedPrice, PriceSource, Prices, SourceKind},
     pricing::Price,
     snapshot::Inputs,
     state::MAX_ASSETS,
@@ -32,6 +32,9 @@ pub struct Feeds<'a> {
     pub index: f64,
     /// Whether the market sees every true price.
     pub is_honest: bool,
+    pub has_frozen: bool,
+    /// The run's last second.
+    duration: u64,
 }
 
 struct Feed<'a> {
@@ -62,7 +65,26 @@ impl<'a> Feeds<'a> {
         };
         let feeds = values.iter().enumerate().map(feed).collect();
         let (truth, moves) = Default::default();
-        Self { feeds, origin, next_change: 0, truth, moves, index: 1.0, is_honest: true }
+        Self {
+            feeds,
+            origin,
+            next_change: 0,
+            truth,
+            moves,
+            index: 1.0,
+            is_honest: true,
+            has_frozen: false,
+            duration: world.scenario.duration,
+        }
+    }
+
+    /// The true price of a stuck asset once its vault is available. `None` if the run ends first.
+    pub fn recovery(&self, index: usize, inputs: &Inputs) -> Option<u64> {
+        let (feed, mut time) = (&self.feeds[index], inputs.snapshot.now.abs_diff(self.origin));
+        while let Some(span) = feed.frozen.iter().find(|span| span.contains(&time)) {
+            time = span.end;
+        }
+        (time < self.duration).then(|| feed.truth(time))
     }
 
     /// Sets the clock, the prices and the frozen vaults. Returns whether more than the clock moved.
@@ -78,16 +100,20 @@ impl<'a> Feeds<'a> {
 
     fn update(&mut self, time: u64, inputs: &mut Inputs) {
         (self.index, self.is_honest, self.next_change) = (0.0, true, u64::MAX);
+        self.has_frozen = false;
         let now = inputs.snapshot.now;
         for (index, feed) in self.feeds.iter_mut().enumerate() {
             let (truth, vault) = (feed.truth(time), &mut inputs.snapshot.vaults[index]);
             feed.publish(time, now);
-            let is_usable =
+            let is_fresh =
                 feed.is_publishing || now.saturating_sub(feed.known.time) <= feed.max_age;
+            let is_usable = is_fresh && !feed.posted.is_unusable();
             vault.available = !feed.frozen.iter().any(|span| span.contains(&time));
             vault.prices =
                 is_usable.then(|| Prices::exactly(feed.known.price.0)).ok_or(PammError::PriceStale);
-            inputs.readings[index] = (!is_usable).then_some(feed.known);
+            inputs.readings[index] =
+                (!is_usable && !feed.posted.is_unusable()).then_some(feed.known);
+            self.has_frozen |= !vault.available;
 
             (self.truth[index], self.moves[index]) = (truth, truth as f64 / feed.first as f64);
             self.index += if vault.available { feed.share * self.moves[index] } else { 0.0 };
@@ -169,19 +195,20 @@ impl<'a> Feed<'a> {
             price.map_or(self.known, |price| KnownPrice { price: Price(price), time: now });
     }
 
-    /// A publisher goes as far towards the price as the program lets it, and is silent out of range.
+    /// A publisher goes as far towards the price as the program lets it, and marks any other as unusable.
     fn post(&mut self, source: &PriceSource, price: u64, now: i64) -> Option<u64> {
         let outcome = |price| { self.posted }.post(source, Price(price), now);
         let (mut taken, mut refused) = match outcome(price) {
             Ok(()) => (price, price),
             Err(PammError::PriceMovedTooFast) => (self.posted.price, price),
-            Err(_) => return None,
+            Err(_) => (self.posted.price, self.posted.price),
         };
         while taken.abs_diff(refused) > 1 {
             let middle = taken.midpoint(refused);
             *if outcome(middle).is_ok() { &mut taken } else { &mut refused } = middle;
         }
-        self.posted.post(source, Price(taken), now).ok().map(|()| taken)
+        let post = Post { price: Price(taken), is_usable: taken == price, stopped_until: 0 };
+        self.posted.publish(source, post, now).ok().map(|()| taken)
     }
 
     fn next_change(&self, time: u64) -> u64 {

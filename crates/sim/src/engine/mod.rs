@@ -2,6 +2,9 @@
 
 mod feeds;
 mod pool;
+
+mod ious;
+
 mod primary;
 mod venue;
 
@@ -18,14 +21,14 @@ use keeper::Keeper;
 use score::Score;
 use secondary::Exchange;
 pub(crate) use secondary::Plan;
-use trading::{Trader, Trading};
+use trading::Trading;
 use venue::Venue;
 
 use crate::{
     design::{Design, Entrant},
     outcome::{Observer, Outcome, Report, Sample},
     scenario::{float, Error, Scenario},
-    world::{Shock, World},
+    world::World,
 };
 
 /// The most samples that an outcome holds.
@@ -70,21 +73,11 @@ pub(crate) fn play_out(
     let (steps, stretch) = (scenario.steps(), scenario.steps().div_ceil(SAMPLES));
     let (seconds, mut market_prices) = (u64::from(scenario.step.get()), vec![]);
 
-    let silences = world.shocks.iter().filter_map(|(_, shock)| match shock {
-        Shock::DeadFeed(span) => Some(span.start),
-        _ => None,
-    });
-    let silences: Vec<_> = silences.collect();
-
     for first in (0..steps).step_by(stretch as usize) {
         let (end, mut worst, mut market_price) = (steps.min(first + stretch), None, f64::MAX);
         for step in first..end {
             let (now, is_last) = (step * seconds, step + 1 == steps);
-            trading.venue.advance(now);
-            // The outage clock runs from the last trade, and a market in use has one at any time.
-            if silences.iter().any(|start| (now + 1..=now + seconds).contains(start)) {
-                trading.redeem(Trader::Arbitrageur, initial.supply / 100_000);
-            }
+            trading.venue.advance(now, trading.observer);
             crowd.act(scenario, initial, &mut trading);
             if let Some(exchange) = &mut exchange {
                 exchange.act(&mut trading);

@@ -1,13 +1,13 @@
 //! The program's state, and the choice among its ways in and out. All pricing is the program's.
 
 use pamm::{
-    pricing::{price_waiving, Request, Trade, TradeKind, Valuation, Waived},
+    pricing::{price_waiving, Deferral, Request, Trade, TradeKind, Valuation, Waived},
     snapshot::Inputs,
-    state::{Market, MAX_ASSETS},
+    state::{Annex, Market, MAX_ASSETS},
 };
 use pamm_curve::{Coins, Curve, Decimal, Params, State};
 
-use super::feeds::Feeds;
+use super::{feeds::Feeds, ious::Ious};
 use crate::{
     outcome::{Call, Observer},
     scenario::{scale, Error, Rules, ONE},
@@ -17,6 +17,8 @@ use crate::{
 
 pub struct Primary<'a> {
     pub market: Box<Market>,
+    annex: Box<Annex>,
+    ious: Ious,
     pub inputs: Inputs,
     pub feeds: Feeds<'a>,
     pub curve: Curve,
@@ -30,6 +32,8 @@ pub struct Quote {
     pub request: Request,
     pub waived: Waived,
     pub trade: Trade,
+    /// For an exit with an IOU.
+    deferral: Option<Box<Deferral>>,
 }
 
 impl<'a> Primary<'a> {
@@ -40,13 +44,27 @@ impl<'a> Primary<'a> {
         let has_transfer_fees =
             start.snapshot.vaults.iter().any(|it| it.transfer_fee.basis_points > 0);
         let (inputs, feeds) = (start.snapshot.into(), Feeds::new(world, start));
-        Ok(Self { market, inputs, feeds, curve, reserve: None, has_transfer_fees })
+        // An IOU names its asset by the mint, and a market from a file has none yet.
+        for (asset, number) in market.assets.iter_mut().zip(1..) {
+            asset.mint = [number; 32].into();
+        }
+        let (annex, ious) = (start.annex.clone(), Ious::default());
+        Ok(Self { market, annex, ious, inputs, feeds, curve, reserve: None, has_transfer_fees })
     }
 
     #[inline]
-    pub fn advance(&mut self, time: u64) {
-        if self.feeds.advance(time, &mut self.inputs) {
+    pub fn advance(&mut self, time: u64, observer: &mut dyn Observer) {
+        let has_moved = self.feeds.advance(time, &mut self.inputs);
+        if self.ious.collect(&mut self.market, &mut self.inputs, observer) || has_moved {
             self.revalue();
+        }
+        self.read_limits();
+    }
+
+    #[inline]
+    fn read_limits(&mut self) {
+        if self.market.has_asset_limits == 1 {
+            self.inputs.read_limits(&self.market, &self.annex);
         }
     }
 
@@ -84,7 +102,8 @@ impl<'a> Primary<'a> {
     #[inline]
     pub fn is_plain(&self) -> bool {
         let is_stopped = self.inputs.snapshot.now < self.market.redemptions_stopped_until;
-        self.feeds.is_honest && !self.has_transfer_fees && !is_stopped
+        let is_free = !self.has_transfer_fees && self.market.has_asset_limits == 0;
+        self.feeds.is_honest && !self.feeds.has_frozen && is_free && !is_stopped
     }
 
     /// What the available holdings are truly worth.
@@ -100,6 +119,12 @@ impl<'a> Primary<'a> {
         self.sum(|index| trade.holder_tokens(&trade.legs[index]))
     }
 
+    /// The same for a way out, with what its IOU will pay.
+    pub fn proceeds(&self, quote: &Quote) -> f64 {
+        let later = |it: &Deferral| Ious::worth(&self.market, &self.inputs, &self.feeds, it);
+        self.true_worth(&quote.trade) + quote.deferral.as_deref().map_or(0.0, later)
+    }
+
     fn sum(&self, tokens: impl Fn(usize) -> pamm::pricing::Tokens) -> f64 {
         self.assets().map(|at| worth(&self.market, at, tokens(at), self.feeds.truth[at])).sum()
     }
@@ -111,13 +136,29 @@ impl<'a> Primary<'a> {
     #[inline]
     fn quote(&self, request: Request, waived: Waived) -> Option<Quote> {
         let trade = price_waiving(&self.market, &self.inputs, request, waived).ok()?;
-        Some(Quote { request, waived, trade })
+        Some(Quote { request, waived, trade, deferral: None })
+    }
+
+    fn with_iou(&self, coins: u64) -> Option<Quote> {
+        let waived = Ious::hopeless(&self.market, &self.inputs, &self.feeds);
+        if Deferral::legs(&self.market, &self.inputs.snapshot) == waived {
+            return None;
+        }
+        let it = Deferral::of(&self.market, &self.inputs, Coins(coins), waived)
+            .ok()
+            .filter(|it| it.owed.0 > 0)?;
+        Some(Quote {
+            request: Request::Exit { coins },
+            waived,
+            trade: it.trade,
+            deferral: Some(it.into()),
+        })
     }
 
     /// The way out that is truly worth most. Where all are equal, holders shun an asset that has
     /// fallen for as long as the bands let them, and otherwise take the basket.
     #[inline]
-    pub fn way_out(&self, coins: u64) -> Option<Quote> {
+    pub fn way_out(&self, coins: u64, gives_ious: bool) -> Option<Quote> {
         let one =
             |index: usize| self.quote(Request::Redeem { asset: index as u8, coins }, Waived::NONE);
         if self.is_plain() && self.assets().len() == 1 {
@@ -135,8 +176,9 @@ impl<'a> Primary<'a> {
         let exit = |waived| self.quote(Request::Exit { coins }, waived);
         let exit = exit(Waived::NONE).or_else(|| exit(unpriced.collect()));
         // The basket is last, so that it wins a tie.
-        let ways = exit.into_iter().chain(self.assets().filter_map(one)).chain(basket());
-        ways.max_by(|a, b| self.true_worth(&a.trade).total_cmp(&self.true_worth(&b.trade)))
+        let exits = gives_ious.then(|| self.with_iou(coins)).flatten().into_iter().chain(exit);
+        let ways = exits.chain(self.assets().filter_map(one)).chain(basket());
+        ways.max_by(|a, b| self.proceeds(a).total_cmp(&self.proceeds(b)))
     }
 
     /// The truly cheapest way to about this many coins. Among equals, minters bring what has fallen
@@ -161,7 +203,11 @@ impl<'a> Primary<'a> {
         let (asset, vault) = (&self.market.assets[index], &self.inputs.snapshot.vaults[index]);
         let (settings, unit) =
             (&self.market.settings, |decimals: u8| 10u64.checked_pow(decimals.into()));
-        let tokens = scale(coins, ONE + settings.mint_fee, asset.capped(vault.prices.ok()?.low).0)?;
+        let tokens = scale(
+            coins,
+            ONE + self.inputs.fee(settings.mint_fee, index).0,
+            asset.capped(vault.prices.ok()?.low).0,
+        )?;
         let tokens = scale(tokens, settings.peg, Decimal::ONE.0)?;
         let tokens = scale(tokens, unit(asset.decimals)?, unit(self.market.coin_decimals)?)?;
         (tokens < MOST.saturating_sub(asset.holding(vault.balance).0)).then_some(tokens)
@@ -171,11 +217,18 @@ impl<'a> Primary<'a> {
     #[inline]
     pub fn settle(
         &mut self,
-        Quote { request, waived, trade }: &Quote,
+        Quote { request, waived, trade, deferral }: &Quote,
         observer: &mut dyn Observer,
     ) {
-        observer.call(&self.inputs, Call::Trade(*request, *waived, trade.receipt()));
-        self.market.record(&self.inputs.snapshot, trade);
+        match deferral {
+            Some(deferral) => self.defer(deferral, observer),
+            None => {
+                observer.call(&self.inputs, Call::Trade(*request, *waived, trade.receipt()));
+                self.market.record(&self.inputs.snapshot, trade);
+            }
+        }
+        self.market.record_outflow(Some(&mut self.annex), trade, self.inputs.snapshot.now);
+        self.read_limits();
         for index in self.assets() {
             let (balance, leg) =
                 (&mut self.inputs.snapshot.vaults[index].balance.0, &trade.legs[index]);
@@ -186,6 +239,19 @@ impl<'a> Primary<'a> {
         }
         self.inputs.snapshot.supply = trade.supply;
         self.revalue();
+    }
+
+    fn defer(&mut self, deferral: &Deferral, observer: &mut dyn Observer) {
+        observer.call(&self.inputs, Call::Defer(deferral.trade.coins.0, deferral.trade.receipt()));
+        let nobody = self.market.nominee;
+        deferral
+            .iou(&self.market, &self.inputs, nobody, nobody)
+            .into_iter()
+            .for_each(|it| self.ious.add(it));
+        self.market.record_deferral(&self.inputs.snapshot, deferral);
+        for (vault, tokens) in self.inputs.snapshot.vaults.iter_mut().zip(deferral.set_aside) {
+            vault.balance.0 -= tokens.0;
+        }
     }
 }
 

@@ -61,9 +61,9 @@ impl<'a> Venue<'a> {
     }
 
     #[inline]
-    pub fn advance(&mut self, now: u64) {
+    pub fn advance(&mut self, now: u64, observer: &mut dyn Observer) {
         self.now = now;
-        self.primary.advance(now);
+        self.primary.advance(now, observer);
     }
 
     fn is_curve(&self) -> bool {
@@ -115,10 +115,10 @@ impl<'a> Venue<'a> {
     fn quote(&self, coins: u64) -> Option<(Offer, Quote)> {
         let coins = coins.min(self.primary.supply());
         let (coins, asked) = if self.is_curve() { (coins, coins) } else { self.by_rule(coins)? };
-        let quote = self.primary.way_out(asked)?;
+        let quote = self.primary.way_out(asked, self.is_curve())?;
         let value = match self.primary.is_plain() {
             true => quote.trade.value.0 as f64,
-            false => self.primary.true_worth(&quote.trade) / self.after_fee,
+            false => self.primary.proceeds(&quote) / self.after_fee,
         };
         Some((Offer { coins, price: value / coins as f64 }, quote))
     }

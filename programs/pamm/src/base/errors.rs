@@ -15,9 +15,70 @@ pub(crate) fn ensure(rule: bool, otherwise: PammError) -> Checked<()> {
     }
 }
 
-#[error_code]
-#[derive(PartialEq, Eq, bytemuck::Contiguous)]
-pub enum PammError {
+/// Anchor's `#[error_code]`. On chain a table takes the place of its conversion, which would
+/// allocate in line for each variant and add over 20,000 bytes to the program.
+macro_rules! errors {
+    ($(#[msg($message:tt)] $name:ident,)*) => {
+        #[cfg(not(target_os = "solana"))]
+        #[error_code]
+        #[derive(PartialEq, Eq, bytemuck::Contiguous)]
+        pub enum PammError {
+            $(#[msg($message)] $name,)*
+        }
+
+        #[cfg(target_os = "solana")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Contiguous)]
+        #[repr(u32)]
+        pub enum PammError {
+            $($name,)*
+        }
+
+        #[cfg(target_os = "solana")]
+        const WORDS: &[[&str; 2]] = &[$([stringify!($name), $message],)*];
+    };
+}
+
+/// All that `#[error_code]` would implement.
+#[cfg(target_os = "solana")]
+const _: () = {
+    use core::fmt;
+
+    use anchor_lang::error::{AnchorError, Error, ERROR_CODE_OFFSET};
+
+    impl PammError {
+        pub fn name(&self) -> String {
+            WORDS[*self as usize][0].into()
+        }
+    }
+
+    impl fmt::Display for PammError {
+        fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+            out.write_str(WORDS[*self as usize][1])
+        }
+    }
+
+    impl From<PammError> for u32 {
+        fn from(error: PammError) -> Self {
+            error as u32 + ERROR_CODE_OFFSET
+        }
+    }
+
+    impl From<PammError> for Error {
+        #[cold]
+        #[inline(never)]
+        fn from(error: PammError) -> Self {
+            Self::from(AnchorError {
+                error_name: error.name(),
+                error_code_number: error.into(),
+                error_msg: WORDS[error as usize][1].into(),
+                error_origin: None,
+                compared_values: None,
+            })
+        }
+    }
+};
+
+errors! {
     // Accounts
     #[msg("The market has a newer format. Use a newer release")]
     UnknownVersion,
@@ -45,9 +106,7 @@ pub enum PammError {
     UnknownAsset,
     #[msg("The trade would return nothing. Use a larger amount")]
     ZeroResult,
-    #[msg(
-        "The trade would return less than your minimum. Get a new quote, or allow more slippage"
-    )]
+    #[msg("The trade would return less than your minimum. Get a new quote, or allow more slippage")]
     SlippageExceeded,
     #[msg("The minimums do not match the assets. Pass one for each listed asset")]
     WrongMinimumCount,
@@ -67,9 +126,7 @@ pub enum PammError {
     BelowMintFloor,
     #[msg("That asset is frozen, paused or otherwise cannot move. Use another, or the basket")]
     VaultUnavailable,
-    #[msg(
-        "Minting is closed while a vault is unavailable. Wait until it recovers or is written off"
-    )]
+    #[msg("Minting is closed while a vault is unavailable. Wait until it recovers or is written off")]
     ReserveImpaired,
     #[msg("Minting is closed while a change of peg or price source is pending. Wait until it is applied")]
     RepricingPending,
@@ -77,11 +134,9 @@ pub enum PammError {
     MintingStopped,
     #[msg("The guardian has stopped redemptions. They reopen within 24 hours")]
     RedemptionsStopped,
-    #[msg(
-        "Every price is usable, so exit is open only if you waive an asset. Redeem, or waive one"
-    )]
+    #[msg("This exit would give up your share of an unavailable vault. Defer it for an IOU, or waive it")]
     ExitNotNeeded,
-    #[msg("The price outage is too recent for exit. Waive the unpriced assets, or wait for prices or the outage period")]
+    #[msg("The price outage is too recent for this exit. Defer the unpriced assets for an IOU, waive them, or wait")]
     ExitNotYetOpen,
     #[msg("The vault received another amount than was priced. Tell the issuer about this token")]
     DepositMismatch,
@@ -95,11 +150,9 @@ pub enum PammError {
     PriceWrongFeed,
     #[msg("A price is zero or negative. Wait for a new one")]
     PriceNotPositive,
-    #[msg(
-        "A price or its exponent is out of range. Wait for, or post, one within the asset's limits"
-    )]
+    #[msg("A price or its exponent is out of range. Wait for, or post, one within the asset's limits")]
     PriceOutOfRange,
-    #[msg("A price is missing or too old. Wait for a new one, or exit and waive that asset")]
+    #[msg("A price is missing or too old. Wait for a new one, or exit with an IOU for that asset")]
     PriceStale,
     #[msg("A price is dated over an hour after the cluster's clock. Wait for a new one")]
     PriceFromFuture,
@@ -191,17 +244,13 @@ pub enum PammError {
     StopTooSoon,
 
     // Holders and holdings
-    #[msg(
-        "The signer neither owns those coins nor is their delegate. Redeem from your own account"
-    )]
+    #[msg("The signer neither owns those coins nor is their delegate. Redeem from your own account")]
     NotCoinOwner,
     #[msg("Minting is closed while the reserve ratio is under the market's minimum. Wait until it recovers")]
     BelowMintRatio,
     #[msg("The minimum ratio for minting is above 1. Use 0 to 1")]
     InvalidMintRatio,
-    #[msg(
-        "The change was not applied within 14 days of being ready. Cancel it, and propose it again"
-    )]
+    #[msg("The change was not applied within 14 days of being ready. Cancel it, and propose it again")]
     ChangeExpired,
     #[msg("The vault has fewer unbooked tokens than that. Send them first, or book less")]
     NothingToBook,
@@ -209,7 +258,7 @@ pub enum PammError {
     MetadataTooLong,
 
     // Income
-    #[msg("The market has no room for a second price source or a multiplier. Its authority must extend it")]
+    #[msg("The market has no room for a second price source, a multiplier or an asset's limits. Its authority must extend it")]
     NotExtended,
     #[msg("The asset's two price sources differ by more than its limit. Wait until they agree")]
     PricesDisagree,
@@ -219,14 +268,40 @@ pub enum PammError {
     InvalidBasis,
     #[msg("A harvest needs a buffer of at least 1 and a yearly limit of at most 25%, or a false price could mint without limit")]
     InvalidHarvest,
-    #[msg("This market does not harvest. Its authority can propose that it does")]
+    #[msg("This market does not harvest, and has no shortfall that fees could repair. Its authority can propose harvests")]
     HarvestOff,
     #[msg("The market is closing, and mints no more. You can still redeem")]
     MarketClosing,
-    #[msg("The market is in use. Close it through the timelock, and wait until no coins are left")]
+    #[msg("The market is in use. Close it through the timelock, and wait until few coins are left")]
     MarketInUse,
     #[msg("A vault is still listed. Sweep it, or write it off")]
     VaultsRemain,
-    #[msg("An asset's multiplier is lower than when it last minted. The authority must propose its terms again")]
+    #[msg("An asset's multiplier is over 1% under the highest one that it has minted at. The authority must propose a lower one")]
     MultiplierFell,
+
+    // Limits
+    #[msg("The mint would exceed what can be minted in a window. Mint less, or wait")]
+    MintLimitExceeded,
+    #[msg("The trade would exceed what can leave of an asset in a window. Redeem less, wait, or exit")]
+    OutflowLimitExceeded,
+    #[msg("The window is out of range. Use 1 minute to 30 days")]
+    InvalidWindow,
+    #[msg("A publisher has marked its price as unusable. Wait for a usable one, or exit with an IOU for that asset")]
+    PriceMarkedUnusable,
+
+    // IOUs
+    #[msg("A wallet can hold 16 IOUs of a market. Collect one, or exit from another wallet")]
+    TooManyIous,
+    #[msg("That IOU is of another market or another owner. Pass its own")]
+    WrongIou,
+    #[msg("The IOU has no claim on that asset. Pick one that is set aside for it")]
+    NothingToCollect,
+    #[msg("The asset has no usable price. Wait for one, or until the IOU is as old as the outage period")]
+    CollectNotYetOpen,
+    #[msg("Only its owner can collect this IOU now. Others can after 90 days, in full, at a fair price and transfer fee, and into the owner's account")]
+    NotIouOwner,
+    #[msg("The vault holds less than is set aside for IOUs, so it takes no deposit. Use another asset")]
+    VaultOwesIous,
+    #[msg("Tokens are set aside for IOUs. Wait until they are collected, or the newest is two years old")]
+    IousOutstanding,
 }

@@ -6,7 +6,7 @@ use anchor_spl::associated_token::get_associated_token_address_with_program_id;
 use super::{events::Action, report::administer};
 use crate::{
     base::{ensure, Checked, PammError},
-    readers::TokenAccount,
+    readers::{multiplier_of, TokenAccount},
     state::{Change, Listing, Market, MintFacts, Occasion},
 };
 
@@ -25,7 +25,8 @@ pub struct Amend<'info> {
 impl Amend<'_> {
     fn occasion(&self, market: &Market, change: &Change, clock: &Clock) -> Checked<Occasion> {
         let (is_by_authority, now) = (*self.signer.key == market.authority, clock.unix_timestamp);
-        let bare = Occasion { listing: None, is_available: false, is_by_authority, now };
+        let bare =
+            Occasion { listing: None, is_available: false, multiplier: None, is_by_authority, now };
         let Some(named) = change.mint() else { return Ok(bare) };
         let (Some(mint), Some(vault)) = (&self.asset_mint, &self.vault) else {
             return Err(PammError::WrongAccountCount);
@@ -42,7 +43,10 @@ impl Amend<'_> {
         let account = TokenAccount::read(vault).filter(|_| *vault.key == address);
         let TokenAccount { balance, frozen, .. } = account.ok_or(PammError::WrongVault)?;
         let serves = |index: usize| facts.is_ok_and(|facts| facts.serves(&market.assets[index]));
+        let balance =
+            market.position(named).map_or(balance, |at| market.set_aside[at].rest_of(balance));
         Ok(Occasion {
+            multiplier: multiplier_of(Some(mint), now),
             listing: Some(Listing { vault: address, balance, mint: facts }),
             is_available: !frozen && market.position(named).is_ok_and(serves),
             ..bare

@@ -23,8 +23,9 @@ pub(crate) fn book(ctx: Context<BookTokens>, index: u8, tokens: u64) -> Result<(
         ensure(market.is_open == 1, PammError::NotOpen)?;
         let (mint, address) = market.asset(index).map(|asset| (asset.mint, asset.vault))?;
         let vault = TokenAccount::read(&accounts.vault).filter(|_| *accounts.vault.key == address);
-        let balance = vault.ok_or(PammError::WrongVault)?.balance;
-        market.assets[usize::from(index)].book(balance, Tokens(tokens))?;
+        let aside = &market.set_aside[usize::from(index)];
+        let balance = aside.rest_of(vault.ok_or(PammError::WrongVault)?.balance);
+        market.assets[usize::from(index)].book(balance, Tokens(tokens), aside)?;
         Ok(Action::Booked { mint, tokens })
     })
 }

@@ -4,11 +4,14 @@ use anchor_lang::{prelude::*, solana_program::log::sol_log_data};
 
 pub use crate::pricing::TradeKind;
 use crate::{
-    pricing::Trade,
+    pricing::{Deferral, Trade},
+    readers::Inputs,
     state::{Change, Market, MetadataField, MAX_ASSETS},
 };
 
 /// A holder traded. `level`, `reserve` and `supply` are the state after it.
+///
+/// An exit of no coins is the collection of an IOU, which `holder` owns.
 #[event]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Traded {
@@ -28,6 +31,7 @@ pub struct Traded {
     pub legs: Vec<TradedLeg>,
 }
 
+/// With no tokens and no fee, it is a leg that was deferred for an IOU.
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TradedLeg {
     pub mint: Pubkey,
@@ -37,7 +41,41 @@ pub struct TradedLeg {
     pub fee: u64,
 }
 
+impl TradedLeg {
+    /// Whether it was set aside for an IOU.
+    pub fn is_deferred(&self) -> bool {
+        self.tokens == 0 && self.fee == 0
+    }
+}
+
 impl Traded {
+    pub(super) fn deferred(
+        [key, holder]: [&Pubkey; 2],
+        market: &Market,
+        inputs: &Inputs,
+        Deferral { trade, set_aside, .. }: &Deferral,
+    ) -> Self {
+        let mut legs = vec![];
+        for ((asset, leg), aside) in market.listed().iter().zip(&trade.legs).zip(set_aside) {
+            if leg.delivered.0 | leg.fee.0 | aside.0 != 0 {
+                legs.push(TradedLeg { mint: asset.mint, tokens: leg.delivered.0, fee: leg.fee.0 });
+            }
+        }
+        Self {
+            market: *key,
+            holder: *holder,
+            sequence: market.sequence,
+            time: inputs.snapshot.now,
+            coins: trade.coins.0,
+            value: trade.value.0,
+            level: trade.level.rounded_up().0,
+            reserve: trade.reserve.0,
+            supply: trade.supply.0,
+            kind: trade.kind,
+            legs,
+        }
+    }
+
     /// Logs the bytes that `emit!` would, without its two vectors and its call for each field.
     #[doc(hidden)]
     pub fn log([key, holder]: [&Pubkey; 2], market: &Market, time: i64, trade: &Trade) {
@@ -150,5 +188,11 @@ pub enum Action {
     /// A market that was never open is abandoned, and its authority gets the mint authority.
     Closed {
         was_open: bool,
+    },
+    /// `price` is the one that now stands, and that nobody can trade at.
+    PriceMarkedUnusable {
+        mint: Pubkey,
+        price: u64,
+        is_second: bool,
     },
 }

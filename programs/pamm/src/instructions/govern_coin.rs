@@ -28,12 +28,15 @@ pub struct GovernCoin<'info> {
 }
 
 impl<'info> GovernCoin<'info> {
-    fn run(&self, act: &dyn Fn(&Market, Authority<'_, 'info>) -> Checked<Action>) -> Result<()> {
-        administer(&self.market, &self.authority, &|market, _, _| {
+    fn run(
+        &self,
+        act: &dyn Fn(&Market, Authority<'_, 'info>, i64) -> Checked<Action>,
+    ) -> Result<()> {
+        administer(&self.market, &self.authority, &|market, _, clock| {
             ensure(*self.authority.key == market.authority, PammError::NotAuthority)?;
             ensure(*self.coin_mint.key == market.coin_mint, PammError::WrongCoinMint)?;
             market.program().check(&self.coin_program)?;
-            act(market, Authority::Market(self.market.as_ref(), market))
+            act(market, Authority::Market(self.market.as_ref(), market), clock.unix_timestamp)
         })
     }
 
@@ -49,7 +52,7 @@ pub(crate) fn set_metadata(
     field: MetadataField,
     value: &str,
 ) -> Result<()> {
-    ctx.accounts.run(&|_, signer| {
+    ctx.accounts.run(&|_, signer, _| {
         ensure(value.len() <= LONGEST_VALUE, PammError::MetadataTooLong)?;
         rare_cpi::update_metadata(signer, &ctx.accounts.coin_mint, field, value)?;
         Ok(Action::MetadataSet { field })
@@ -58,9 +61,10 @@ pub(crate) fn set_metadata(
 
 pub(crate) fn close(ctx: Context<GovernCoin>) -> Result<()> {
     let accounts @ GovernCoin { authority, coin_mint, .. } = &*ctx.accounts;
-    accounts.run(&|market, signer| {
+    accounts.run(&|market, signer, now| {
         let supply = Coins(MintFacts::read(coin_mint, 0)?.supply);
         ensure(market.is_spent(supply), PammError::MarketInUse)?;
+        market.set_aside.iter().try_for_each(|aside| aside.check_released(now))?;
         let is_empty = market.listed().iter().all(|asset| asset.written_off == 1);
         ensure(is_empty, PammError::VaultsRemain)?;
 

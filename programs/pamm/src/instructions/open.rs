@@ -3,8 +3,8 @@ use anchor_lang::prelude::*;
 use super::{events::Action, report::administer};
 use crate::{
     base::{ensure, PammError},
-    readers::Inputs,
-    state::Market,
+    readers::{multiplier_of, AssetAccounts, Inputs},
+    state::{Basis, Market},
 };
 
 #[derive(Accounts)]
@@ -25,6 +25,14 @@ pub(crate) fn open(ctx: Context<Open>) -> Result<()> {
         market.record_opening(
             &Inputs::read(market, annex.as_deref(), coin_mint, reserve, clock)?.snapshot,
         )?;
+        if let Some(annex) = annex {
+            for index in (0..market.asset_count)
+                .filter(|at| market.assets[usize::from(*at)].basis() == Basis::Displayed)
+            {
+                let mint = AssetAccounts::at(market, index, reserve)?.mint;
+                annex.raise_multiplier(index.into(), multiplier_of(mint, clock.unix_timestamp));
+            }
+        }
         Ok(Action::Opened)
     })
 }

@@ -5,7 +5,7 @@ use anchor_lang::prelude::*;
 use super::{events::Action, report::administer, stored::PLAIN_LENGTH};
 use crate::{
     base::{ensure, Checked, PammError, Price},
-    state::{Annex, Market, SecondSource},
+    state::{Annex, Market, Post},
 };
 
 #[derive(Accounts)]
@@ -29,24 +29,33 @@ fn authority_or_guardian(market: &Market, signer: Pubkey) -> Checked<()> {
     ensure(allowed, PammError::NotAuthorityOrGuardian)
 }
 
-pub(crate) fn post_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
-    ctx.accounts.run(&|market, signer, now| {
-        let asset = &mut market.assets[market.position(&mint)?];
-        let source = &asset.config.source;
-        ensure(source.publisher() == Some(&signer), PammError::NotPublisher)?;
-        asset.posted.post(source, Price(price), now)?;
-        Ok(Action::PricePosted { mint, price })
-    })
-}
-
-pub(crate) fn post_second_price(ctx: Context<Operate>, mint: Pubkey, price: u64) -> Result<()> {
+/// For the asset's first source, or its second.
+pub(crate) fn post(
+    ctx: Context<Operate>,
+    mint: Pubkey,
+    is_second: bool,
+    price: Price,
+    is_usable: bool,
+) -> Result<()> {
     let Operate { signer, market } = &*ctx.accounts;
     administer(market, signer, &|market, annex, clock| {
-        let SecondSource { source, posted, .. } =
-            &mut annex.ok_or(PammError::NotPublisher)?.seconds[market.position(&mint)?];
+        let post = Post { price, is_usable, stopped_until: market.redemptions_stopped_until };
+        let (source, posted) = if is_second {
+            let second =
+                &mut annex.ok_or(PammError::NotPublisher)?.seconds[market.position(&mint)?];
+            (&second.source, &mut second.posted)
+        } else {
+            let asset = &mut market.assets[market.position(&mint)?];
+            (&asset.config.source, &mut asset.posted)
+        };
         ensure(source.publisher() == Some(signer.key), PammError::NotPublisher)?;
-        posted.post(source, Price(price), clock.unix_timestamp)?;
-        Ok(Action::SecondPricePosted { mint, price })
+        posted.publish(source, post, clock.unix_timestamp)?;
+        let price = posted.price;
+        Ok(match is_second {
+            _ if posted.is_unusable() => Action::PriceMarkedUnusable { mint, price, is_second },
+            true => Action::SecondPricePosted { mint, price },
+            false => Action::PricePosted { mint, price },
+        })
     })
 }
 
@@ -67,7 +76,7 @@ pub(crate) fn cancel_change(ctx: Context<Operate>, id: u64) -> Result<()> {
             let protected = market.queued_change(id)?.change()?.replaces_guardian();
             ensure(!protected || signer == market.authority, PammError::GuardianCannotStay)?;
         }
-        market.dequeue(id)?;
+        market.cancel(id)?;
         Ok(Action::Cancelled { id })
     })
 }

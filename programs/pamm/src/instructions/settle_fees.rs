@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     base::{ensure, Checked, PammError, Tokens},
-    pricing::Settlement,
+    pricing::{Settlement, Sweep},
     readers::{AssetAccounts, Inputs, TokenAccount},
     state::{Asset, Market},
 };
@@ -68,19 +68,18 @@ pub(crate) fn settle_fees<'info>(ctx: Context<'info, SettleFees<'info>>, index: 
 pub(crate) fn sweep<'info>(ctx: Context<'info, SettleFees<'info>>, index: u8) -> Result<()> {
     let (sweep, reserve) = (&*ctx.accounts, ctx.remaining_accounts);
     administer(&sweep.market, &sweep.authority, &|market, annex, clock| {
-        let snapshot =
-            Inputs::read(market, annex.as_deref(), &sweep.coin_mint, reserve, clock)?.snapshot;
-        ensure(market.is_spent(snapshot.supply), PammError::MarketInUse)?;
+        let inputs = Inputs::read(market, annex.as_deref(), &sweep.coin_mint, reserve, clock)?;
+        let swept = Sweep::of(market, &inputs, index)?;
         let (accounts, asset) = (AssetAccounts::at(market, index, reserve)?, market.asset(index)?);
         sweep.check_treasury(market, asset)?;
-        let (mint, vault) = (asset.mint, &snapshot.vaults[usize::from(index)]);
-        ensure(vault.available, PammError::VaultUnavailable)?;
 
-        let signer = Authority::Market(sweep.market.as_ref(), market);
+        let (mint, signer) = (asset.mint, Authority::Market(sweep.market.as_ref(), market));
         let route = [accounts.vault, &*sweep.treasury_tokens];
-        rare_cpi::done(cpi::transfer((asset, &accounts), route, signer, vault.balance))?;
-        rare_cpi::close_account(signer, (accounts.vault, asset.program()), &sweep.authority)?;
-        market.delist(annex, index.into());
-        Ok(Action::Swept { mint, tokens: vault.balance.0 })
+        rare_cpi::done(cpi::transfer((asset, &accounts), route, signer, swept.tokens()))?;
+        if let Sweep::Vault(_) = swept {
+            rare_cpi::close_account(signer, (accounts.vault, asset.program()), &sweep.authority)?;
+        }
+        market.record_sweep(annex, &inputs.snapshot, index.into(), swept);
+        Ok(Action::Swept { mint, tokens: swept.tokens().0 })
     })
 }

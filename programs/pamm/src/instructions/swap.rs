@@ -72,15 +72,14 @@ pub(crate) fn mint<'info>(
     let route = [&*swap.holder_tokens, accounts.vault];
     cpi::transfer((asset, &accounts), route, Authority::Holder(&swap.holder), leg.sent)?;
     let after = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
-    let arrived = after.balance.0.checked_sub(before.balance.0);
+    let after = market.set_aside[usize::from(index)].rest_of(after.balance);
+    let arrived = after.0.checked_sub(before.balance.0);
     ensure(arrived == Some(leg.delivered.0), PammError::DepositMismatch)?;
     let account: &AccountInfo = swap.market.as_ref();
     cpi::mint_to((account, market), &swap.coin_mint, &swap.holder_coins, trade.coins)?;
 
     if let (Basis::Displayed, Some(annex)) = (asset.basis(), annex) {
-        let multiplier =
-            multiplier_of(accounts.mint, inputs.snapshot.now).ok_or(PammError::PriceOutOfRange)?;
-        annex.least_multipliers[usize::from(index)] = multiplier.low.0;
+        annex.raise_multiplier(index.into(), multiplier_of(accounts.mint, inputs.snapshot.now));
     }
     report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
     Ok(trade.receipt_for(index.into()))
@@ -108,6 +107,7 @@ pub(crate) fn redeem<'info>(
     let route = [accounts.vault, &*swap.holder_tokens];
     cpi::transfer((asset, &accounts), route, Authority::Market(account, market), leg.sent)?;
 
+    market.record_outflow(annex, trade, inputs.snapshot.now);
     report::traded([account.key, swap.holder.key], market, &inputs.snapshot, trade);
     Ok(trade.receipt_for(index.into()))
 }

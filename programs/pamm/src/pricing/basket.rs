@@ -28,7 +28,7 @@ impl Trade {
         let mut before = Valuation::default();
         let skipped = self.redeem_on_curve(market, inputs, coins, &mut before)?;
         let snapshot = &inputs.snapshot;
-        let pool = Pool { market, snapshot, prices: lows(snapshot) };
+        let pool = Pool { market, inputs, prices: lows(snapshot) };
         let portion = pool.portion(self.value, Coins(0))?;
 
         let mut after = before;
@@ -50,7 +50,9 @@ impl Trade {
         if skipped.0 > before.total.0 / NEGLIGIBLE {
             after.check_bands(market, &before)?;
         }
-        Ok(())
+        let fits = |index: usize| self.legs[index].taken() <= inputs.extras[index].room;
+        let is_within = market.has_asset_limits == 0 || (0..market.listed().len()).all(fits);
+        ensure(is_within, PammError::OutflowLimitExceeded)
     }
 
     /// Takes coins ÷ max(y, b′) of every holding that is not waived, and pays (1 − fee) of that.
@@ -62,6 +64,19 @@ impl Trade {
         coins: Coins,
         waived: Waived,
     ) -> Checked<()> {
+        self.exit_in_kind(market, inputs, coins, waived)?;
+        self.check_some_leg_pays()
+    }
+
+    /// An exit that may pay nothing. Returns the coins' worth that its legs fall short of par.
+    #[inline(never)]
+    pub(super) fn exit_in_kind(
+        &mut self,
+        market: &Market,
+        inputs: &Inputs,
+        coins: Coins,
+        waived: Waived,
+    ) -> Checked<Coins> {
         let snapshot = &inputs.snapshot;
         self.burn(market, snapshot, coins)?;
         check_exit_is_open(market, snapshot, waived)?;
@@ -71,7 +86,7 @@ impl Trade {
         let prices =
             core::array::from_fn(|at| if waived.contains(at) { Price(0) } else { prices[at] });
         let taken = Valuation::at_prices(market, snapshot, &prices)?;
-        let pool = Pool { market, snapshot, prices };
+        let pool = Pool { market, inputs, prices };
         let portion = pool.portion(coins, snapshot.supply)?;
 
         for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
@@ -82,24 +97,32 @@ impl Trade {
         }
         let ratio = Fraction { part: taken.total.0.into(), whole: snapshot.supply.0.into() };
         (self.value, self.reserve) = (Coins(ratio.of(coins.0).0), reserve.total);
-        self.check_some_leg_pays()
+        let whole = wide::mul(snapshot.supply.0, market.settings.peg);
+        let part = whole.saturating_sub(pool.fine_value(false).unwrap_or(whole));
+        Ok(Coins(Fraction { part, whole }.of(coins.0).0))
     }
 
-    fn check_some_leg_pays(&self) -> Checked<()> {
+    pub(super) fn check_some_leg_pays(&self) -> Checked<()> {
         ensure(self.legs.iter().any(|leg| leg.delivered.0 > 0), PammError::ZeroResult)
     }
 }
 
-/// A price can be false and still look usable, so waiving a holding opens `exit` even while every
-/// price works. That pays at most the ratio, which the curve never undercuts.
+/// An exit pays at most the ratio, which the curve never undercuts, so it needs no guard for those
+/// who stay. This one keeps a holder from giving up a stuck share unawares, and keeps a last known
+/// price from standing in for one that is only late.
 fn check_exit_is_open(market: &Market, snapshot: &Snapshot, waived: Waived) -> Checked<()> {
-    let (mut waives_a_holding, mut takes_unpriced, mut has_outage) = (false, false, false);
+    let (mut waives_a_holding, mut meets_stuck) = (false, false);
+    let (mut takes_unpriced, mut has_outage) = (false, false);
     for (index, (asset, vault)) in market.listed().iter().zip(&snapshot.vaults).enumerate() {
-        waives_a_holding |= waived.contains(index) && vault.payable(asset).0 > 0;
-        takes_unpriced |= !waived.contains(index) && vault.is_unpriced(asset);
+        if waived.contains(index) {
+            waives_a_holding |= vault.payable(asset).0 > 0;
+        } else {
+            meets_stuck |= vault.is_stuck(asset);
+            takes_unpriced |= vault.is_unpriced(asset);
+        }
         has_outage |= vault.available && vault.prices.is_err();
     }
-    if waives_a_holding && !takes_unpriced {
+    if !meets_stuck || waives_a_holding && !takes_unpriced {
         return Ok(());
     }
     ensure(has_outage, PammError::ExitNotNeeded)?;
@@ -116,7 +139,7 @@ pub fn exit_opens_at(market: &Market) -> i64 {
 /// The holdings that a trade is paid from, with the prices that they are valued at.
 struct Pool<'a> {
     market: &'a Market,
-    snapshot: &'a Snapshot,
+    inputs: &'a Inputs,
     prices: [Price; MAX_ASSETS],
 }
 
@@ -137,7 +160,7 @@ impl Pool<'_> {
     #[inline(never)]
     fn fine_value(&self, is_coarse: bool) -> Option<u128> {
         (0..self.market.listed().len()).try_fold(0u128, |total, index| {
-            let (asset, vault) = (&self.market.assets[index], &self.snapshot.vaults[index]);
+            let (asset, vault) = (&self.market.assets[index], &self.inputs.snapshot.vaults[index]);
             let tokens = vault.transfer_fee.counted(vault.payable(asset));
             let exact = wide::mul(tokens.0, self.prices[index].0);
             let product = if is_coarse { (exact >> COARSE_BITS) + 1 } else { exact };
@@ -155,15 +178,14 @@ impl Pool<'_> {
         spread: Prices,
         reserve: &mut Valuation,
     ) -> Leg {
-        let (asset, vault) = (&self.market.assets[index], &self.snapshot.vaults[index]);
-        let kept = Decimal::ONE.0.saturating_sub(self.market.settings.redeem_fee);
+        let (asset, vault) = (&self.market.assets[index], &self.inputs.snapshot.vaults[index]);
+        let kept = Decimal::ONE.0 - self.inputs.fee(self.market.settings.redeem_fee, index).0;
         let paid = Fraction {
             part: wide::mul(kept, spread.low.0),
             whole: wide::mul(Decimal::ONE.0, spread.high.0),
         };
         let (mut taken, sent) = portion.nested(&paid, tokens.0);
-        // As in `redeem`, the spread of two sources stays in the holding.
-        if asset.has_second == 1 {
+        if self.inputs.keeps_spread(asset, index) {
             let narrowed = Fraction { part: spread.low.0.into(), whole: spread.high.0.into() };
             taken = narrowed.of(taken).0.max(sent);
         }

@@ -7,7 +7,8 @@ use crate::{
     state::{Market, MAX_ASSETS},
 };
 
-/// What a harvest does: it repairs the ratio from fees, and then mints against any surplus.
+/// What a harvest does: it repairs the ratio from fees, and then mints against any surplus. In a
+/// market that does not harvest, it only repairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Harvest {
@@ -49,7 +50,14 @@ impl Harvest {
 
     pub fn of(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
         ensure(market.is_open == 1, PammError::NotOpen)?;
-        ensure(market.income.max_yield > 0, PammError::HarvestOff)?;
+        let harvest = Self::with_prices(market, snapshot);
+        let repairs = harvest.is_ok_and(|it| it.to_reserve != [Tokens(0); MAX_ASSETS]);
+        ensure(market.income.max_yield > 0 || repairs, PammError::HarvestOff)?;
+        harvest
+    }
+
+    #[inline(never)]
+    fn with_prices(market: &Market, snapshot: &Snapshot) -> Checked<Self> {
         check_vaults(market, snapshot)?;
         let (mut valuation, supply) = (Valuation::of(market, snapshot)?, snapshot.supply);
         let (before, mut to_reserve) = (valuation.total, [Tokens(0); MAX_ASSETS]);
@@ -66,7 +74,7 @@ impl Harvest {
 
         let reserve = valuation.total;
         let backed = wide::checked_div(wide::mul(reserve.0, Decimal::ONE.0), market.income.buffer);
-        let surplus = Coins(backed.ok_or(PammError::InvalidHarvest)?.saturating_sub(supply.0));
+        let surplus = Coins(backed.unwrap_or(0).saturating_sub(supply.0));
         let allowance = market.income.allowance(supply, snapshot.now);
         let room = match market.minting_stopped | market.repricing {
             0 => Coins(market.settings.supply_cap.saturating_sub(supply.0)),

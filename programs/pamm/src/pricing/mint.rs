@@ -3,7 +3,7 @@ use pamm_curve::{wide, Coins, Decimal};
 use super::{Leg, Trade, Valuation};
 use crate::{
     base::{ensure, is_within, Checked, PammError, Tokens},
-    readers::Snapshot,
+    readers::{Inputs, Snapshot},
     state::{Asset, Market, Scale},
 };
 
@@ -13,14 +13,16 @@ impl Trade {
     pub(super) fn mint(
         &mut self,
         market: &Market,
-        snapshot: &Snapshot,
+        inputs: &Inputs,
         index: u8,
         sent: Tokens,
     ) -> Checked<()> {
         const TOO_LARGE: PammError = PammError::AmountTooLarge;
         let (asset, index) = (market.asset(index)?, usize::from(index));
+        let (snapshot, aside) = (&inputs.snapshot, market.set_aside[index].tokens);
         let vault = &snapshot.vaults[index];
         ensure(vault.available, PammError::VaultUnavailable)?;
+        ensure(inputs.extras[index].missing.0 == 0, PammError::VaultOwesIous)?;
         check_minting_is_open(market, snapshot)?;
         let mut reserve = Valuation::default();
         reserve.add_lows(market, snapshot)?;
@@ -30,7 +32,8 @@ impl Trade {
         check_ratio(market, reserve.total, snapshot.supply)?;
 
         // The fee rounds down, so that what is left backs the new coins in full.
-        let (delivered, rate) = (vault.transfer_fee.delivered(sent), market.settings.mint_fee);
+        let delivered = vault.transfer_fee.delivered(sent);
+        let rate = inputs.fee(market.settings.mint_fee, index).0;
         let fee = wide::checked_div(wide::mul(delivered.0, rate), Decimal::ONE.0 + rate);
         let fee = Tokens(fee.ok_or(TOO_LARGE)?);
         let added = Tokens(delivered.0 - fee.0);
@@ -46,14 +49,18 @@ impl Trade {
         ensure(coins.0 > 0, PammError::ZeroResult)?;
         let supply = snapshot.supply.0.checked_add(coins.0).ok_or(TOO_LARGE)?;
         ensure(supply <= market.settings.supply_cap, PammError::SupplyCapExceeded)?;
-        vault.balance.0.checked_add(delivered.0).ok_or(TOO_LARGE)?;
+        vault.balance.0.wrapping_add(aside).checked_add(delivered.0).ok_or(TOO_LARGE)?;
         let exposure = asset.exposure(vault.balance).0.checked_add(added.0).ok_or(TOO_LARGE)?;
-        ensure(exposure <= asset.config.cap, PammError::AssetCapExceeded)?;
+        ensure(exposure <= asset.config.cap.saturating_sub(aside), PammError::AssetCapExceeded)?;
         reserve.shift(market, index, vault.transfer_fee.counted(holding), price)?;
         // Past 64 bits no share can be measured, and so no band would hold.
         let has_bands =
             |asset: &Asset| asset.config.min_share > 0 || asset.config.max_share < Decimal::ONE.0;
         ensure(reserve.total.0 < u64::MAX || !market.listed().iter().any(has_bands), TOO_LARGE)?;
+        if market.mint_limit.size > 0 {
+            let room = market.mint_limit.room(market.window(), snapshot.now);
+            ensure(coins.0 <= room, PammError::MintLimitExceeded)?;
+        }
 
         self.legs[index] = Leg { sent, delivered, fee };
         (self.coins, self.value) = (coins, coins);

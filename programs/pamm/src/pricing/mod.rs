@@ -2,21 +2,27 @@
 
 mod bands;
 mod basket;
+mod collection;
+mod deferral;
 mod harvest;
 mod mint;
 mod record;
 mod redeem;
 mod reserve;
 mod settlement;
+mod sweep;
 mod trade;
 mod valuation;
 
 pub use basket::exit_opens_at;
+pub use collection::{Collection, Collector};
+pub use deferral::Deferral;
 pub use harvest::{Harvest, HarvestLimit};
 pub use mint::check_minting;
 use pamm_curve::{Coins, Level};
 pub use reserve::ReserveState;
 pub use settlement::Settlement;
+pub use sweep::Sweep;
 pub use trade::{Leg, Receipt, Request, Trade, TradeKind, Waived};
 pub use valuation::Valuation;
 
@@ -30,7 +36,8 @@ pub use crate::{
     state::Scale,
 };
 
-/// [`price_waiving`] with nothing waived, and with no reading from a feed that is unusable.
+/// [`price_waiving`] with nothing waived. A snapshot knows neither an unusable feed's reading nor an
+/// asset's own limit and fee, so this leaves those out.
 pub fn price(market: &Market, snapshot: &Snapshot, request: Request) -> Checked<Trade> {
     price_waiving(market, &Inputs::from(*snapshot), request, Waived::NONE)
 }
@@ -71,7 +78,7 @@ impl Trade {
         ensure(market.is_open == 1, PammError::NotOpen)?;
         (self.kind, self.level) = (request.kind(), market.level_at(snapshot.now)?);
         match request {
-            Request::Mint { asset, tokens } => self.mint(market, snapshot, asset, Tokens(tokens)),
+            Request::Mint { asset, tokens } => self.mint(market, inputs, asset, Tokens(tokens)),
             Request::Redeem { asset, coins } => self.redeem(market, inputs, asset, Coins(coins)),
             Request::RedeemBasket { coins } => {
                 self.redeem_basket(market, inputs, Coins(coins), waived)

@@ -2,11 +2,11 @@
 
 use anchor_lang::prelude::Pubkey;
 
-use super::{Harvest, Leg, Trade, TradeKind};
+use super::{Collection, Deferral, Harvest, Leg, Sweep, Trade, TradeKind};
 use crate::{
     base::{Checked, PammError, Tokens},
     readers::{Snapshot, Vault},
-    state::{Annex, Asset, Change, Listing, Market, Occasion},
+    state::{Annex, Asset, Change, Iou, Listing, Market, Occasion},
 };
 
 impl Market {
@@ -26,6 +26,71 @@ impl Market {
         if is_priced {
             self.priced_at = self.priced_at.max(snapshot.now);
         }
+        if self.mint_limit.size > 0 && trade.kind == TradeKind::Mint {
+            let window = self.window();
+            self.mint_limit.spend(trade.coins.0, window, snapshot.now);
+        }
+    }
+
+    /// Stores in the annex what a trade has used of the outflow limits.
+    #[inline(always)]
+    pub fn record_outflow(&self, annex: Option<&mut Annex>, trade: &Trade, now: i64) {
+        let is_limited = matches!(trade.kind, TradeKind::Redeem | TradeKind::RedeemBasket);
+        let Some(annex) = annex.filter(|_| self.has_asset_limits == 1 && is_limited) else {
+            return;
+        };
+        for index in 0..self.listed().len() {
+            annex.limits[index].outflow.spend(trade.legs[index].taken().0, self.window(), now);
+        }
+    }
+
+    /// [`Market::record`] for an exit that defers.
+    #[inline(never)]
+    pub fn record_deferral(&mut self, snapshot: &Snapshot, deferral: &Deferral) {
+        self.record(snapshot, &deferral.trade);
+        for (index, tokens) in deferral.set_aside.iter().enumerate().filter(|(_, it)| it.0 > 0) {
+            self.set_tokens_aside(index, snapshot.vaults[index].balance, tokens.0, snapshot.now);
+        }
+    }
+
+    /// Stores a collection in the market and in its IOU. It leaves the level and the clocks alone.
+    #[inline(never)]
+    pub fn record_collection(
+        &mut self,
+        iou: &mut Iou,
+        snapshot: &Snapshot,
+        collection: &Collection,
+    ) {
+        iou.owed -= collection.trade.value.0;
+        for index in (0..self.listed().len()).filter(|index| collection.released[*index].0 > 0) {
+            if let Some((place, _)) = iou.claim_on(self, index) {
+                iou.parts[place].tokens = 0;
+            }
+            let (asset, leg) = (&mut self.assets[index], &collection.trade.legs[index]);
+            asset.accrued_fees = asset.fees(snapshot.vaults[index].balance).0 + leg.fee.0;
+            self.release_tokens(index, collection.released[index].0, leg.taken().0);
+        }
+    }
+
+    pub(crate) fn record_sweep(
+        &mut self,
+        annex: Option<&mut Annex>,
+        snapshot: &Snapshot,
+        index: usize,
+        sweep: Sweep,
+    ) {
+        let (window, balance) = (self.window(), snapshot.vaults[index].balance);
+        let asset = &mut self.assets[index];
+        match sweep {
+            Sweep::Vault(_) => self.delist(annex, index),
+            Sweep::Rest(_) => (asset.accrued_fees, asset.booked) = (0, 0),
+            Sweep::Excess(tokens) => {
+                asset.keep_books(Tokens(asset.exposure(balance).0 - tokens.0));
+                if let Some(annex) = annex {
+                    annex.limits[index].outflow.spend(tokens.0, window, snapshot.now);
+                }
+            }
+        }
     }
 
     /// A harvest is no trade: it leaves the level and the outage clock alone.
@@ -42,7 +107,9 @@ impl Market {
                 );
             }
         }
-        self.income.spend(snapshot.supply, harvest.coins, snapshot.now);
+        if self.income.max_yield > 0 {
+            self.income.spend(snapshot.supply, harvest.coins, snapshot.now);
+        }
     }
 
     /// Makes a change as `apply_change` would at `snapshot`, or says why that would be refused. A
@@ -63,6 +130,7 @@ impl Market {
                 mint: Err(PammError::NotAMint),
             }),
             is_available: index.is_some_and(|index| snapshot.vaults[index].available),
+            multiplier: None,
             is_by_authority: *signer == self.authority,
             now: snapshot.now,
         };

@@ -29,16 +29,17 @@ impl Trade {
         let skipped = self.redeem_on_curve(market, inputs, coins, &mut reserve)?;
 
         let (prices, scale) = (vault.prices?, Scale::of(market, asset));
-        let tokens = |price, fee| {
-            scale.tokens_rounded_down(self.value, price, Decimal(fee)).ok_or(TOO_SMALL)
-        };
-        // Two sources can be any distance apart, and that must not turn the holding into fees.
-        let taken = tokens(if asset.has_second == 1 { prices.high } else { prices.low }, 0)?;
+        let tokens =
+            |price, fee| scale.tokens_rounded_down(self.value, price, fee).ok_or(TOO_SMALL);
+        let taken_at = if inputs.keeps_spread(asset, index) { prices.high } else { prices.low };
+        let taken = tokens(taken_at, Decimal(0))?;
         let left = asset.holding(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
-        let leg = Leg::out_of(vault, taken, tokens(prices.high, market.settings.redeem_fee)?);
+        let fee = inputs.fee(market.settings.redeem_fee, index);
+        let leg = Leg::out_of(vault, taken, tokens(prices.high, fee)?);
         ensure(leg.delivered.0 > 0, PammError::ZeroResult)?;
 
         reserve.shift(market, index, vault.transfer_fee.counted(Tokens(left)), prices.low)?;
+        ensure(taken <= inputs.extras[index].room, PammError::OutflowLimitExceeded)?;
         (self.legs[index], self.reserve) = (leg, Coins(reserve.total.0.saturating_sub(skipped.0)));
         Ok(())
     }

@@ -94,6 +94,12 @@ pub struct Leg {
 }
 
 impl Leg {
+    /// What a payout takes out of the holding.
+    #[inline(always)]
+    pub fn taken(&self) -> Tokens {
+        Tokens(self.sent.0.saturating_add(self.fee.0))
+    }
+
     /// `taken` leaves the holding. What is not `sent` stays in the vault as fees.
     #[inline(always)]
     pub(super) fn out_of(vault: &Vault, taken: Tokens, sent: Tokens) -> Self {

@@ -9,6 +9,9 @@ use crate::{
     state::{PostedPrice, Role, SecondSource, SourceKind},
 };
 
+/// An honest change of an interest rate rounds the multiplier down. It may fall by one part in this many.
+const TOLERANCE: u64 = 100;
+
 /// What one or more sources say.
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
@@ -26,9 +29,7 @@ impl Reading {
         now: i64,
     ) -> Self {
         let live = prices.ok().map(|prices| KnownPrice { price: prices.high, time: now });
-        let posted = (posted.price > 0)
-            .then_some(KnownPrice { price: Price(posted.price), time: posted.time });
-        Self { prices, known: live.or(middle).or(posted) }
+        Self { prices, known: live.or(middle).or(posted.known()) }
     }
 
     /// Takes the source's Pyth account, if it has one, off the front of `accounts`.
@@ -45,9 +46,8 @@ impl Reading {
             SourceKind::Pyth => {
                 let oracle = accounts.split_off_first().ok_or(PammError::WrongAccountCount)?;
                 ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
-                let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
-                let prices = pyth::read(source, oracle.owner, &data, now);
-                (prices, prices.err().and_then(|_| pyth::middle(source, oracle.owner, &data, now)))
+                let prices = pyth::read(source, oracle, now);
+                (prices, prices.err().and_then(|_| pyth::middle(source, oracle, now)))
             }
         };
         let other = Self::new(prices, middle, &second.posted, now);
@@ -57,14 +57,23 @@ impl Reading {
         })
     }
 
-    /// From a price for each displayed token to one for each raw token.
-    pub fn per_raw_token(self, mint: Option<&AccountInfo>, least: u64, now: i64) -> Self {
+    /// From a price for each displayed token to one for each raw token. Where the multiplier is a
+    /// little under `least`, the high price takes `least`, and the real high price is returned too.
+    pub fn per_raw_token(
+        self,
+        mint: Option<&AccountInfo>,
+        least: u64,
+        now: i64,
+    ) -> (Self, Option<Price>) {
         let factor = multiplier_of(mint, now).ok_or(PammError::PriceOutOfRange);
         let mut factor = Self::new(factor, None, &bytemuck::Zeroable::zeroed(), now);
-        if factor.prices.is_ok_and(|it| it.high.0 < least) {
-            factor.prices = Err(PammError::MultiplierFell);
-        }
-        self.times(&factor)
+        let Some(real) = factor.prices.ok().filter(|it| it.high.0 < least) else {
+            return (self.times(&factor), None);
+        };
+        let real_high = self.times(&factor).prices.ok().map(|it| it.high);
+        factor.prices = ensure(least - real.high.0 <= least / TOLERANCE, PammError::MultiplierFell)
+            .map(|()| Prices { high: Price(least), ..real });
+        (self.times(&factor), real_high)
     }
 
     #[inline(never)]

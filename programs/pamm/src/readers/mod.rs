@@ -11,7 +11,7 @@ mod vault;
 
 pub use account::TokenAccount;
 pub use multiplier::multiplier;
-pub use snapshot::{Inputs, Snapshot};
+pub use snapshot::{Extras, Inputs, Snapshot};
 pub use vault::Vault;
 pub(crate) use {
     account::may_spend, clock::clock, mint::extension, multiplier::multiplier_of,

@@ -67,10 +67,11 @@ impl Update {
     }
 }
 
-/// Price ∓ confidence.
+/// Price ∓ confidence. An account that the caller is writing, such as the market, is no update.
 #[inline(always)]
-pub(crate) fn read(source: &PriceSource, owner: &Pubkey, data: &[u8], now: i64) -> Checked<Prices> {
-    read_whole(source, owner, array(data, 0).ok_or(MALFORMED)?, now)
+pub(crate) fn read(source: &PriceSource, oracle: &AccountInfo, now: i64) -> Checked<Prices> {
+    let data = oracle.data.try_borrow().map_err(|_| MALFORMED)?;
+    read_whole(source, oracle.owner, array(&data, 0).ok_or(MALFORMED)?, now)
 }
 
 #[inline(never)]
@@ -95,14 +96,10 @@ fn read_whole(
 /// The middle of a well-formed update, however old or wide it is.
 #[cold]
 #[inline(never)]
-pub(crate) fn middle(
-    source: &PriceSource,
-    owner: &Pubkey,
-    data: &[u8],
-    now: i64,
-) -> Option<KnownPrice> {
+pub(crate) fn middle(source: &PriceSource, oracle: &AccountInfo, now: i64) -> Option<KnownPrice> {
+    let data = oracle.data.try_borrow().ok()?;
     let Update { price, exponent, time, .. } =
-        Update::parse(source, owner, array(data, 0)?, now).ok()?;
+        Update::parse(source, oracle.owner, array(&data, 0)?, now).ok()?;
     let price = rescaled(price, price, exponent).filter(|_| price.cast_signed() > 0)?.high;
     Some(KnownPrice { price, time })
 }

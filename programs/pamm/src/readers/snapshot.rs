@@ -1,12 +1,12 @@
 //! The live inputs of a trade, read from accounts that are checked against the market.
 
 use anchor_lang::prelude::*;
-use pamm_curve::Coins;
+use pamm_curve::{Coins, Decimal};
 
 use super::{composite::Reading, pyth, AssetAccounts, Vault};
 use crate::{
-    base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price},
-    state::{Annex, Basis, Market, MintFacts, PriceSource, MAX_ASSETS},
+    base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price, Tokens},
+    state::{Annex, Asset, AssetLimits, Basis, Market, MintFacts, MAX_ASSETS},
 };
 
 /// The supply, the vaults and their prices at one instant.
@@ -18,7 +18,7 @@ pub struct Snapshot {
     pub vaults: [Vault; MAX_ASSETS],
 }
 
-/// A snapshot, with what its unusable feeds still tell.
+/// A snapshot, with what its unusable feeds still tell and what the annex adds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Inputs {
@@ -26,10 +26,31 @@ pub struct Inputs {
     /// The middle of each Pyth reading that is verified, but stale or too wide. For a composite
     /// price, what its parts last said.
     pub readings: [Option<KnownPrice>; MAX_ASSETS],
+    /// In the order of the listed assets.
+    pub extras: [Extras; MAX_ASSETS],
+}
+
+/// What only some markets have to say of an asset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Extras {
+    /// What its outflow limit lets leave now.
+    pub room: Tokens,
+    /// Its extra fee, in counts of 10⁻¹².
+    pub fee: u64,
+    /// What its vault lacks of the tokens that are set aside for IOUs.
+    pub missing: Tokens,
+    /// Its high price at the real multiplier, while payouts take a higher one. Otherwise 0.
+    pub real_high: Price,
+}
+
+impl Extras {
+    const NONE: Self =
+        Self { room: Tokens(u64::MAX), fee: 0, missing: Tokens(0), real_high: Price(0) };
 }
 
 impl Snapshot {
-    /// The snapshot of [`Inputs::read`], for a market with no composite price.
+    /// The snapshot of [`Inputs::read`], for a market with no composite price and no asset limits.
     pub fn read(
         market: &Market,
         coin_mint: &AccountInfo,
@@ -43,7 +64,7 @@ impl Snapshot {
 impl From<Snapshot> for Inputs {
     #[inline(always)]
     fn from(snapshot: Snapshot) -> Self {
-        Self { snapshot, readings: [None; MAX_ASSETS] }
+        Self { snapshot, ..Self::BLANK }
     }
 }
 
@@ -51,11 +72,13 @@ impl Inputs {
     pub(crate) const BLANK: Self = Self {
         snapshot: Snapshot { now: 0, supply: Coins(0), vaults: [Vault::UNLISTED; MAX_ASSETS] },
         readings: [None; MAX_ASSETS],
+        extras: [Extras::NONE; MAX_ASSETS],
     };
 
     /// Reads the coin's mint and exactly the reserve accounts.
     ///
     /// A wrong address is an error. A fault in the *right* account is recorded in its [`Vault`].
+    #[inline(never)]
     pub fn read(
         market: &Market,
         annex: Option<&Annex>,
@@ -90,7 +113,52 @@ impl Inputs {
         if market.has_composites == 1 {
             accounts = self.compose(market, annex, [reserve, accounts])?;
         }
+        if market.has_ious | market.has_asset_limits != 0 {
+            self.adjust(market, annex)?;
+        }
         ensure(accounts.is_empty(), PammError::WrongAccountCount)
+    }
+
+    /// Takes what is set aside out of the vaults' whole balances, and reads each asset's limits.
+    #[inline(never)]
+    fn adjust(&mut self, market: &Market, annex: Option<&Annex>) -> Checked<()> {
+        for index in 0..market.listed().len() {
+            let (vault, aside) = (&mut self.snapshot.vaults[index], &market.set_aside[index]);
+            self.extras[index].missing = Tokens(aside.tokens.saturating_sub(vault.balance.0));
+            vault.balance = aside.rest_of(vault.balance);
+        }
+        if market.has_asset_limits == 1 {
+            self.read_limits(market, annex.ok_or(PammError::NotExtended)?);
+        }
+        Ok(())
+    }
+
+    /// Reads each asset's limit and fee, as [`Inputs::read`] does.
+    pub fn read_limits(&mut self, market: &Market, annex: &Annex) {
+        for index in 0..market.listed().len() {
+            let (extras, limits) = (&mut self.extras[index], &annex.limits[index]);
+            extras.room = Tokens(limits.outflow.room(market.window(), self.snapshot.now));
+            extras.fee = limits.extra_fee;
+        }
+    }
+
+    /// One of the market's fees, for the asset at `index`.
+    #[inline(always)]
+    pub fn fee(&self, fee: u64, index: usize) -> Decimal {
+        AssetLimits::total_fee(fee, self.extras[index].fee)
+    }
+
+    /// Whether a payout leaves the gap between the low and the high price in the holding. Two sources
+    /// or two multipliers can be far apart, and that must not turn the holding into fees.
+    #[inline(always)]
+    pub(crate) fn keeps_spread(&self, asset: &Asset, index: usize) -> bool {
+        u64::from(asset.has_second) | self.extras[index].real_high.0 != 0
+    }
+
+    /// The high price of the asset at `index`, by its real multiplier.
+    pub fn real_high(&self, index: usize) -> Checked<Price> {
+        let high = self.snapshot.vaults[index].prices?.high;
+        Ok(Some(self.extras[index].real_high).filter(|real| real.0 > 0).unwrap_or(high))
     }
 
     /// Takes each asset's accounts off the front of `accounts`.
@@ -107,7 +175,7 @@ impl Inputs {
             let accounts = AssetAccounts::take(asset, &mut rest)?;
             vault.read(asset, &accounts, epoch, now)?;
             if let (Some(oracle), Err(_)) = (accounts.oracle, vault.prices) {
-                self.readings[index] = last_reading(&asset.config.source, oracle, now);
+                self.readings[index] = pyth::middle(&asset.config.source, oracle, now);
             }
         }
         *accounts = rest;
@@ -133,7 +201,10 @@ impl Inputs {
             let mut reading = Reading::new(*prices, self.readings[index], &asset.posted, now);
             reading = reading.with_second(&annex.seconds[index], &mut seconds, now)?;
             if asset.basis() == Basis::Displayed {
-                reading = reading.per_raw_token(mint, annex.least_multipliers[index], now);
+                let real_high;
+                (reading, real_high) =
+                    reading.per_raw_token(mint, annex.least_multipliers[index], now);
+                self.extras[index].real_high = real_high.unwrap_or_default();
             }
             (*prices, self.readings[index]) =
                 (reading.prices, reading.known.filter(|_| reading.prices.is_err()));
@@ -142,20 +213,14 @@ impl Inputs {
     }
 
     /// What stands in for the unusable price of the asset at `index`: its feed's own reading, its
-    /// last post, or else the price recorded at a trade. `None` if it has never had one.
+    /// last usable post, or else the price recorded at a trade. `None` if it has never had one.
     pub fn last_known(&self, market: &Market, index: usize) -> Option<KnownPrice> {
         let asset = market.listed().get(index)?;
         let known = |price, time| (price > 0).then_some(KnownPrice { price: Price(price), time });
         let recorded_at =
             if asset.last_price_at == 0 { market.priced_at } else { asset.last_price_at };
         self.readings[index]
-            .or(known(asset.posted.price, asset.posted.time).filter(|_| !asset.is_composite()))
+            .or(asset.posted.known().filter(|_| !asset.is_composite()))
             .or(known(asset.last_price, recorded_at))
     }
-}
-
-#[cold]
-#[inline(never)]
-fn last_reading(source: &PriceSource, oracle: &AccountInfo, now: i64) -> Option<KnownPrice> {
-    pyth::middle(source, oracle.owner, &oracle.data.try_borrow().ok()?, now)
 }

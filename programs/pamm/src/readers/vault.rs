@@ -10,7 +10,7 @@ use crate::{
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Vault {
-    /// Including accrued fees.
+    /// With accrued fees, and without what is set aside for IOUs.
     pub balance: Tokens,
     /// An unavailable vault counts as zero, is skipped, and needs no price.
     pub available: bool,
@@ -70,6 +70,11 @@ impl Vault {
         }
     }
 
+    /// Whether there is a holding, and its vault is unavailable or its price unusable.
+    pub fn is_stuck(&self, asset: &Asset) -> bool {
+        (!self.available || self.prices.is_err()) && asset.holding(self.balance).0 > 0
+    }
+
     /// Whether there is something to pay from, and no usable price for it.
     #[inline(always)]
     pub fn is_unpriced(&self, asset: &Asset) -> bool {
@@ -98,8 +103,7 @@ impl Vault {
             SourceKind::Pyth => {
                 let oracle = accounts.oracle.filter(|oracle| same(oracle.key, &source.key));
                 let oracle = oracle.ok_or(PammError::WrongOracle)?;
-                let data = oracle.data.try_borrow().map_err(|_| PammError::WrongOracle)?;
-                self.prices = pyth::read(source, oracle.owner, &data, now);
+                self.prices = pyth::read(source, oracle, now);
             }
             SourceKind::Posted => self.prices = asset.posted.read(source, now),
             SourceKind::Fixed => self.prices = Ok(Prices::exactly(source.price)),

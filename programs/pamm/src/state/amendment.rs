@@ -5,10 +5,10 @@ use bytemuck::Zeroable;
 use pamm_curve::Coins;
 
 use super::{
-    Annex, Asset, AssetConfig, Change, Income, Listing, Market, PostedPrice, PriceSource, Pricing,
-    Role, Scale, Settings, MAX_ASSETS,
+    Annex, Asset, AssetConfig, Basis, Change, Income, Listing, Market, PostedPrice, PriceSource,
+    Pricing, Role, Scale, Settings, MAX_ASSETS,
 };
-use crate::base::{ensure, Checked, PammError, Price, Tokens};
+use crate::base::{ensure, Checked, PammError, Price, Prices, Tokens};
 
 /// What is known at the moment when a change is made.
 pub(crate) struct Occasion {
@@ -16,6 +16,8 @@ pub(crate) struct Occasion {
     pub listing: Option<Listing>,
     /// Whether that asset is listed, and its vault available.
     pub is_available: bool,
+    /// Its mint's, if it has one.
+    pub multiplier: Option<Prices>,
     pub is_by_authority: bool,
     pub now: i64,
 }
@@ -23,7 +25,7 @@ pub(crate) struct Occasion {
 impl Market {
     pub(crate) fn apply(
         &mut self,
-        annex: Option<&mut Annex>,
+        mut annex: Option<&mut Annex>,
         change: &Change,
         occasion: &Occasion,
     ) -> Checked<()> {
@@ -37,15 +39,17 @@ impl Market {
                 self.set_settings(settings)?;
             }
             Change::Guardian { guardian } => self.guardian = *guardian,
-            Change::Asset { mint, config } => _ = self.set_config(mint, config, listing?)?,
+            Change::Asset { mint, config } => _ = self.set_config(annex, mint, config, listing?)?,
             Change::AssetTerms { mint, terms } => {
-                let index = self.set_config(mint, &terms.config(), listing?)?;
-                self.set_pricing(annex, index, &terms.pricing)?;
+                let index =
+                    self.set_config(annex.as_deref_mut(), mint, &terms.config(), listing?)?;
+                self.set_pricing(annex, index, &terms.pricing, occasion.multiplier)?;
             }
             Change::WriteOff { mint } => self.assets[self.position(mint)?].written_off = 1,
             Change::RemoveAsset { mint } => {
                 let index = self.position(mint)?;
-                self.check_removal(index, listing?, occasion)?;
+                let limit = annex.as_ref().map(|it| it.limits[index].outflow).unwrap_or_default();
+                self.check_removal(index, listing?, occasion, limit.room(self.window(), now))?;
                 self.delist(annex, index);
             }
             Change::MinMintRatio { ratio } => self.min_mint_ratio = *ratio,
@@ -53,6 +57,16 @@ impl Market {
                 self.income = Income::new(*buffer, *max_yield, now)
             }
             Change::Close => self.is_closing = 1,
+            Change::Limits { max_mint, window } => {
+                self.mint_limit.size = *max_mint;
+                self.set_window(annex, *window, now);
+            }
+            Change::AssetLimits { .. } => self.set_limits(annex, change)?,
+            Change::LeastMultiplier { mint, multiplier } => {
+                let annex = annex.ok_or(PammError::NotExtended)?;
+                let least = &mut annex.least_multipliers[self.position(mint)?];
+                *least = *multiplier.min(least);
+            }
         }
         Ok(())
     }
@@ -67,15 +81,31 @@ impl Market {
     #[inline(never)]
     fn set_config(
         &mut self,
+        annex: Option<&mut Annex>,
         mint: &Pubkey,
         config: &AssetConfig,
         listing: &Listing,
     ) -> Checked<usize> {
         match self.position(mint) {
             Ok(index) => self.reconfigure(index, config, listing.balance),
-            Err(_) => self.list(mint, config, listing)?,
+            Err(_) => {
+                self.list(mint, config, listing)?;
+                if let Some(limits) = self.queued_for(mint, true) {
+                    self.set_limits(annex, &limits)?;
+                }
+            }
         }
         self.position(mint)
+    }
+
+    fn set_limits(&mut self, annex: Option<&mut Annex>, change: &Change) -> Checked<()> {
+        let annex = annex.ok_or(PammError::NotExtended)?;
+        if let Change::AssetLimits { mint, max_outflow, extra_fee } = change {
+            let limits = &mut annex.limits[self.position(mint)?];
+            (limits.outflow.size, limits.extra_fee) = (*max_outflow, *extra_fee);
+        }
+        self.note_limits(annex);
+        Ok(())
     }
 
     fn set_pricing(
@@ -83,6 +113,7 @@ impl Market {
         annex: Option<&mut Annex>,
         index: usize,
         pricing: &Pricing,
+        multiplier: Option<Prices>,
     ) -> Checked<()> {
         let asset = &mut self.assets[index];
         let is_rated = |pricing: &Pricing| pricing.second.is_some_and(|it| it.role == Role::Rate);
@@ -95,7 +126,10 @@ impl Market {
         match annex {
             Some(annex) => {
                 annex.seconds[index].set(pricing.second);
-                annex.least_multipliers[index] = 0;
+                annex.raise_multiplier(
+                    index,
+                    multiplier.filter(|_| pricing.basis == Basis::Displayed),
+                );
             }
             None => ensure(!pricing.needs_annex(), PammError::NotExtended)?,
         }
@@ -144,32 +178,47 @@ impl Market {
         }
     }
 
-    fn check_removal(&self, index: usize, listing: &Listing, occasion: &Occasion) -> Checked<()> {
+    fn check_removal(
+        &self,
+        index: usize,
+        listing: &Listing,
+        occasion: &Occasion,
+        room: u64,
+    ) -> Checked<()> {
         let (asset, count) = (&self.assets[index], self.listed().len());
         let (holding, price) = (asset.holding(listing.balance), Price(asset.last_price));
         let value = Scale::of(self, asset).value_rounded_down(holding, price);
         let one_coin = Coins(10u64.pow(self.coin_decimals.into()));
-        let is_dust = holding.0 == 0 || price.0 > 0 && value.is_some_and(|value| value < one_coin);
+        let is_cheap = price.0 > 0 && value.is_some_and(|value| value < one_coin);
+        // That price may have been false, so the outflow limit's `room` bounds what it can remove.
+        let is_dust = holding.0 == 0 || is_cheap && holding.0 <= room;
         let is_lost = asset.written_off == 1 && !occasion.is_available;
         // Only a trade records a price or ends a write-off, so such tokens may be worth much by
         // now. A stranger must not pick the moment at which they go.
         let is_given_up = (asset.written_off == 1 || price.0 == 0) && occasion.is_by_authority;
         ensure(is_dust || is_lost || is_given_up, PammError::AssetNotEmpty)?;
+        self.set_aside[index].check_released(occasion.now)?;
         ensure(count > 1 || self.is_open == 0, PammError::NoAssets)
     }
 
     /// What is left stays in the vault, and counts again if the asset is listed again.
     pub(crate) fn delist(&mut self, annex: Option<&mut Annex>, index: usize) {
-        let count = self.listed().len();
-        self.assets.copy_within(index + 1..count, index);
-        self.assets[count - 1] = Asset::zeroed();
-        if let Some(Annex { seconds, least_multipliers, .. }) = annex {
-            least_multipliers.copy_within(index + 1..count, index);
-            least_multipliers[count - 1] = 0;
-            seconds.copy_within(index + 1..count, index);
-            seconds[count - 1] = Zeroable::zeroed();
+        remove(&mut self.assets, index);
+        remove(&mut self.set_aside, index);
+        if let Some(annex) = annex {
+            remove(&mut annex.seconds, index);
+            remove(&mut annex.least_multipliers, index);
+            remove(&mut annex.limits, index);
+            self.note_limits(annex);
         }
         self.asset_count -= 1;
         self.note_composites();
+        self.note_ious();
     }
+}
+
+/// Later entries move up.
+fn remove<T: Copy + Zeroable>(entries: &mut [T; MAX_ASSETS], index: usize) {
+    entries.copy_within(index + 1.., index);
+    entries[MAX_ASSETS - 1] = T::zeroed();
 }

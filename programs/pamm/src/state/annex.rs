@@ -3,7 +3,10 @@
 use anchor_lang::prelude::*;
 use bytemuck::Zeroable;
 
-use super::{Asset, Basis, Market, PostedPrice, PriceSource, Pricing, Role, Second, MAX_ASSETS};
+use super::{
+    Asset, AssetLimits, Basis, Market, PostedPrice, PriceSource, Pricing, Role, Second, MAX_ASSETS,
+};
+use crate::base::Prices;
 
 /// All zero at first.
 #[zero_copy]
@@ -11,10 +14,18 @@ use super::{Asset, Basis, Market, PostedPrice, PriceSource, Pricing, Role, Secon
 pub struct Annex {
     /// In the order of the listed assets.
     pub seconds: [SecondSource; MAX_ASSETS],
-    /// For each asset that is priced per displayed token, its multiplier at its last mint. A lower
-    /// one would let the mint's authority buy the tokens back for less, and so free the cap again.
+    /// For each asset that is priced per displayed token, its highest multiplier at its listing, the
+    /// opening or a mint. A lower one would let the mint's authority buy the tokens back for less, and
+    /// so free the cap again.
     pub least_multipliers: [u64; MAX_ASSETS],
-    pub reserved: [u64; 24],
+    pub limits: [AssetLimits; MAX_ASSETS],
+}
+
+impl Annex {
+    pub(crate) fn raise_multiplier(&mut self, index: usize, multiplier: Option<Prices>) {
+        let least = &mut self.least_multipliers[index];
+        *least = multiplier.map_or(0, |it| it.low.0).max(*least);
+    }
 }
 
 /// An asset's second price source.

@@ -2,7 +2,7 @@ use anchor_lang::prelude::*;
 use bytemuck::{Pod, Zeroable};
 use pamm_curve::Decimal;
 
-use super::{PostedPrice, PriceSource};
+use super::{PostedPrice, PriceSource, SetAside};
 use crate::base::{ensure, Checked, PammError, Price, TokenProgram, Tokens};
 
 /// What the issuer chooses for one asset. Prices and shares are counts of 10⁻¹².
@@ -62,19 +62,22 @@ pub struct Asset {
     pub booked: u64,
     /// When `last_price` was recorded, or 0 if that is unknown.
     pub last_price_at: i64,
-    /// 1 once the books of an asset with a cap are kept. Until then all its tokens count.
+    /// 1 once the books of an asset with a cap or with IOUs are kept. Until then all its tokens count.
     pub is_booked: u8,
     /// 1 if the annex holds a second price source for it.
     pub has_second: u8,
     /// A `Basis`.
     pub basis: u8,
-    pub reserved: [u8; 5],
+    /// 1 while its vault holds tokens for IOUs.
+    pub has_ious: u8,
+    pub reserved: [u8; 4],
     /// The most that a whole token mints and counts for. 0 for no limit.
     pub max_price: u64,
     /// The second source's Pyth account, or the default address.
     pub second_oracle: Pubkey,
 }
 
+/// Each `balance` here is a vault's, less what is set aside for IOUs.
 impl Asset {
     #[inline(always)]
     pub fn program(&self) -> TokenProgram {
@@ -135,10 +138,12 @@ impl Asset {
         Tokens(balance.0 - self.fees(balance).0)
     }
 
-    /// From now on, and if there is a cap, no more than `exposure` counts.
+    /// From now on, and if there is a cap, no more than `exposure` counts. The same holds while there
+    /// are IOUs, so that a reader which knows nothing of them sees the right holding.
     #[inline(always)]
     pub(crate) fn keep_books(&mut self, exposure: Tokens) {
-        (self.booked, self.is_booked) = (exposure.0, (self.config.cap != u64::MAX).into());
+        self.booked = exposure.0;
+        self.is_booked = u8::from(self.config.cap != u64::MAX) | self.has_ious;
     }
 
     /// Moves this many of its fees into the holding, and keeps the `rest` as fees.
@@ -148,10 +153,16 @@ impl Asset {
     }
 
     /// Adds unbooked tokens to the holding, and accepts any loss, which frees its part of the cap.
-    pub(crate) fn book(&mut self, balance: Tokens, tokens: Tokens) -> Checked<()> {
+    pub(crate) fn book(
+        &mut self,
+        balance: Tokens,
+        tokens: Tokens,
+        aside: &SetAside,
+    ) -> Checked<()> {
         ensure(tokens <= self.unbooked(balance), PammError::NothingToBook)?;
         let holding = self.holding(balance).0 + tokens.0;
-        ensure(tokens.0 == 0 || holding <= self.config.cap, PammError::AssetCapExceeded)?;
+        let room = self.config.cap.saturating_sub(aside.tokens);
+        ensure(tokens.0 == 0 || holding <= room, PammError::AssetCapExceeded)?;
         self.keep_books(Tokens(holding));
         Ok(())
     }

@@ -42,6 +42,24 @@ pub enum Change {
     },
     /// Ends minting for good.
     Close,
+    /// Limits the coins that can be minted in `window` seconds, which is also the window of each
+    /// asset's limit. 0 coins for no limit.
+    Limits {
+        max_mint: u64,
+        window: u32,
+    },
+    /// Limits the tokens that can leave in a window, with 0 for no limit, and adds a fee. It can wait
+    /// beside another change to the asset. If that lists the asset, this is in force from the start.
+    AssetLimits {
+        mint: Pubkey,
+        max_outflow: u64,
+        extra_fee: u64,
+    },
+    /// Lowers the least multiplier at which the asset's price is usable, as after a reverse split.
+    LeastMultiplier {
+        mint: Pubkey,
+        multiplier: u64,
+    },
 }
 
 /// A text in the coin's Token-2022 metadata, numbered as the token program numbers it.
@@ -58,6 +76,8 @@ impl Change {
         match self {
             Self::Asset { mint, .. }
             | Self::AssetTerms { mint, .. }
+            | Self::AssetLimits { mint, .. }
+            | Self::LeastMultiplier { mint, .. }
             | Self::WriteOff { mint }
             | Self::RemoveAsset { mint } => Some(mint),
             _ => None,
@@ -68,8 +88,12 @@ impl Change {
     pub fn overlaps(&self, other: &Self) -> bool {
         match (self.mint(), other.mint()) {
             (None, None) => core::mem::discriminant(self) == core::mem::discriminant(other),
-            (mine, theirs) => mine == theirs,
+            (mine, theirs) => mine == theirs && self.is_limits() == other.is_limits(),
         }
+    }
+
+    pub(super) fn is_limits(&self) -> bool {
+        matches!(self, Self::AssetLimits { .. })
     }
 
     pub(crate) fn replaces_guardian(&self) -> bool {
@@ -78,6 +102,10 @@ impl Change {
 
     /// Whether it stores something in the annex.
     pub fn needs_annex(&self) -> bool {
-        matches!(self, Self::AssetTerms { terms, .. } if terms.pricing.needs_annex())
+        match self {
+            Self::AssetTerms { terms, .. } => terms.pricing.needs_annex(),
+            Self::AssetLimits { .. } | Self::LeastMultiplier { .. } => true,
+            _ => false,
+        }
     }
 }

@@ -3,7 +3,7 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Decimal;
 
-use super::{AssetConfig, Change, Income, Listing, Market, Pricing};
+use super::{AssetConfig, AssetLimits, Change, Income, Listing, Market, Pricing};
 use crate::base::{ensure, Checked, PammError};
 
 impl Change {
@@ -13,7 +13,9 @@ impl Change {
             Self::Settings { settings } => settings.peg != market.settings.peg,
             Self::Asset { mint, config } => (market.listed().iter())
                 .any(|asset| asset.mint == *mint && asset.config.source != config.source),
-            Self::AssetTerms { mint, .. } => market.position(mint).is_ok(),
+            Self::AssetTerms { mint, .. } | Self::LeastMultiplier { mint, .. } => {
+                market.position(mint).is_ok()
+            }
             _ => false,
         }
     }
@@ -26,12 +28,16 @@ impl Change {
             Self::MinMintRatio { ratio } => {
                 ensure(*ratio <= Decimal::ONE.0, PammError::InvalidMintRatio)
             }
-            Self::WriteOff { mint } | Self::RemoveAsset { mint } => market.position(mint).map(drop),
+            Self::WriteOff { mint }
+            | Self::RemoveAsset { mint }
+            | Self::LeastMultiplier { mint, .. } => market.position(mint).map(drop),
             Self::Asset { mint, config } => check_asset(market, mint, config, None, listing),
             Self::AssetTerms { mint, terms } => {
                 check_asset(market, mint, &terms.config(), Some(&terms.pricing), listing)
             }
             Self::Harvest { buffer, max_yield } => Income::check(*buffer, *max_yield),
+            Self::Limits { window, .. } => Market::check_window(*window),
+            Self::AssetLimits { extra_fee, .. } => AssetLimits::check(*extra_fee),
             Self::Close => {
                 ensure(market.is_open == 1, PammError::NotOpen)?;
                 ensure(market.is_closing == 0, PammError::MarketClosing)

@@ -3,7 +3,7 @@ use core::num::NonZeroU32;
 use anchor_lang::prelude::*;
 use pamm_curve::{Coins, Curve, Level};
 
-use super::{Asset, Income, Pending, Settings, MAX_PENDING};
+use super::{Asset, Bucket, Income, Pending, SetAside, Settings, MAX_PENDING};
 use crate::base::{ensure, Checked, PammError, TokenProgram};
 
 /// A market's address is derived from this and its coin's mint.
@@ -60,7 +60,18 @@ pub struct Market {
     /// 1 if some asset's price is more than its first source's.
     pub has_composites: u8,
     pub more_padding: [u8; 6],
-    pub reserved: [u64; 24],
+    /// For the coins that `mint` makes.
+    pub mint_limit: Bucket,
+    /// The seconds in which a bucket refills, or 0 for an hour.
+    pub window: u32,
+    /// 1 if the annex holds a limit or a fee for some asset.
+    pub has_asset_limits: u8,
+    /// 1 if some vault holds tokens for IOUs.
+    pub has_ious: u8,
+    pub last_padding: [u8; 2],
+    /// In the order of the listed assets.
+    pub set_aside: [SetAside; MAX_ASSETS],
+    pub reserved: [u64; 5],
     pub assets: [Asset; MAX_ASSETS],
     pub pending: [Pending; MAX_PENDING],
 }
@@ -106,7 +117,7 @@ impl Market {
         Ok(level.decayed(seconds, half_life.ok_or(PammError::InvalidHalfLife)?))
     }
 
-    /// Whether no holder has a claim on it: it was never opened, or is closing with no coins left.
+    /// Whether no coin has a claim on it: it was never opened, or is closing with no coins left.
     pub fn is_spent(&self, supply: Coins) -> bool {
         self.is_open == 0 || self.is_closing == 1 && supply.0 == 0
     }

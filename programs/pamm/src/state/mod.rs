@@ -1,32 +1,40 @@
-//! The market account. Its structs have no padding, so their Borsh and in-memory forms are equal.
+//! The market account and the IOU. Their structs have no padding, so their Borsh and in-memory forms are equal.
 
 mod amendment;
 mod annex;
 mod asset;
+mod bucket;
 mod change;
 mod change_checks;
 mod income;
+mod iou;
 mod listing;
 mod market;
 mod pending;
 mod posted;
 mod scale;
+mod set_aside;
 mod settings;
 mod source;
 mod terms;
 mod timelock;
+mod window;
 
 pub(crate) use amendment::Occasion;
 pub use annex::{Annex, SecondSource};
 pub use asset::{Asset, AssetConfig};
+pub use bucket::{AssetLimits, Bucket};
 pub use change::{Change, MetadataField};
 pub use income::{Income, MAX_YIELD};
+pub use iou::{Iou, IouPart, IOU_SEED, MAX_IOUS, OWNER_ONLY};
 pub use listing::{Listing, MintFacts};
 pub use market::{Market, MARKET_SEED, MAX_ASSETS, VERSION};
 pub use pending::{Pending, EXPIRY, MAX_PENDING};
-pub use posted::PostedPrice;
+pub use posted::{Post, PostedPrice};
 pub use scale::Scale;
+pub use set_aside::SetAside;
 pub use settings::{Settings, MAX_FEE};
 pub use source::{PriceSource, SourceKind};
 pub use terms::{AssetTerms, Basis, Feed, Pricing, Role, Second};
 pub use timelock::MAX_STOP;
+pub use window::DEFAULT_WINDOW;

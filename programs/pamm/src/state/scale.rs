@@ -5,7 +5,7 @@ use pamm_curve::{wide, Coins, Decimal};
 use super::{Asset, Market};
 use crate::base::{power_of_ten, times_power_of_ten, wide_times_power_of_ten, Price, Tokens};
 
-/// Converts between one asset and the coin. Each result is the exact one rounded down once, or
+/// Converts between one asset and the coin. Each result is the exact one rounded once, or
 /// `None` if it does not fit.
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -19,6 +19,17 @@ impl Scale {
     pub fn of(market: &Market, asset: &Asset) -> Self {
         let (peg, coin_decimals) = (market.settings.peg, market.coin_decimals);
         Self { peg, coin_decimals, asset_decimals: asset.decimals }
+    }
+
+    /// The same at another peg.
+    pub(crate) fn at_peg(self, peg: u64) -> Self {
+        Self { peg, ..self }
+    }
+
+    /// tokens × price ÷ peg, rounded up.
+    pub(crate) fn value_rounded_up(self, tokens: Tokens, price: Price) -> Option<Coins> {
+        let fine = self.to_coin_decimals_rounded_up(wide::mul(tokens.0, price.0))?;
+        wide::checked_div(fine.checked_add((self.peg - 1).into())?, self.peg).map(Coins)
     }
 
     /// tokens × price ÷ peg.

@@ -19,6 +19,23 @@ impl Market {
         self.queued().iter().find(|pending| pending.id == id).ok_or(PammError::UnknownChange)
     }
 
+    /// The pending change to this asset's limits, or else to anything else about it.
+    #[inline(never)]
+    pub(super) fn queued_for(&self, mint: &Pubkey, is_limits: bool) -> Option<Change> {
+        let mut changes = self.queued().iter().filter_map(|pending| pending.change().ok());
+        changes.find(|change| change.mint() == Some(mint) && change.is_limits() == is_limits)
+    }
+
+    /// Drops a change. A new asset's limits can go only after its listing, which must not be applied
+    /// without them.
+    pub(crate) fn cancel(&mut self, id: u64) -> Checked<()> {
+        if let Change::AssetLimits { mint, .. } = self.queued_change(id)?.change()? {
+            let guards = self.position(&mint).is_err() && self.queued_for(&mint, false).is_some();
+            ensure(!guards, PammError::ChangeAlreadyPending)?;
+        }
+        self.dequeue(id)
+    }
+
     /// Returns the change's id and the time at which it is ready.
     pub(crate) fn enqueue(&mut self, change: &Change, now: i64) -> Checked<(u64, i64)> {
         for pending in self.queued() {
@@ -28,6 +45,16 @@ impl Market {
         let start =
             if change.replaces_guardian() { now } else { now.max(self.redemptions_stopped_until) };
         let (id, ready_at) = (self.last_change_id + 1, later(start, self.settings.timelock)?);
+
+        // A listing takes its asset's limits along, so it waits for them.
+        if let Change::AssetLimits { mint, .. } = change {
+            let count = if self.position(mint).is_err() { self.queued().len() } else { 0 };
+            for pending in &mut self.pending[..count] {
+                if !pending.has_expired(now) && pending.change()?.mint() == Some(mint) {
+                    pending.ready_at = pending.ready_at.max(ready_at);
+                }
+            }
+        }
 
         let slot = self.pending.get_mut(usize::from(self.pending_count));
         let slot = slot.ok_or(PammError::TooManyChanges)?;
