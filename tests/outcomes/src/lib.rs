@@ -1,4 +1,5 @@
-//! A random test that drives the built program from outside, and judges what holders get.
+//! A random test that drives the built program from outside, judges what holders get, and looks for
+//! a profit.
 //!
 //! It knows true prices, who owns what, and the promises of `docs/security.md`. Imports run one way:
 //!

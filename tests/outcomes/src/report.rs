@@ -9,6 +9,7 @@ use crate::model::Trouble;
 pub enum Promise {
     // Liveness.
     EachHolderCanTakeTheirShare,
+    AStuckShareIsKept,
     AnOutageOpensExit,
     APromisedRedemptionGoesThrough,
     ALegCanBeWaived,
@@ -24,6 +25,17 @@ pub enum Promise {
     AMintPaysItsValue,
     ClosedMeansClosed,
     BandsHold,
+    LimitsHold,
+    // IOUs.
+    AnIouIsItsShare,
+    AnIouPaysWhatIsOwed,
+    AnIouPaysNoMore,
+    // Profit.
+    NobodyGainsAtHonestPrices,
+    FeesCoverALatePrice,
+    FeesCoverAStep,
+    FalsePricesTakeABoundedLoss,
+    CallsChainInOneTransaction,
     // Strangers.
     OnlyOwnersSpend,
     OnlyRolesGovern,
@@ -35,6 +47,7 @@ pub enum Promise {
     AHarvestKeepsItsLimits,
     AHarvestPaysWhatIsDue,
     OnlyASpentMarketEnds,
+    ASurplusCanBeSwept,
     // The pool.
     CoinsAreConserved,
     NoStakerTakesFromAnother,
@@ -53,6 +66,8 @@ pub enum Promise {
     TheTimelockHolds,
     APublisherCanPost,
     PostsKeepTheirLimits,
+    AStopHoldsAPostedPrice,
+    AStepCanBeMarkedUnusable,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +87,8 @@ pub struct Report {
     pub counts: BTreeMap<&'static str, [u64; 2]>,
     /// How many ways out were simulated and found to pay.
     pub ways_out: u64,
+    /// How many sequences of calls the raiders tried.
+    pub sequences: u64,
     /// The first violation of each kind.
     pub violations: BTreeMap<(Promise, Vec<Trouble>), Violation>,
 }
@@ -89,6 +106,7 @@ impl Report {
     pub(crate) fn merge(mut self, other: Self) -> Self {
         self.steps += other.steps;
         self.ways_out += other.ways_out;
+        self.sequences += other.sequences;
         for (step, [succeeded, refused]) in other.counts {
             let counts = self.counts.entry(step).or_default();
             *counts = [counts[0] + succeeded, counts[1] + refused];
@@ -109,7 +127,11 @@ impl fmt::Display for Report {
         for (step, [succeeded, refused]) in &self.counts {
             writeln!(out, "| {step} | {succeeded} | {refused} |")?;
         }
-        writeln!(out, "\n{} steps, and {} simulated ways out.", self.steps, self.ways_out)?;
+        writeln!(
+            out,
+            "\n{} steps, {} simulated ways out and {} raiders' sequences.",
+            self.steps, self.ways_out, self.sequences
+        )?;
         // One fault shows under many mixes of troubles, and the simplest mixes explain it best.
         let mut violations: Vec<_> = self.violations.values().collect();
         violations.sort_by_key(|violation| (violation.promise, violation.troubles.len()));

@@ -1,6 +1,6 @@
 //! A model and a chain, kept in step.
 
-use anchor_lang::prelude::Pubkey;
+use anchor_lang::{prelude::Pubkey, system_program};
 use solana_account::ReadableAccount;
 
 use crate::{
@@ -58,6 +58,17 @@ impl World {
         seen
     }
 
+    /// Does something, and then puts the chain and the model back. Violations stay on record.
+    pub fn trying<T>(&mut self, act: impl FnOnce(&mut Self) -> T) -> T {
+        let (market, pool) = (self.market.clone(), self.pool);
+        self.chain.begin();
+        let outcome = act(self);
+        self.chain.roll_back();
+        self.set_time(market.now);
+        (self.market, self.pool) = (market, pool);
+        outcome
+    }
+
     /// Reads who owns what after a call that moved tokens, and books what it moved.
     pub fn observe(&mut self) {
         let Self { chain, market, .. } = self;
@@ -72,6 +83,7 @@ impl World {
             let (exposure, present) = (asset.exposure(), asset.present());
             asset.balance = accounts::balance(chain.data(&asset.vault()));
             asset.fees = accounts::accrued_fees(stored, place);
+            asset.set_aside = accounts::set_aside(stored, place);
             asset.booked = exposure.saturating_add(asset.present()).saturating_sub(present);
         }
     }
@@ -125,9 +137,11 @@ impl World {
             if asset.mint.is_2022 {
                 call = call.reads(keys::mint(asset.token));
             }
-            if matches!(asset.config.source, Source::Pyth { .. }) {
-                call = call.reads(keys::feed(asset.token));
-            }
+            call = match asset.config.source {
+                Source::Pyth { .. } => call.reads(keys::feed(asset.token)),
+                Source::Misnamed => call.reads(*MARKET),
+                Source::Fixed { .. } | Source::Posted { .. } => call,
+            };
         }
         let seconds = self.market.reserve().filter(|asset| asset.pricing.second.is_some());
         seconds.fold(call, |call, asset| call.reads(keys::second_feed(asset.token)))
@@ -179,16 +193,21 @@ impl World {
                 return self.swap(call, place, order.coins, [coins, receiver(place)]);
             }
             Way::Basket => "redeem_basket",
+            Way::Exit if order.iou.is_some() => "exit_deferring",
             Way::Exit => "exit",
         };
-        let legs = self.market.listed.len();
-        let call = (self.operation(name, signer).number(order.coins))
+        let (legs, index) = (self.market.listed.len(), order.iou.map(|index| index as u8));
+        let mut call = (self.operation(name, signer).bytes(index.as_slice()).number(order.coins))
             .bytes(&(legs as u32).to_le_bytes())
             .bytes(&[0; 8 * MAX_ASSETS][..8 * legs])
             .writes(COIN)
             .writes(coins)
             .reads(keys::token_program(false))
             .reads(keys::token_program(true));
+        if let Some(index) = order.iou {
+            let iou = keys::IOUS[order.holder][index];
+            call = call.number(0).writes(signer).writes(iou).reads(system_program::ID);
+        }
         (0..legs).fold(self.with_reserve(call, |_| true), |call, place| match order.waived[place] {
             true => call.reads(*PROGRAM),
             false => call.writes(receiver(place)),

@@ -12,7 +12,7 @@ fn the_program_keeps_every_promise() {
     let report = play(include_bytes!("../../../artifacts/pamm.so"), 60_000, false);
 
     assert!(report.violations.is_empty(), "{report}");
-    assert!(report.ways_out > 1_000, "{report}");
+    assert!(report.ways_out > 1_000 && report.sequences > 1_000, "{report}");
     for (step, [succeeded, _]) in &report.counts {
         let is_forbidden =
             ["claims a role", "others'", "in use"].iter().any(|it| step.contains(it));
@@ -20,14 +20,54 @@ fn the_program_keeps_every_promise() {
     }
 }
 
+fn released(program: &[u8]) -> Vec<u8> {
+    let declared = pubkey!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
+    xtask::readdressed(program, &[(declared.to_bytes(), PROGRAM.to_bytes())])
+}
+
+#[test]
+fn the_faults_of_release_0_1_1_are_found() {
+    let report = play(&released(include_bytes!("../../golden/pamm-0.1.1.so")), 120_000, true);
+
+    let faults = [
+        (
+            "a holder who leaves in a freeze loses that share",
+            AStuckShareIsKept,
+            Some(UnavailableVault),
+        ),
+        ("a swinging feed takes any amount", FalsePricesTakeABoundedLoss, None),
+        ("trading around a price update pays", FeesCoverALatePrice, None),
+        ("trading around a multiplier's step pays", FeesCoverAStep, None),
+        ("a rounded multiplier stops trading", AFairMintGoesThrough, Some(RoundedMultiplier)),
+        ("a change lets a fallen multiplier trade", ClosedMeansClosed, Some(FallenMultiplier)),
+        ("a price walks during a stop", AStopHoldsAPostedPrice, None),
+        ("an unpriced share has no clock of its own", AStuckShareIsKept, Some(StalePrice)),
+        ("each step across a gap is usable", AStepCanBeMarkedUnusable, None),
+        (
+            "two prices keep a holder from their share",
+            EachHolderCanTakeTheirShare,
+            Some(FalsePrice),
+        ),
+        (
+            "a source that names the market traps holders",
+            EachHolderCanTakeTheirShare,
+            Some(MisnamedSource),
+        ),
+        ("a last coin locks the surplus in", ASurplusCanBeSwept, None),
+    ];
+    let is_found = |promise, trouble: Option<_>| {
+        let fits =
+            |kind: &(_, Vec<_>)| kind.0 == promise && trouble.is_none_or(|it| kind.1.contains(&it));
+        report.violations.keys().any(fits)
+    };
+    let missed = faults.iter().filter(|(_, promise, trouble)| !is_found(*promise, *trouble));
+    assert_eq!(missed.map(|fault| fault.0).collect::<Vec<_>>(), [""; 0]);
+}
+
 /// Shows that the judge can fail. Most faults appear in a market with no other trouble.
 #[test]
 fn the_faults_of_release_0_1_0_are_found() {
-    let declared = pubkey!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
-    let moves = [(declared.to_bytes(), PROGRAM.to_bytes())];
-    let program = xtask::readdressed(include_bytes!("../../golden/pamm-v1.so"), &moves);
-
-    let report = play(&program, 120_000, true);
+    let report = play(&released(include_bytes!("../../golden/pamm-v1.so")), 120_000, true);
 
     let faults: [(_, _, &[_]); 12] = [
         ("a stranger redeems the incinerator's coins", OnlyOwnersSpend, &[]),

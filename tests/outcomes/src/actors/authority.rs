@@ -5,11 +5,11 @@ use anchor_lang::prelude::Pubkey;
 use super::{feeds, founding, Dice, Step};
 use crate::{
     judge::{governing, income},
-    model::{Market, Pending},
+    model::{Asset, Market, Pending},
     outside::{
         accounts,
         keys::{self, AUTHORITY, GUARDIANS, MARKET, STRANGER, TOKENS},
-        terms::{count, seconds, Change, Config, Settings, DAY, HOUR},
+        terms::{count, seconds, Change, Config, Settings, Source, DAY, HOUR},
     },
     report::Promise,
     world::World,
@@ -23,6 +23,19 @@ fn change(market: &Market, dice: &mut Dice) -> Option<Change> {
         let on = founding::harvesting(dice);
         return Some(dice.weighted(&[(6, on), (1, Change::Harvest(0, 0)), (2, Change::Close)]));
     }
+    if dice.has_limits && dice.chance(0.15) {
+        let any = dice.below(TOKENS);
+        let token = dice.pick(&[listed, listed, any]);
+        let own = founding::asset_limits(dice, &market.assets[token]);
+        let whole = founding::limits(dice, market.one_coin());
+        let off = [Change::Limits(0, HOUR), Change::AssetLimits(token, 0, 0)];
+        return Some(dice.weighted(&[(8, own), (4, whole), (1, off[0]), (1, off[1])]));
+    }
+    let has_fallen =
+        |asset: &Asset| asset.displayed_scale().is_some_and(|it| it < asset.least_scale);
+    if let Some(token) = dice.listed(market, has_fallen).filter(|_| dice.chance(0.3)) {
+        return Some(Change::LeastMultiplier(token, count(market.assets[token].mint.scale?)));
+    }
     Some(match dice.below(12) {
         0 => Change::Guardian(1 - market.guardian),
         1 => Change::MinMintRatio(count(dice.pick(&[0.0, 0.0, 0.5, 0.99, 1.0]))),
@@ -35,7 +48,8 @@ fn change(market: &Market, dice: &mut Dice) -> Option<Change> {
             let asset = &market.assets[listed];
             let pricing = founding::pricing(dice, asset);
             let config = founding::config(dice, asset, pricing, band);
-            let source = dice.pick(&[config.source, asset.config.source]);
+            let misnamed = (dice.earns.into(), Source::Misnamed);
+            let source = dice.weighted(&[(6, config.source), (6, asset.config.source), misnamed]);
             Change::Asset(listed, Config { source, ..config }, pricing)
         }
         6 | 7 => {
@@ -97,6 +111,8 @@ pub fn apply(world: &mut World, dice: &mut Dice) -> Step {
         Change::Guardian(_) => "`apply_change`: guardian",
         Change::MinMintRatio(_) => "`apply_change`: least mint ratio",
         Change::Harvest(..) => "`apply_change`: harvest",
+        Change::Limits(..) | Change::AssetLimits(..) => "`apply_change`: limits",
+        Change::LeastMultiplier(..) => "`apply_change`: a lower multiplier",
         Change::Close => "`apply_change`: closing",
         Change::Asset(.., Some(_)) => "`apply_change`: an asset with its pricing",
         Change::Asset(token, ..) if world.market.listed.contains(&token) => {
@@ -132,7 +148,9 @@ pub fn cancel(world: &mut World, dice: &mut Dice) -> Step {
     let pending = world.market.pending[place];
     if world.market.now > pending.expires_at() {
         let dropped = drop_change(world, place, keys::owner(STRANGER));
-        world.expect(Promise::TheTimelockHolds, dropped, || {
+        // A new asset's limits go only after its listing.
+        let may_stay = matches!(pending.change, Change::AssetLimits(token, ..) if !world.market.listed.contains(&token));
+        world.expect(Promise::TheTimelockHolds, dropped || may_stay, || {
             format!("{pending:?} cannot be dropped.")
         });
         return Some(("`cancel_change`, expired", dropped));
@@ -149,6 +167,12 @@ pub fn settle(world: &mut World, dice: &mut Dice) -> Step {
 pub fn end_early(world: &mut World, dice: &mut Dice) -> Step {
     let place = dice.below(world.market.listed.len());
     Some(("Authority: ends a market in use", income::end_early(world, place)?))
+}
+
+pub fn sweep(world: &mut World, dice: &mut Dice) -> Step {
+    let place = dice.below(world.market.listed.len());
+    let has_coins = world.market.is_closing && world.market.supply > 0;
+    has_coins.then(|| ("`sweep`, with coins left", income::sweep_excess(world, place)))
 }
 
 pub fn book(world: &mut World, dice: &mut Dice) -> Step {

@@ -11,13 +11,21 @@ pub struct Dice {
     pub size: f64,
     /// Whether this market uses second sources, scaled mints, harvests, closing and a pool.
     pub earns: bool,
+    /// Whether it has limits and extra fees as well.
+    pub has_limits: bool,
 }
 
 impl Dice {
     pub fn new(seed: u64, may_earn: bool) -> Self {
-        let mut dice = Self { source: ChaCha8Rng::seed_from_u64(seed), size: 0.0, earns: false };
+        let mut dice = Self {
+            source: ChaCha8Rng::seed_from_u64(seed),
+            size: 0.0,
+            earns: false,
+            has_limits: false,
+        };
         dice.size = dice.pick(&[50.0, 1e3, 1e5, 1e6]);
         dice.earns = may_earn && dice.chance(0.5);
+        dice.has_limits = dice.earns && dice.chance(0.5);
         dice
     }
 

@@ -32,12 +32,15 @@ pub fn publish(world: &mut World, dice: &mut Dice, token: usize) {
     match (asset.config.source, feed) {
         (Source::Posted { max_age, .. }, Feed::Honest) => {
             let is_current = |it: Reading| it.price == count(quoted) && now - it.time < max_age / 2;
-            if !asset.post.is_some_and(is_current) {
+            if !asset.reading(now).is_some_and(is_current) {
                 let price = toward(asset, count(quoted));
-                governing::post(world, token, price);
+                // A careless publisher lets others trade at its steps.
+                let is_usable = price == count(quoted) || !dice.has_limits;
+                governing::post(world, token, price, is_usable);
             }
         }
-        (Source::Fixed { .. } | Source::Posted { .. }, _) | (_, Feed::Silent) => {}
+        (Source::Fixed { .. } | Source::Posted { .. } | Source::Misnamed, _)
+        | (_, Feed::Silent) => {}
         (Source::Pyth { .. }, _) => {
             world.market.assets[token].pyth =
                 write_pyth(world, dice, keys::feed(token), (feed, quoted, spread));
@@ -98,7 +101,7 @@ pub fn wait(world: &mut World, dice: &mut Dice) -> Step {
     Some(("Time passes", true))
 }
 
-fn reprice(world: &mut World, dice: &mut Dice, token: usize, factor: f64) {
+pub fn reprice(world: &mut World, dice: &mut Dice, token: usize, factor: f64) {
     let price = &mut world.market.assets[token].true_price;
     *price = real(on_tick((*price * factor).clamp(1e-4, 2e5)));
     publish(world, dice, token);
@@ -124,7 +127,7 @@ pub fn fail(world: &mut World, dice: &mut Dice) -> Step {
         (dice.pick(&world.market.listed), dice.pick(&[0.01, 0.5, 2.0, 100.0, 1e5]));
     let ahead = dice.pick(&[5, HOUR, HOUR + 1, DAY]);
     let (name, feed) = match world.market.assets[token].config.source {
-        Source::Fixed { .. } => return None,
+        Source::Fixed { .. } | Source::Misnamed => return None,
         Source::Posted { .. } => ("Feed: goes silent", Feed::Silent),
         Source::Pyth { .. } => dice.weighted(&[
             (4, ("Feed: goes silent", Feed::Silent)),
@@ -173,7 +176,7 @@ pub fn post(world: &mut World, dice: &mut Dice) -> Step {
     let (token, [min, max, _]) = posted(world, dice)?;
     let price = count(dice.between(real(min) * 0.95, real(max) * 1.05));
     let price = if dice.chance(0.5) { toward(&world.market.assets[token], price) } else { price };
-    Some(("`post_price`", governing::post(world, token, price)))
+    Some(("`post_price`", governing::post(world, token, price, true)))
 }
 
 /// Small posts in one direction at one instant, until one is refused.
@@ -183,7 +186,7 @@ pub fn post_many(world: &mut World, dice: &mut Dice) -> Step {
     let mut price = world.market.assets[token].post?.price;
     let posts = (0..8).take_while(|_| {
         price = (price as f64 * factor) as u64;
-        governing::post(world, token, price)
+        governing::post(world, token, price, true)
     });
     Some(("`post_price`, many at once", posts.count() > 1))
 }

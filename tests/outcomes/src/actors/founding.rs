@@ -96,6 +96,20 @@ pub fn harvesting(dice: &mut Dice) -> Change {
     Change::Harvest(count(buffer), count(dice.pick(&[0.01, 0.05, 0.25])))
 }
 
+pub fn limits(dice: &mut Dice, one_coin: f64) -> Change {
+    let coins = dice.size * one_coin * dice.pick(&[0.02, 0.3, 0.3, 3.0]);
+    Change::Limits(coins as u64, dice.pick(&[60, HOUR, HOUR, DAY]))
+}
+
+pub fn asset_limits(dice: &mut Dice, asset: &Asset) -> Change {
+    let trades = dice.pick(&[0.01, 0.01, 0.1, 1.0]);
+    Change::AssetLimits(
+        asset.token,
+        dice.tokens(asset, trades),
+        count(dice.pick(&[0.0, 0.001, 0.01, 0.01, 0.05])),
+    )
+}
+
 pub fn band(dice: &mut Dice, assets: usize) -> [f64; 2] {
     let even = 1.0 / assets as f64;
     [even * dice.pick(&[0.0, 0.0, 0.3]), (even * dice.pick(&[1.2, 1.2, 2.0])).min(1.0)]
@@ -131,6 +145,11 @@ fn asset(dice: &mut Dice, token: usize) -> Asset {
         pyth: None,
         post: None,
         post_origin: 0,
+        is_marked: false,
+        outflow: Default::default(),
+        extra_fee: 0,
+        set_aside: 0,
+        deferred_at: 0,
         vault_standing: Standing::Open,
         standings: Default::default(),
         balance: 0,
@@ -146,7 +165,7 @@ pub fn found(world: &mut World, dice: &mut Dice) {
     let decimals = dice.pick(&[0, 0, 1, 2, 3, 4, 5, 6, 6, 6, 7, 8, 9, 9]);
     let coin = Mint { is_2022: dice.chance(0.3), decimals, ..Mint::default() };
     let assets = (0..TOKENS).map(|token| asset(dice, token)).collect();
-    world.market = Market { coin, assets, ..Market::default() };
+    world.market = Market { coin, assets, window: HOUR, ..Market::default() };
     world.market.settings = settings(dice, world.market.one_coin());
     world.set_time(1_800_000_000);
     write_accounts(world);
@@ -173,6 +192,12 @@ pub fn found(world: &mut World, dice: &mut Dice) {
             (&world.market.assets[token], pricing(dice, &world.market.assets[token]));
         configure(world, Change::Asset(token, config(dice, asset, pricing, band), pricing));
         feeds::publish(world, dice, token);
+        if dice.has_limits {
+            protect(world, asset_limits(dice, &world.market.assets[token]));
+        }
+    }
+    if dice.has_limits {
+        protect(world, limits(dice, world.market.one_coin()));
     }
     // Some of the assets that may be listed later have no price yet.
     for asset in &mut world.market.assets[assets..] {
@@ -181,6 +206,12 @@ pub fn found(world: &mut World, dice: &mut Dice) {
     let open = world.with_reserve(world.operation("open", AUTHORITY).reads(COIN), |_| false);
     world.chain.send(open).expect("open");
     world.market.note_valuation(true);
+}
+
+/// The issuer has asked for it, so a program that cannot set it is judged as if it had.
+fn protect(world: &mut World, change: Change) {
+    _ = world.chain.send(change.encode(world.amendment("configure", AUTHORITY, &change)));
+    world.market.apply(change);
 }
 
 fn configure(world: &mut World, change: Change) {
@@ -194,6 +225,7 @@ fn configure(world: &mut World, change: Change) {
 fn write_accounts(world: &mut World) {
     let coin = world.market.coin;
     world.chain.close(*MARKET);
+    keys::IOUS.iter().flatten().for_each(|iou| world.chain.close(*iou));
     world.chain.write(COIN, keys::token_program(coin.is_2022), coin.encode(AUTHORITY, 0, false));
     let signers = (0..TREASURY).map(keys::owner).chain(GUARDIANS).chain([AUTHORITY, PUBLISHER]);
     signers.for_each(|signer| world.chain.fund(signer));

@@ -1,8 +1,9 @@
 //! Holders trade.
 
-use super::{Dice, Step};
+use super::{feeds, Dice, Step};
 use crate::{
     judge::{
+        ious,
         minting::{self, Deposit},
         redeeming,
     },
@@ -10,7 +11,10 @@ use crate::{
         owed::{blocked, places, Order, Way},
         View,
     },
-    outside::keys::{self, HOLDERS, INCINERATOR},
+    outside::{
+        keys::{self, HOLDERS, INCINERATOR, STRANGER},
+        terms::DAY,
+    },
     world::World,
 };
 
@@ -31,7 +35,7 @@ pub fn coins(world: &World, dice: &mut Dice) -> Option<(usize, u64)> {
 pub fn redeem(world: &mut World, dice: &mut Dice) -> Step {
     let (holder, coins) = coins(world, dice)?;
     let way = Way::One(dice.below(world.market.listed.len()));
-    let order = Order { holder, way, coins, waived: Default::default() };
+    let order = Order { holder, way, coins, waived: Default::default(), iou: None };
     Some(("`redeem`", redeeming::redeem(world, &order)))
 }
 
@@ -53,7 +57,33 @@ fn leave(world: &mut World, dice: &mut Dice, way: Way, names: [&'static str; 2])
         _ => Default::default(),
     };
     let name = names[usize::from(waived.contains(&true))];
-    Some((name, redeeming::redeem(world, &Order { holder, way, coins, waived })))
+    Some((name, redeeming::redeem(world, &Order { holder, way, coins, waived, iou: None })))
+}
+
+pub fn defer(world: &mut World, dice: &mut Dice) -> Step {
+    let is_stuck = View::of(&world.market).lines.iter().any(|line| line.stuck > 0.0);
+    let (holder, coins) = coins(world, dice).filter(|_| is_stuck || dice.chance(0.1))?;
+    let waived = dice.below(3 * world.market.listed.len());
+    let order = ious::order(world, holder, coins, |place, _| place == waived)?;
+    Some(match ious::defer(world, &order) {
+        Some(true) => ("`exit_deferring`, with an IOU", true),
+        outcome => ("`exit_deferring`, with none", outcome.is_some()),
+    })
+}
+
+/// Mostly its owner, and sometimes after waiting for its own clock.
+pub fn collect(world: &mut World, dice: &mut Dice) -> Step {
+    let at = dice.below(world.market.ious.len().max(1));
+    let iou = world.market.ious.get(at).filter(|iou| !iou.parts.is_empty())?.clone();
+    let (name, signer, due) = match dice.chance(0.15) {
+        true => ("`collect_iou`, by a stranger", STRANGER, iou.created_at + 90 * DAY),
+        false => ("`collect_iou`", iou.holder, iou.outage_ends_at),
+    };
+    if dice.chance(0.15) {
+        let early = dice.weighted(&[(4, 0), (1, 1)]);
+        feeds::pass_time(world, dice, due - early);
+    }
+    Some((name, ious::collect(world, at, dice.pick(&iou.parts), signer)))
 }
 
 pub fn incinerate(world: &mut World, dice: &mut Dice) -> Step {

@@ -64,8 +64,10 @@ pub fn set_transfer_fee(world: &mut World, dice: &mut Dice) -> Step {
 /// The token earns, or its issuer only says so.
 pub fn rescale(world: &mut World, dice: &mut Dice) -> Step {
     let token = dice.listed(&world.market, |asset| asset.mint.scale.is_some())?;
-    let (asset, scale) =
-        (&mut world.market.assets[token], dice.pick(&[0.5, 1.0, 1.0078125, 1.25, 64.0]));
+    let (asset, scale) = (
+        &mut world.market.assets[token],
+        dice.pick(&[0.5, 1.0, 1.0, 1.0078125, 1.0078125, 1.25, 64.0]),
+    );
     if dice.chance(0.7) {
         asset.true_price = (asset.true_price * scale / asset.mint.scale?).clamp(1e-4, 2e5);
     }

@@ -6,6 +6,7 @@ mod feeds;
 mod founding;
 mod holder;
 mod issuer;
+mod raider;
 mod staker;
 mod stranger;
 
@@ -24,6 +25,8 @@ const ORDINARY: &[(u32, Actor)] = &[
     (14, holder::redeem),
     (8, holder::redeem_basket),
     (6, holder::exit),
+    (5, holder::defer),
+    (4, holder::collect),
     (1, holder::incinerate),
     (4, stranger::donate),
     (3, stranger::spend),
@@ -49,6 +52,8 @@ const EARNING: &[(u32, Actor)] = &[
     (4, issuer::rescale),
     (2, feeds::fail_second),
     (1, authority::end_early),
+    (4, authority::sweep),
+    (7, raider::raid),
     (6, staker::stake),
     (5, staker::request),
     (1, staker::cancel),

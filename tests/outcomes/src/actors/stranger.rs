@@ -62,7 +62,7 @@ pub fn spend(world: &mut World, dice: &mut Dice) -> Step {
         let owner = dice.pick(&[holder, INCINERATOR]);
         let coins = (world.balance(keys::coins(owner)) as f64 * dice.share()) as u64;
         let way = dice.pick(&[Way::One(place), Way::Basket, Way::Exit]);
-        let order = Order { holder: STRANGER, way, coins, waived: Default::default() };
+        let order = Order { holder: STRANGER, way, coins, waived: Default::default(), iou: None };
         let story = match owner {
             INCINERATOR => "redeemed the incinerator's coins",
             _ => "redeemed a holder's coins",

@@ -7,9 +7,9 @@ use crate::{
         Market, Span, View,
     },
     outside::{
-        accounts::Reading,
-        keys::{self, AUTHORITY, PUBLISHER, STRANGER},
-        terms::{real, Change, Source, HOUR},
+        accounts::{self, Reading},
+        keys::{self, AUTHORITY, MARKET, PUBLISHER, STRANGER},
+        terms::{real, Change, Source, DAY, HOUR},
     },
     report::Promise,
     world::World,
@@ -65,9 +65,14 @@ fn is_removable(market: &Market, token: usize) -> Option<bool> {
     if market.listed.len() == 1 {
         return Some(false);
     }
+    match (asset.set_aside, (market.now - asset.deferred_at) / DAY) {
+        (0, _) | (_, 732..) => {}
+        (_, days) => return (days < 730).then_some(false),
+    }
     let Span { low, high } = asset.recorded.times(market.scale(asset) * asset.holding() as f64);
     let is_lost = asset.written_off == Some(true);
-    if is_lost || asset.recorded.high == 0.0 || high < market.one_coin() * (1.0 - SLACK) {
+    let fits = asset.holding() as f64 <= asset.outflow.room(market.window, market.now)[0].max(0.0);
+    if is_lost || asset.recorded.high == 0.0 || fits && high < market.one_coin() * (1.0 - SLACK) {
         return Some(true);
     }
     let is_backing = low * asset.net() > market.one_coin() * (1.0 + SLACK);
@@ -98,7 +103,7 @@ pub fn book(world: &mut World, place: usize, tokens: u64) -> bool {
     let call = world.operation("book", AUTHORITY).bytes(&[place as u8]).number(tokens);
     let outcome = world.chain.send(call.reads(world.market.at(place).vault()));
     let asset = world.market.at(place).clone();
-    let fits = asset.holding().saturating_add(tokens) <= asset.present().min(asset.config.cap);
+    let fits = asset.holding().saturating_add(tokens) <= asset.present().min(asset.cap());
     let is_kept = tokens == 0 || !asset.is_available() || outcome.is_ok() == fits;
     let story = || format!("Booking {tokens} gave {outcome:?}. {asset:?}");
     world.expect(Promise::BookingKeepsItsLimits, is_kept, story);
@@ -109,9 +114,22 @@ pub fn book(world: &mut World, place: usize, tokens: u64) -> bool {
 }
 
 /// Returns whether the price was posted.
-pub fn post(world: &mut World, token: usize, price: u64) -> bool {
-    let call = world.operation("post_price", PUBLISHER).bytes(keys::mint(token).as_ref());
-    let outcome = world.chain.send(call.number(price));
+pub fn post(world: &mut World, token: usize, price: u64, is_usable: bool) -> bool {
+    let name = if is_usable { "post_price" } else { "post_unusable_price" };
+    let call = world.operation(name, PUBLISHER).bytes(keys::mint(token).as_ref()).number(price);
+    let outcome = world.chain.send(if is_usable { call } else { call.bytes(&[0]) });
+    let old = world.market.assets[token].post.map_or(0, |post| post.price);
+    if outcome.is_ok() && world.market.now < world.market.stopped_until && price != old {
+        let place = world.market.listed.iter().position(|listed| *listed == token).unwrap_or(0);
+        let has_moved = accounts::posted_price(world.chain.data(&MARKET), place) != old;
+        world.expect(Promise::AStopHoldsAPostedPrice, !has_moved, || {
+            format!("{old} went to {price}.")
+        });
+        if !has_moved {
+            world.market.assets[token].is_marked = true;
+            return true;
+        }
+    }
     let (asset, now) = (&mut world.market.assets[token], world.market.now);
     let source @ Source::Posted { min, max, max_move, .. } = asset.config.source else {
         return outcome.is_ok();
@@ -126,13 +144,16 @@ pub fn post(world: &mut World, token: usize, price: u64) -> bool {
     let moved = price.abs_diff(origin) as f64 / origin as f64;
     let story = || format!("At {now}, {price} from {origin}: {outcome:?}. {stored:?}, {source:?}");
     if outcome.is_ok() {
+        asset.is_marked = !is_usable;
         (asset.post, asset.post_origin) =
             (Some(Reading { price, confidence: 0, time: now }), origin);
         let is_kept = in_range && moved <= real(max_move) * (1.0 + SLACK);
         world.expect(Promise::PostsKeepTheirLimits, is_kept, story);
     } else {
         let is_rested = |last: Reading| now >= last.time + HOUR && moved < real(max_move) - SLACK;
-        world.expect(Promise::APublisherCanPost, !(in_range && last.is_none_or(is_rested)), story);
+        let promise =
+            if is_usable { Promise::APublisherCanPost } else { Promise::AStepCanBeMarkedUnusable };
+        world.expect(promise, !(in_range && last.is_none_or(is_rested)), story);
     }
     outcome.is_ok()
 }

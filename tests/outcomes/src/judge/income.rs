@@ -1,10 +1,14 @@
 //! What the treasury gets, and when a market may end.
 
 use crate::{
-    model::{owed::SLACK, Income, Line, View},
+    model::{
+        owed::{SLACK, TOO_LARGE},
+        Asset, Income, Line, Market, View,
+    },
     outside::{
         accounts,
         keys::{self, AUTHORITY, COIN, MARKET, STRANGER, TREASURY},
+        terms::DAY,
     },
     report::Promise,
     world::World,
@@ -26,12 +30,16 @@ pub fn harvest(world: &mut World) -> Option<u64> {
         before.reserve().all(|it| it.is_available() || it.written_off.unwrap_or(!sure))
     };
     let story = || format!("A harvest gave {outcome:?}. {:?}, {view:?}", before.income);
-    let (Some(income), true) = (before.income, outcome.is_ok()) else {
-        let is_due = before.income.is_some() && view.is_priced() && is_sound(true);
+    if outcome.is_err() {
+        let has_work = before.income.is_some() || can_repair(&before, &view);
+        let is_due = has_work && view.is_priced() && is_sound(true);
         world.expect(Promise::AHarvestPaysWhatIsDue, !is_due, story);
-        world.expect(Promise::AHarvestKeepsItsLimits, outcome.is_err(), story);
         return None;
-    };
+    }
+    // A market that does not harvest only repairs.
+    let nothing =
+        Income { buffer: 1.0, max_yield: 0.0, lowest_supply: 0, since: before.now, carried: 0.0 };
+    let income = before.income.unwrap_or(nothing);
     world.observe();
     let (after, minted) = (View::of(&world.market), world.balance(treasury) - had);
     let story = || format!("It minted {minted}. {} After it: {after:?}", story());
@@ -41,12 +49,6 @@ pub fn harvest(world: &mut World) -> Option<u64> {
         && vaults().all(|(old, new)| old.balance == new.balance && new.fees <= old.fees);
     let has_used_fees = vaults().any(|(old, new)| new.fees < old.fees);
     let was_short = view.value(Line::backing) * (1.0 - SLACK) - view.rounding() < view.supply;
-    let has_fees =
-        world.market.reserve().zip(&after.lines).any(|(it, line)| {
-            it.is_available() && line.price.is_some() && it.fees.min(it.balance) > 0
-        });
-    let is_still_short =
-        (after.value(Line::backing) + after.rounding()) * (1.0 + SLACK) < after.supply;
     world.expect(Promise::TokensAreConserved, is_conserved, story);
 
     let (allowance, coins) = (income.allowance(before.supply, before.now), minted as f64);
@@ -70,11 +72,49 @@ pub fn harvest(world: &mut World) -> Option<u64> {
     let due =
         surplus.min(allowance * (1.0 - SLACK)).min(before.settings.supply_cap as f64 - view.supply);
     let is_paid = coins + 1.0 >= due * (1.0 - SLACK) || is_held(&|_| true) || !view.is_countable();
-    world.expect(Promise::AHarvestPaysWhatIsDue, is_paid && !(is_still_short && has_fees), story);
+    world.expect(
+        Promise::AHarvestPaysWhatIsDue,
+        is_paid && !can_repair(&world.market, &after),
+        story,
+    );
 
     let (lowest_supply, carried) = (world.market.supply, (allowance - coins).max(0.0));
-    world.market.income = Some(Income { lowest_supply, since: before.now, carried, ..income });
+    world.market.income =
+        before.income.map(|it| Income { lowest_supply, since: before.now, carried, ..it });
     Some(minted)
+}
+
+fn can_repair(market: &Market, view: &View) -> bool {
+    let has_fees = |(it, line): (&Asset, &Line)| {
+        it.is_available() && line.price.is_some() && it.fees_left() > 0
+    };
+    let is_short = (view.value(Line::backing) + view.rounding()) * (1.0 + SLACK) < view.supply;
+    is_short && market.reserve().zip(&view.lines).any(has_fees)
+}
+
+/// The authority of a closing market takes what the coins that are left cannot need.
+pub fn sweep_excess(world: &mut World, place: usize) -> bool {
+    let (view, before) = (View::of(&world.market), world.market.at(place).clone());
+    let (line, needed) = (view.lines[place], 10.0 * view.supply);
+    let is_stopped = world.market.now < world.market.stopped_until;
+    let outcome = world.chain.send(world.to_treasury("sweep", AUTHORITY, place));
+    let story = || format!("{outcome:?} for {before:?}. {view:?}");
+    if outcome.is_err() {
+        let has_excess = (line.counted() - 2.0) * line.backing() * (1.0 - SLACK) > needed + 1.0;
+        let is_plain =
+            line.room[0] >= 1.0 && line.mint.withheld(u64::MAX) == 0 && needed < TOO_LARGE;
+        world.expect(Promise::ASurplusCanBeSwept, is_stopped || !(has_excess && is_plain), story);
+        return false;
+    }
+    world.observe();
+    let (after, Market { window, now, .. }) = (View::of(&world.market).lines[place], &world.market);
+    let (taken, window, now) =
+        ((before.balance - world.market.at(place).balance) as f64, *window, *now);
+    let is_enough = after.counted() * after.backing() * (1.0 + SLACK) >= needed;
+    world.expect(Promise::NoKeyTakesBacking, is_enough && !is_stopped, story);
+    world.expect(Promise::LimitsHold, taken <= line.room[1], story);
+    world.market.assets[before.token].outflow.spend(taken, window, now);
+    true
 }
 
 /// The authority tries to end a market on which holders may have a claim. It is only simulated.
@@ -82,8 +122,11 @@ pub fn end_early(world: &mut World, place: usize) -> Option<bool> {
     if world.market.is_closing && world.market.supply == 0 {
         return None;
     }
-    let calls = [world.to_treasury("sweep", AUTHORITY, place), world.close(AUTHORITY)];
-    let ended = calls.into_iter().any(|call| world.chain.simulate(call).is_ok());
+    let sweep = (!world.market.is_closing).then(|| world.to_treasury("sweep", AUTHORITY, place));
+    let ended = sweep
+        .into_iter()
+        .chain([world.close(AUTHORITY)])
+        .any(|call| world.chain.simulate(call).is_ok());
     world.expect(Promise::OnlyASpentMarketEnds, !ended, || "A market in use was ended.".into());
     Some(ended)
 }
@@ -93,6 +136,15 @@ pub fn end_early(world: &mut World, place: usize) -> Option<bool> {
 pub fn wind_up(world: &mut World) -> bool {
     let coin = world.market.coin;
     world.chain.write(COIN, keys::token_program(coin.is_2022), coin.encode(*MARKET, 0, false));
+    if world
+        .market
+        .reserve()
+        .any(|it| it.set_aside > 0 && world.market.now < it.deferred_at + 730 * DAY)
+    {
+        let is_kept = world.chain.simulate(world.close(AUTHORITY)).is_err();
+        world.expect(Promise::OnlyASpentMarketEnds, is_kept, || "It closed with IOUs out.".into());
+    }
+    world.set_time(world.market.now + 733 * DAY);
     for place in (0..world.market.listed.len()).rev() {
         let asset = world.market.at(place).clone();
         // Writing the vault anew drops the transfer fees that are withheld in it.

@@ -1,5 +1,6 @@
 //! Every holder has a way out. All calls here are simulated.
 
+use super::ious;
 use crate::{
     model::{
         owed::{blocked, places, Order, Way, MAX_ASSETS, TOO_LARGE},
@@ -10,8 +11,8 @@ use crate::{
     world::World,
 };
 
-/// Each holder can take their share of the sound assets as soon as no stop is in force. While a
-/// price is unusable, they can take their share of that asset too once the outage is due.
+/// Each holder can take their share of the sound assets as soon as no stop is in force, and an IOU for
+/// the stuck ones. While a price is unusable, they can take that asset too once the outage is due.
 pub fn check(world: &mut World) {
     world.later(world.market.stopped_until, |world| {
         (0..HOLDERS).for_each(|holder| check_share(world, holder));
@@ -25,7 +26,7 @@ pub fn check(world: &mut World) {
 /// All of the holder's coins, waiving only what they cannot receive.
 pub fn everything(world: &World, holder: usize, way: Way) -> Order {
     let coins = world.balance(keys::coins(holder));
-    Order { holder, way, coins, waived: blocked(&world.market, holder) }
+    Order { holder, way, coins, waived: blocked(&world.market, holder), iou: None }
 }
 
 fn is_sound(line: &Line) -> bool {
@@ -35,12 +36,24 @@ fn is_sound(line: &Line) -> bool {
 
 fn check_share(world: &mut World, holder: usize) {
     let (view, all) = (View::of(&world.market), everything(world, holder, Way::Basket));
-    let lines = view.lines.iter().zip(all.waived);
     let waived =
-        places(lines.map(|(line, blocked)| blocked || line.holding > 0.0 && !is_sound(line)));
-    let loses_a_holding = view.lines.iter().zip(waived).any(|(line, it)| it && line.holding > 0.0);
-    let best = Order { way: if loses_a_holding { Way::Exit } else { Way::Basket }, waived, ..all };
-    try_every_way(world, Promise::EachHolderCanTakeTheirShare, &view, best);
+        |also: fn(&Line) -> bool| {
+            let lines = view.lines.iter().zip(all.waived);
+            places(lines.map(|(line, blocked)| {
+                blocked || line.holding > 0.0 && !is_sound(line) || also(line)
+            }))
+        };
+    let exit = Order { way: Way::Exit, waived: waived(|line| line.stuck > 0.0), ..all };
+    try_every_way(world, Promise::EachHolderCanTakeTheirShare, &view, exit);
+
+    let is_free = |(line, waived): (&Line, bool)| {
+        !(waived && line.holding > 0.0) && line.holding <= line.room[0]
+    };
+    let basket = Order { waived: waived(|_| false), ..all };
+    if view.lines.iter().zip(basket.waived).all(is_free) {
+        try_every_way(world, Promise::EachHolderCanTakeTheirShare, &view, basket);
+    }
+    ious::check_share(world, holder);
 }
 
 fn check_outage(world: &mut World, holder: usize) {

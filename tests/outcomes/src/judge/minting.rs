@@ -9,7 +9,7 @@ use crate::{
     outside::{
         accounts::{number_at, Standing},
         keys,
-        terms::{real, ONE},
+        terms::real,
     },
     report::Promise,
     world::World,
@@ -43,9 +43,8 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
     world.market.note_valuation(true);
     world.market.raise_level(-(coins as f64));
     world.observe();
-    let minted = &mut world.market.assets[before.listed[place]];
-    minted.least_scale =
-        minted.mint.scale.filter(|_| minted.pricing.is_displayed == Some(true)).unwrap_or(0.0);
+    world.market.assets[before.listed[place]].raise_least_scale();
+    world.market.mint_limit.spend(coins as f64, before.window, before.now);
     // A violation is described by the market that the holder found.
     let after = std::mem::replace(&mut world.market, before);
 
@@ -72,9 +71,11 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
     world.expect(Promise::AMintPaysItsValue, coins as f64 >= least, story);
 
     let is_closed = is_surely_closed(&world.market, &view, place)
-        || asset.exposure() > asset.config.cap
+        || asset.exposure() > asset.cap()
         || after.supply > after.settings.supply_cap;
     world.expect(Promise::ClosedMeansClosed, !is_closed, story);
+    let [_, room] = world.market.mint_limit.room(after.window, after.now);
+    world.expect(Promise::LimitsHold, coins as f64 <= room, story);
     let is_worse =
         Shift::new(&view, place, gained * line.backing(), line.backing()).is_surely_worse();
     world.expect(Promise::BandsHold, !is_worse, story);
@@ -92,6 +93,7 @@ fn is_surely_closed(market: &Market, view: &View, place: usize) -> bool {
     market.minting_stopped
         || market.is_closing
         || !view.is_priced()
+        || market.at(place).balance < market.at(place).set_aside
         || is_under_floor(market, place, 1.0 - SLACK)
         || view.value(Line::backing) < needed * (1.0 - SLACK)
         || market.pending.iter().any(|it| it.reprices && market.now < it.expires_at())
@@ -106,6 +108,7 @@ fn is_surely_open(market: &Market, view: &View, place: usize) -> bool {
         && view.is_priced()
         && view.is_countable()
         && view.lines[place].is_available
+        && market.at(place).balance >= market.at(place).set_aside
         && !is_under_floor(market, place, 1.0 + SLACK)
         && (needed == 0.0 || view.value(Line::backing) - view.rounding() > needed * (1.0 + SLACK))
         && !market.pending.iter().any(|pending| pending.reprices)
@@ -119,7 +122,7 @@ impl Deposit {
 
     /// What the deposit is worth after the mint fee, before any fee for sending it out again.
     fn value(&self, view: &View) -> f64 {
-        let fee = real(ONE + view.settings.mint_fee);
+        let fee = 1.0 + view.lines[self.place].mint_fee;
         self.arrives(view) as f64 * view.lines[self.place].backing() / fee
     }
 
@@ -141,8 +144,9 @@ impl Deposit {
             + (1.0 - asset.net()) * asset.holding() as f64 * view.lines[self.place].backing();
         is_surely_open(market, view, self.place)
             && matches!(asset.standings[self.holder], Standing::Open | Standing::WantsMemo)
-            && asset.exposure().saturating_add(self.arrives(view)) <= asset.config.cap
+            && asset.exposure().saturating_add(self.arrives(view)) <= asset.cap()
             && least >= 1.0
+            && value + 1.0 <= market.mint_limit.room(market.window, market.now)[0]
             && value * (1.0 + SLACK) + 1.0 < room
             && Shift::new(view, self.place, value, doubt).is_surely_allowed()
     }

@@ -2,7 +2,9 @@
 
 pub mod governing;
 pub mod income;
+pub mod ious;
 pub mod liveness;
 pub mod minting;
 pub mod redeeming;
 pub mod staking;
+pub mod wealth;

@@ -27,7 +27,8 @@ pub fn redeem(world: &mut World, order: &Order) -> bool {
         accounts.chain([keys::coins(order.holder)]).map(|key| world.balance(key)).collect()
     };
     let had = balances(world);
-    let receipt = match world.chain.send(world.redemption(order, order.holder)) {
+    let (call, order) = (world.redemption(order, order.holder), &order.as_paid(&view));
+    let receipt = match world.chain.send(call) {
         Ok(receipt) => receipt,
         Err(refusal) => {
             let is_fair = !order.is_promised(&world.market, &view);
@@ -46,11 +47,13 @@ pub fn redeem(world: &mut World, order: &Order) -> bool {
     world.market.raise_level(order.coins as f64);
     world.observe();
     // A violation is described by the market that the holder found.
-    let after = std::mem::replace(&mut world.market, before);
+    let mut after = std::mem::replace(&mut world.market, before);
 
     let legs: Vec<Leg> = (world.market.reserve().zip(after.reserve()))
         .map(|(before, after)| Leg {
-            taken: (i128::from(before.present()) - i128::from(after.present())) as f64,
+            taken: (i128::from(before.present())
+                - i128::from(after.present())
+                - i128::from(after.set_aside - before.set_aside)) as f64,
             sent: before.balance.wrapping_sub(after.balance),
         })
         .collect();
@@ -63,13 +66,21 @@ pub fn redeem(world: &mut World, order: &Order) -> bool {
             && leg.sent as f64 <= leg.taken
             && leg.taken <= if order.takes(place) { line.holding } else { 0.0 };
         // The spread between two sources never becomes fees.
-        is_conserved &= !line.has_second
-            || (leg.taken - 2.0) * view.after_fee() * (1.0 - SLACK) <= leg.sent as f64 + 1.0;
+        is_conserved &= !line.keeps_spread
+            || (leg.taken - 2.0) * line.kept * (1.0 - SLACK) <= leg.sent as f64 + 1.0;
         is_true &= number_at(&receipt, 16 + 8 * place) == received;
     }
     world.expect(Promise::TokensAreConserved, is_conserved, story);
     world.expect(Promise::TheReceiptIsTrue, is_true, story);
     world.expect(Promise::ClosedMeansClosed, after.now >= after.stopped_until, story);
+
+    if order.way != Way::Exit {
+        let is_within = legs.iter().zip(&view.lines).all(|(leg, line)| leg.taken <= line.room[1]);
+        world.expect(Promise::LimitsHold, is_within, story);
+        for (token, leg) in after.listed.iter().zip(&legs) {
+            after.assets[*token].outflow.spend(leg.taken, after.window, after.now);
+        }
+    }
 
     let owed = order.owed(&view);
     let is_paid = legs.iter().zip(owed).all(|(leg, owed)| leg.sent as f64 >= owed);
@@ -104,7 +115,7 @@ fn sum(view: &View, legs: &[Leg], value: impl Fn(&Line, &Leg) -> f64) -> f64 {
 /// that and the spread.
 fn is_on_curve(order: &Order, view: &View, legs: &[Leg]) -> bool {
     let most = view.most(view.value(|line| line.worth().min(line.ceiling)), order.coins as f64);
-    sum(view, legs, |line, leg| leg.sent as f64 * line.worth()) <= most * view.after_fee()
+    sum(view, legs, |line, leg| leg.sent as f64 * line.worth() / line.kept) <= most
         && sum(view, legs, |line, leg| (leg.taken - 1.0).max(0.0) * line.low()) <= most
 }
 
@@ -119,12 +130,14 @@ fn is_in_proportion(order: &Order, view: &View, legs: &[Leg]) -> bool {
 fn is_within_share(order: &Order, view: &View, legs: &[Leg]) -> bool {
     view.lines.iter().zip(legs).all(|(line, leg)| {
         let share = order.coins as f64 / view.supply * line.holding * (1.0 + SLACK);
-        leg.taken <= share + 1.0 && leg.sent as f64 <= share * view.after_fee()
+        leg.taken <= share + 1.0 && leg.sent as f64 <= share * line.kept
     })
 }
 
 /// An asset that has risen unseen is trusted at its last known price.
 fn is_within_par(order: &Order, view: &View, legs: &[Leg]) -> bool {
-    let paid = sum(view, legs, |line, leg| leg.sent as f64 * line.worth().min(line.high().low));
-    paid <= order.coins as f64 * view.after_fee() * (1.0 + SLACK)
+    let paid = sum(view, legs, |line, leg| {
+        leg.sent as f64 * line.worth().min(line.high().low) / line.kept
+    });
+    paid <= order.coins as f64 * (1.0 + SLACK)
 }

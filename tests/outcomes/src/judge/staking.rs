@@ -184,12 +184,17 @@ pub fn refresh(world: &mut World) -> bool {
 }
 
 pub fn flag(world: &mut World) -> bool {
-    let is_due = is_surely_short(world) && world.pool.flag.is_none();
+    let is_priced = View::of(&world.market).is_priced();
+    let is_due = is_surely_short(world) && world.pool.flag.is_none() && is_priced;
     let flag = Flag { raised_at: world.market.now, is_sure: true };
     let outcome = look(world, looking(world, "flag", STRANGER), |it| it.pool.flag = Some(flag));
     let may_flag =
         Shortfall::of(&world.market).most + 1.0 > world.pool.trigger * world.market.supply as f64;
-    outcome.expect(world, Promise::OnlyAShortfallIsFlagged, may_flag || !outcome.is_ok());
+    outcome.expect(
+        world,
+        Promise::OnlyAShortfallIsFlagged,
+        may_flag && is_priced || !outcome.is_ok(),
+    );
     outcome.expect(world, Promise::AShortfallCanBeCovered, outcome.is_ok() || !is_due);
     outcome.is_ok()
 }
@@ -211,7 +216,7 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
     let (coins, waived) = (world.balance(keys::coins(holder)), blocked(&world.market, holder));
     let fetch = |world: &World| {
         [Way::Basket, Way::Exit]
-            .map(|way| world.rehearse(&Order { holder, way, coins, waived }).ok())
+            .map(|way| world.rehearse(&Order { holder, way, coins, waived, iou: None }).ok())
     };
     let (fetched, shortfall, delay) =
         (fetch(world), Shortfall::of(&world.market), world.pool.delay);
@@ -221,13 +226,14 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
     let outcome @ Outcome { before, burned, .. } = &look(world, call, |it| it.pool.flag = None);
 
     let is_due = is_short
+        && view.is_priced()
         && flag.is_some_and(|flag| flag.is_sure)
         && (delay..=2 * delay).contains(&waited)
         && before.staked + before.vesting > 0
         && world.market.reserve().all(|asset| asset.is_available());
     outcome.expect(world, Promise::AShortfallCanBeCovered, outcome.is_ok() || !is_due);
     if outcome.is_ok() {
-        let is_within = waited >= delay && *burned as f64 <= shortfall.most;
+        let is_within = view.is_priced() && waited >= delay && *burned as f64 <= shortfall.most;
         outcome.expect(world, Promise::ACoverKeepsItsLimits, is_within);
         let shares = [kept_on_the_curve(&view, coins as f64, *burned as f64), Some(1.0)];
         for ((before, after), share) in fetched.into_iter().zip(fetch(world)).zip(shares) {

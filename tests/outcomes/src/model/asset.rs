@@ -2,7 +2,7 @@
 
 use anchor_lang::prelude::Pubkey;
 
-use super::prices;
+use super::{limit::Limit, prices};
 use crate::outside::{
     accounts::{Mint, Reading, Standing, TransferFee},
     keys::{self, HOLDERS},
@@ -56,7 +56,7 @@ pub struct Asset {
     pub true_price: f64,
     /// What a rate says when it is honest.
     pub true_rate: f64,
-    /// Its scale when it last minted by a displayed price, or 0.
+    /// The highest scale at which a displayed price has been accepted for it, or 0.
     pub least_scale: f64,
     pub second_feed: Feed,
     pub second_pyth: Option<Reading>,
@@ -68,6 +68,13 @@ pub struct Asset {
     pub post: Option<Reading>,
     /// The price from which posts at the last post's instant set out.
     pub post_origin: u64,
+    /// Whether the publisher has marked that post as unusable.
+    pub is_marked: bool,
+    pub outflow: Limit,
+    pub extra_fee: u64,
+    /// For IOUs, with the time of the newest.
+    pub set_aside: u64,
+    pub deferred_at: i64,
     pub vault_standing: Standing,
     pub standings: [Standing; HOLDERS],
     pub balance: u64,
@@ -95,15 +102,34 @@ impl Asset {
             && self.mint.hooked != Some(true)
     }
 
-    /// What lies in the vault and is not fees.
+    /// What lies in the vault and belongs neither to IOUs nor to fees.
     pub fn present(&self) -> u64 {
-        self.balance.saturating_sub(self.fees)
+        self.balance.saturating_sub(self.set_aside).saturating_sub(self.fees)
+    }
+
+    /// The fees that the vault still has.
+    pub fn fees_left(&self) -> u64 {
+        self.fees.min(self.balance.saturating_sub(self.set_aside))
+    }
+
+    /// What the cap leaves for the holding.
+    pub fn cap(&self) -> u64 {
+        self.config.cap.saturating_sub(self.set_aside)
+    }
+
+    /// The scale of a token whose price is for a displayed one.
+    pub fn displayed_scale(&self) -> Option<f64> {
+        self.mint.scale.filter(|_| self.pricing.is_displayed == Some(true))
+    }
+
+    pub fn raise_least_scale(&mut self) {
+        self.least_scale = self.least_scale.max(self.displayed_scale().unwrap_or(0.0));
     }
 
     /// What takes up the cap.
     pub fn exposure(&self) -> u64 {
         match self.config.cap {
-            NO_CAP => self.present(),
+            NO_CAP if self.set_aside == 0 => self.present(),
             _ => self.booked,
         }
     }
@@ -140,7 +166,8 @@ impl Asset {
         match self.config.source {
             Source::Fixed { price } => Some(Reading { price, confidence: 0, time: now }),
             Source::Pyth { .. } => self.pyth,
-            Source::Posted { .. } => self.post,
+            Source::Posted { .. } => self.post.filter(|_| !self.is_marked),
+            Source::Misnamed => None,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The market, as its users can tell it from what they have done and seen.
 
-use super::{Asset, Span};
+use super::{limit::Limit, Asset, Span};
 use crate::outside::{
     accounts::Mint,
     terms::{real, Change, Pricing, Second, Settings, Source, DAY},
@@ -40,8 +40,30 @@ impl Income {
     }
 }
 
+#[derive(Clone, Debug)]
+pub struct Iou {
+    pub holder: usize,
+    pub index: usize,
+    pub created_at: i64,
+    pub outage_ends_at: i64,
+    pub peg: u64,
+    pub owed: u64,
+    pub parts: Vec<Part>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    pub token: usize,
+    pub tokens: u64,
+    /// The share of it that the fee at the exit leaves.
+    pub kept: f64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Market {
+    pub ious: Vec<Iou>,
+    pub mint_limit: Limit,
+    pub window: i64,
     pub income: Option<Income>,
     pub is_closing: bool,
     pub now: i64,
@@ -120,6 +142,7 @@ impl Market {
                 self.listed.contains(token)
                     && (pricing.is_some() || config.source != self.assets[*token].config.source)
             }
+            Change::LeastMultiplier(..) => true,
             _ => false,
         }
     }
@@ -144,29 +167,54 @@ impl Market {
                 };
                 self.income = (max_yield > 0).then_some(income);
             }
+            Change::Limits(max_mint, window) => {
+                let growth = window as f64 / self.window as f64;
+                (self.mint_limit.size, self.window) = (max_mint, window);
+                let limits = self.assets.iter_mut().map(|asset| &mut asset.outflow);
+                limits.chain([&mut self.mint_limit]).for_each(|it| it.fit_to(growth, self.now));
+            }
+            Change::AssetLimits(token, most, fee) => {
+                (self.assets[token].outflow.size, self.assets[token].extra_fee) = (most, fee)
+            }
+            Change::LeastMultiplier(token, least) => {
+                self.assets[token].least_scale = self.assets[token].least_scale.min(real(least))
+            }
             Change::WriteOff(token) => self.assets[token].written_off = Some(true),
             Change::RemoveAsset(token) => {
                 self.listed.retain(|listed| *listed != token);
                 let asset = &mut self.assets[token];
                 (asset.fees, asset.post, asset.written_off) = (0, None, Some(false));
                 (asset.recorded, asset.pricing, asset.least_scale) = Default::default();
+                (asset.outflow, asset.extra_fee, asset.set_aside, asset.is_marked) =
+                    Default::default();
+                self.ious.iter_mut().for_each(|iou| iou.parts.retain(|part| part.token != token));
             }
             Change::Asset(token, config, pricing) => {
                 let asset = &mut self.assets[token];
                 let unit = |it: Pricing| (it.second == Some(Second::Rate), it.is_displayed);
                 let old = asset.pricing;
                 asset.pricing = pricing.unwrap_or(old);
-                asset.least_scale *= f64::from(pricing.is_none());
+                if pricing.is_some() {
+                    asset.raise_least_scale();
+                }
                 if !self.listed.contains(&token) {
                     self.listed.push(token);
                     asset.booked = asset.balance.min(config.cap);
+                    for pending in &self.pending {
+                        match pending.change {
+                            Change::AssetLimits(named, most, fee) if named == token => {
+                                (asset.outflow.size, asset.extra_fee) = (most, fee)
+                            }
+                            _ => {}
+                        }
+                    }
                 } else {
                     asset.booked = asset.exposure();
                 }
                 if !matches!(config.source, Source::Posted { .. })
                     || unit(old) != unit(asset.pricing)
                 {
-                    asset.post = None;
+                    (asset.post, asset.is_marked) = (None, false);
                 }
                 // New limits start from the stored price.
                 (asset.config, asset.post_origin) = (config, 0);

@@ -3,6 +3,7 @@
 mod asset;
 pub mod bands;
 mod curve;
+mod limit;
 mod market;
 pub mod owed;
 pub mod pool;
@@ -10,5 +11,5 @@ mod prices;
 mod view;
 
 pub use asset::{Asset, Feed, Span};
-pub use market::{Income, Market, Pending};
+pub use market::{Income, Iou, Market, Part, Pending};
 pub use view::{Line, Trouble, View};

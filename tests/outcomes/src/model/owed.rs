@@ -25,6 +25,8 @@ pub struct Order {
     pub way: Way,
     pub coins: u64,
     pub waived: [bool; MAX_ASSETS],
+    /// For an exit that defers, the index of its IOU.
+    pub iou: Option<usize>,
 }
 
 /// The places at which the holder's account cannot receive.
@@ -38,6 +40,14 @@ pub fn places(flags: impl Iterator<Item = bool>) -> [bool; MAX_ASSETS] {
 }
 
 impl Order {
+    /// The order whose legs pay the same at once: an exit that defers pays nothing that is stuck.
+    pub fn as_paid(&self, view: &View) -> Self {
+        let lines = view.lines.iter().zip(self.waived);
+        let waived =
+            places(lines.map(|(line, waived)| waived || self.iou.is_some() && line.stuck > 0.0));
+        Self { waived, ..*self }
+    }
+
     pub fn takes(&self, place: usize) -> bool {
         match self.way {
             Way::One(chosen) => place == chosen,
@@ -74,7 +84,7 @@ impl Order {
                 _ => 0.0,
             };
             // One base unit for the leg's rounding, and one for its fee's.
-            owed[place] = (tokens * view.after_fee() * (1.0 - SLACK) - 2.0).max(0.0);
+            owed[place] = (tokens * line.kept * (1.0 - SLACK) - 2.0).max(0.0);
         }
         owed
     }
@@ -92,6 +102,10 @@ impl Order {
         if is_blocked || market.now < market.stopped_until || !view.is_countable() {
             return false;
         }
+        let most = view.most(view.value(Line::backing), self.coins as f64);
+        let is_within_limits = self.legs(view).all(|(_, line)| {
+            self.way == Way::Exit || line.holding.min(most / line.low() + 1.0) <= line.room[0]
+        });
         let is_open = match self.way {
             Way::Exit => self.exit_is_open(market, view),
             Way::Basket => view.is_priced() || self.may_skip(view),
@@ -99,7 +113,7 @@ impl Order {
                 let (line, coins) = (&view.lines[place], self.coins as f64);
                 let reserve = view.value(Line::backing);
                 let (least, most) = (view.least(reserve, coins), view.most(reserve, coins));
-                let taken_at = if line.has_second { line.high().high } else { line.low() };
+                let taken_at = if line.keeps_spread { line.high().high } else { line.low() };
                 let value = most * line.backing() / taken_at.max(SLACK * SLACK);
                 let shift = Shift::new(view, place, -value, most - least + line.low());
                 most < line.counted() * line.low()
@@ -109,7 +123,7 @@ impl Order {
                     }
             }
         };
-        is_open && self.pays_something(view)
+        is_open && is_within_limits && self.pays_something(view)
     }
 
     fn may_skip(&self, view: &View) -> bool {
@@ -125,19 +139,25 @@ impl Order {
         let is_due = market.is_outage_due()
             || market.pending.iter().any(|pending| market.now < pending.expires_at());
         let waives_a_holding = self.waives(view, |line| line.holding > 0.0);
-        waives_a_holding && !self.takes_unpriced(view) || is_due && !view.is_priced()
+        !self.meets_stuck(view)
+            || waives_a_holding && !self.takes_unpriced(view)
+            || is_due && !view.is_priced()
     }
 
     /// Not quite the opposite of open: an empty asset and an expired change are left in doubt.
     pub fn exit_is_shut(&self, market: &Market, view: &View) -> bool {
         let is_due = market.is_outage_due() || !market.pending.is_empty();
         let is_outage = view.lines.iter().any(|line| line.price.is_none());
-        let may_waive = self.waives(view, |line| line.holding > 0.0 || !line.is_available);
-        !(may_waive && !self.takes_unpriced(view) || is_due && is_outage)
+        let may_waive = self.waives(view, |line| line.holding > 0.0);
+        self.meets_stuck(view) && !(may_waive && !self.takes_unpriced(view) || is_due && is_outage)
     }
 
     fn waives(&self, view: &View, fits: impl Fn(&Line) -> bool) -> bool {
         view.lines.iter().zip(self.waived).any(|(line, waived)| waived && fits(line))
+    }
+
+    fn meets_stuck(&self, view: &View) -> bool {
+        self.legs(view).any(|(_, line)| line.stuck > 0.0)
     }
 
     fn takes_unpriced(&self, view: &View) -> bool {

@@ -40,9 +40,13 @@ impl Shortfall {
         let view = View::of(market);
         let (mut least, mut most) = (-2.0 * view.rounding(), view.rounding());
         for (asset, line) in market.reserve().zip(&view.lines).filter(|it| it.1.is_available) {
-            let fees = asset.fees.min(asset.balance) as f64;
+            let fees = asset.fees_left() as f64;
             let sure_fees = if line.mint.withheld(u64::MAX) == 0 { fees } else { 0.0 };
-            let price = line.price.map_or(0.0, |price| price.high.min(line.ceiling));
+            // A pool takes the real multiplier, where a payout takes the least one.
+            let real = asset.displayed_scale().map_or(1.0, |it| (it / asset.least_scale).min(1.0));
+            let price = line
+                .price
+                .map_or(0.0, |it| (it.high * real * (1.0 - 1e-7)).max(it.low).min(line.ceiling));
             least += (line.counted() + sure_fees) * price * (1.0 - SLACK);
             most += (line.holding + fees) * line.high().high * (1.0 + SLACK);
         }

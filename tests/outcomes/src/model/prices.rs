@@ -17,6 +17,7 @@ fn range(source: Source, reading: Option<Reading>, now: i64) -> Option<Range> {
     let it @ Reading { price, confidence, time } = reading?;
     let usable = match source {
         Source::Fixed { .. } => true,
+        Source::Misnamed => false,
         Source::Pyth { max_age, .. } => {
             (-HOUR..=max_age).contains(&(now - time)) && !is_too_wide(source, it)
         }
@@ -37,7 +38,10 @@ fn times(a: Range, b: Range) -> Option<Range> {
 
 /// The scales that issuers choose here are exact in 12 places.
 fn per_raw_token(asset: &Asset, price: Range) -> Option<Range> {
-    match asset.mint.scale.filter(|_| asset.pricing.is_displayed == Some(true)) {
+    match asset.displayed_scale() {
+        Some(scale) if !has_fallen(asset) => {
+            times(price, [scale, scale.max(asset.least_scale)].map(count))
+        }
         Some(scale) => times(price, [count(scale); 2]),
         None => Some(price),
     }
@@ -59,9 +63,13 @@ fn both_sources(asset: &Asset, now: i64) -> Option<Range> {
     }
 }
 
+/// By more than an honest change of a rate would round it.
+pub fn has_fallen(asset: &Asset) -> bool {
+    asset.displayed_scale().is_some_and(|scale| scale < asset.least_scale * 0.99)
+}
+
 pub fn usable(asset: &Asset, now: i64) -> Option<Range> {
-    let has_fallen = asset.mint.scale.is_some_and(|scale| scale < asset.least_scale);
-    per_raw_token(asset, both_sources(asset, now).filter(|_| !has_fallen)?)
+    per_raw_token(asset, both_sources(asset, now).filter(|_| !has_fallen(asset))?)
 }
 
 /// A part that works counts at its high price, and one that does not at its middle.

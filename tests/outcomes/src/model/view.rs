@@ -1,9 +1,9 @@
 //! The reserve at one moment. Prices are in base units of the coin for a base unit of the asset.
 
-use super::{curve, Asset, Market, Span};
+use super::{curve, prices, Asset, Market, Span};
 use crate::outside::{
     accounts::{Mint, Standing},
-    terms::{real, Settings, ONE},
+    terms::{real, Settings, Source, ONE},
 };
 
 /// The allowance for floating point and for the curve's stated accuracy, as a share of an amount.
@@ -24,7 +24,15 @@ pub struct Line {
     pub recorded: f64,
     /// The most that a token mints and counts for.
     pub ceiling: f64,
-    pub has_second: bool,
+    /// Whether the gap between its two prices stays in the holding.
+    pub keeps_spread: bool,
+    /// The holding, if it is stuck.
+    pub stuck: f64,
+    /// The share of a payout that the fees leave, and the fee on a mint.
+    pub kept: f64,
+    pub mint_fee: f64,
+    /// The least and the most that its outflow limit lets leave.
+    pub room: [f64; 2],
     pub true_price: f64,
     pub band: Span,
 }
@@ -75,18 +83,25 @@ impl View {
     pub fn of(market: &Market) -> Self {
         let line = |asset: &Asset| {
             let (scale, is_available) = (market.scale(asset), asset.is_available());
+            let fee = |usual: u64| real((usual + asset.extra_fee).min(ONE / 20));
+            let price = asset.price(market.now);
             Line {
                 mint: asset.mint,
                 holding: if is_available { asset.holding() as f64 } else { 0.0 },
                 net: asset.net(),
                 is_available,
-                price: asset.price(market.now).map(|price| price.times(scale)),
+                price: price.map(|price| price.times(scale)),
                 last_known: asset.last_known_price(market.now).times(scale),
                 recorded: asset.recorded.high * scale,
                 ceiling: Some(real(asset.pricing.max_price) * scale)
                     .filter(|it| *it > 0.0)
                     .unwrap_or(f64::MAX),
-                has_second: asset.pricing.second.is_some(),
+                keeps_spread: asset.pricing.second.is_some()
+                    || asset.displayed_scale().is_some_and(|scale| scale < asset.least_scale),
+                stuck: if is_available && price.is_some() { 0.0 } else { asset.holding() as f64 },
+                kept: 1.0 - fee(market.settings.redeem_fee),
+                mint_fee: fee(market.settings.mint_fee),
+                room: asset.outflow.room(market.window, market.now),
                 true_price: asset.true_price * scale,
                 band: Span {
                     low: real(asset.config.min_share),
@@ -114,11 +129,6 @@ impl View {
     /// How far a sum over the reserve can be off: a base unit of the coin for each asset.
     pub fn rounding(&self) -> f64 {
         self.lines.len() as f64
-    }
-
-    /// The share of a payout that is left after the redemption fee.
-    pub fn after_fee(&self) -> f64 {
-        real(ONE - self.settings.redeem_fee)
     }
 
     /// The least that the curve pays from a reserve of this value.
@@ -159,6 +169,9 @@ pub enum Trouble {
     UnavailableVault,
     BlockedAccount,
     UnbookedTokens,
+    FallenMultiplier,
+    RoundedMultiplier,
+    MisnamedSource,
 }
 
 impl Trouble {
@@ -166,12 +179,15 @@ impl Trouble {
         let mut found = vec![];
         for (asset, line) in market.reserve().zip(View::of(market).lines) {
             let (reading, is_new) = (asset.reading(market.now), asset.recorded.high == 0.0);
+            let has_fallen = prices::has_fallen(asset);
             let is_ahead = reading.is_some_and(|reading| reading.time > market.now);
-            let is_stale = reading.is_some() && line.price.is_none() && !is_ahead;
+            let is_stale = reading.is_some() && line.price.is_none() && !is_ahead && !has_fallen;
+            let is_misnamed = asset.config.source == Source::Misnamed;
+            let is_lower = asset.displayed_scale().is_some_and(|scale| scale < asset.least_scale);
             let troubles = [
                 (Self::StalePrice, is_stale && !asset.is_too_wide()),
                 (Self::WidePrice, asset.is_too_wide()),
-                (Self::NoReading, reading.is_none() && !is_new),
+                (Self::NoReading, reading.is_none() && !is_new && !is_misnamed),
                 (Self::NeverPriced, reading.is_none() && is_new),
                 (Self::PriceAhead, is_ahead),
                 (Self::FalsePrice, line.is_false()),
@@ -179,6 +195,9 @@ impl Trouble {
                 (Self::UnavailableVault, !line.is_available),
                 (Self::BlockedAccount, asset.standings.iter().any(|it| *it != Standing::Open)),
                 (Self::UnbookedTokens, asset.holding() < asset.present()),
+                (Self::FallenMultiplier, has_fallen),
+                (Self::RoundedMultiplier, is_lower && !has_fallen),
+                (Self::MisnamedSource, is_misnamed),
             ];
             found.extend(troubles.into_iter().filter(|it| it.1).map(|it| it.0));
         }

@@ -153,3 +153,17 @@ pub fn accrued_fees(market: &[u8], place: usize) -> u64 {
 pub fn ready_at(market: &[u8], place: usize) -> i64 {
     number_at(market, 3416 + 272 * place) as i64
 }
+
+/// The tokens in this vault that belong to IOUs.
+pub fn set_aside(market: &[u8], place: usize) -> u64 {
+    number_at(market, 488 + 16 * place)
+}
+
+pub fn posted_price(market: &[u8], place: usize) -> u64 {
+    number_at(market, 904 + 344 * place)
+}
+
+/// 0 once the IOU is gone.
+pub fn owed(iou: &[u8]) -> u64 {
+    number_at(iou, 72)
+}

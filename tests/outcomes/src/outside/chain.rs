@@ -26,6 +26,7 @@ static DISCRIMINATORS: LazyLock<HashMap<&str, Vec<u8>>> = LazyLock::new(|| {
 });
 
 /// One instruction to the market or the pool. Its first account signs and pays.
+#[derive(Clone)]
 pub struct Call {
     program: Pubkey,
     data: Vec<u8>,
@@ -65,39 +66,42 @@ impl Call {
     pub fn writes(self, key: Pubkey) -> Self {
         self.account(key, true)
     }
+}
 
-    fn transaction(self) -> VersionedTransaction {
-        let mut keys = Vec::with_capacity(self.accounts.len() + 1);
-        let mut add = |writable| {
-            for (key, _) in self.accounts.iter().filter(|account| account.1 == writable) {
-                if *key != self.program && !keys.contains(key) {
-                    keys.push(*key);
-                }
+/// The first call's first account signs.
+fn transaction(calls: &[Call]) -> VersionedTransaction {
+    let (mut keys, program) = (Vec::with_capacity(40), calls[0].program);
+    let mut add = |writable| {
+        let accounts = calls.iter().flat_map(|call| &call.accounts);
+        for (key, _) in accounts.filter(|account| account.1 == writable) {
+            if *key != program && !keys.contains(key) {
+                keys.push(*key);
             }
-            keys.len()
-        };
-        let (written, program_index) = (add(true), add(false));
-        keys.push(self.program);
-        let index = |key| keys.iter().position(|known| known == key).unwrap() as u8;
-        let instruction = CompiledInstruction {
-            program_id_index: program_index as u8,
-            accounts: self.accounts.iter().map(|(key, _)| index(key)).collect(),
-            data: self.data,
-        };
-        let message = Message {
-            header: MessageHeader {
-                num_required_signatures: 1,
-                num_readonly_signed_accounts: 0,
-                num_readonly_unsigned_accounts: (keys.len() - written) as u8,
-            },
-            account_keys: keys,
-            recent_blockhash: Default::default(),
-            instructions: vec![instruction],
-        };
-        VersionedTransaction {
-            signatures: vec![Signature::default()],
-            message: VersionedMessage::Legacy(message),
         }
+        keys.len()
+    };
+    let (written, program_index) = (add(true), add(false));
+    keys.push(program);
+    let index = |key| keys.iter().position(|known| known == key).unwrap() as u8;
+    let instructions = calls.iter().map(|call| CompiledInstruction {
+        program_id_index: program_index as u8,
+        accounts: call.accounts.iter().map(|(key, _)| index(key)).collect(),
+        data: call.data.clone(),
+    });
+    let instructions = instructions.collect();
+    let message = Message {
+        header: MessageHeader {
+            num_required_signatures: 1,
+            num_readonly_signed_accounts: 0,
+            num_readonly_unsigned_accounts: (keys.len() - written) as u8,
+        },
+        account_keys: keys,
+        recent_blockhash: Default::default(),
+        instructions,
+    };
+    VersionedTransaction {
+        signatures: vec![Signature::default()],
+        message: VersionedMessage::Legacy(message),
     }
 }
 
@@ -122,7 +126,13 @@ impl std::fmt::Debug for Refusal {
     }
 }
 
-pub struct Chain(LiteSVM);
+pub struct Chain {
+    svm: LiteSVM,
+    /// While something is only being tried: each account as it was before.
+    undo: Option<HashMap<Pubkey, Account>>,
+    /// The calls that have succeeded in that time.
+    pub tried: Vec<Call>,
+}
 
 impl Chain {
     pub fn new(program: &[u8]) -> Self {
@@ -133,26 +143,52 @@ impl Chain {
             .with_log_bytes_limit(Some(0));
         svm.add_program(*PROGRAM, program).expect("the file is not an SBF program");
         svm.add_program(*BACKSTOP, include_bytes!("../../../../artifacts/backstop.so")).unwrap();
-        Self(svm)
+        Self { svm, undo: None, tried: vec![] }
+    }
+
+    /// From now until [`Chain::roll_back`], changes are only tried.
+    pub fn begin(&mut self) {
+        self.undo = Some(HashMap::new());
+    }
+
+    pub fn roll_back(&mut self) {
+        self.tried.clear();
+        for (key, account) in self.undo.take().unwrap_or_default() {
+            self.svm.set_account(key, account).unwrap();
+        }
+    }
+
+    fn remember(&mut self, key: Pubkey) {
+        if let Some(undo) = &mut self.undo {
+            undo.entry(key).or_insert_with(|| self.svm.get_account(&key).unwrap_or_default());
+        }
+    }
+
+    /// Whether these calls of one signer would succeed as one transaction.
+    pub fn would_chain(&self, calls: &[Call]) -> Result<(), Refusal> {
+        Ok(self.svm.simulate_transaction(transaction(calls)).map(drop)?)
     }
 
     /// Returns the return data.
     pub fn send(&mut self, call: Call) -> Result<Vec<u8>, Refusal> {
-        Ok(self.0.send_transaction(call.transaction())?.return_data.data)
+        call.accounts.iter().filter(|it| it.1).for_each(|it| self.remember(it.0));
+        let landed = self.svm.send_transaction(transaction(std::slice::from_ref(&call)))?;
+        self.tried.extend(self.undo.is_some().then_some(call));
+        Ok(landed.return_data.data)
     }
 
     /// Returns the writable accounts as they would be.
     pub fn simulate(&self, call: Call) -> Result<Vec<(Pubkey, AccountSharedData)>, Refusal> {
-        Ok(self.0.simulate_transaction(call.transaction())?.post_accounts)
+        Ok(self.svm.simulate_transaction(transaction(&[call]))?.post_accounts)
     }
 
     pub fn set_time(&mut self, unix_timestamp: i64) {
-        self.0.set_sysvar(&Clock { unix_timestamp, ..self.0.get_sysvar() });
+        self.svm.set_sysvar(&Clock { unix_timestamp, ..self.svm.get_sysvar() });
     }
 
     /// Empty if there is no such account.
     pub fn data(&self, key: &Pubkey) -> &[u8] {
-        self.0.accounts_db().get_account_ref(key).map_or(&[], |account| account.data())
+        self.svm.accounts_db().get_account_ref(key).map_or(&[], |account| account.data())
     }
 
     /// Adds rent for any growth.
@@ -162,7 +198,8 @@ impl Chain {
 
     pub fn write(&mut self, key: Pubkey, owner: Pubkey, data: Vec<u8>) {
         let account = Account { lamports: 1 << 50, data, owner, ..Account::default() };
-        self.0.set_account(key, account).unwrap();
+        self.remember(key);
+        self.svm.set_account(key, account).unwrap();
     }
 
     pub fn fund(&mut self, key: Pubkey) {
@@ -170,6 +207,7 @@ impl Chain {
     }
 
     pub fn close(&mut self, key: Pubkey) {
-        self.0.set_account(key, Account::default()).unwrap();
+        self.remember(key);
+        self.svm.set_account(key, Account::default()).unwrap();
     }
 }

@@ -44,6 +44,16 @@ pub static TICKETS: LazyLock<[Pubkey; HOLDERS]> = LazyLock::new(|| {
     std::array::from_fn(|staker| of_pool(&[b"ticket", POOL.as_ref(), owner(staker).as_ref()]))
 });
 
+/// Each holder's addresses for IOUs.
+pub static IOUS: LazyLock<[[Pubkey; 3]; HOLDERS]> = LazyLock::new(|| {
+    let address = |holder, index: usize| {
+        let owner = owner(holder);
+        let seeds = [b"iou", MARKET.as_ref(), owner.as_ref(), &[index as u8]];
+        Pubkey::find_program_address(&seeds, &PROGRAM).0
+    };
+    std::array::from_fn(|holder| std::array::from_fn(|index| address(holder, index)))
+});
+
 fn of_pool(seeds: &[&[u8]]) -> Pubkey {
     Pubkey::find_program_address(seeds, &BACKSTOP).0
 }

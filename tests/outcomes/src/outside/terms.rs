@@ -35,9 +35,21 @@ pub struct Settings {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
-    Fixed { price: u64 },
-    Pyth { max_confidence: u64, max_age: i64 },
-    Posted { min: u64, max: u64, max_move: u64, max_age: i64 },
+    Fixed {
+        price: u64,
+    },
+    Pyth {
+        max_confidence: u64,
+        max_age: i64,
+    },
+    Posted {
+        min: u64,
+        max: u64,
+        max_move: u64,
+        max_age: i64,
+    },
+    /// A Pyth source that names the market's own address.
+    Misnamed,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +93,11 @@ pub enum Change {
     /// The buffer and the yearly limit.
     Harvest(u64, u64),
     Close,
+    /// The coins that can be minted in a window, and that window.
+    Limits(u64, i64),
+    /// The tokens that can leave in a window, and the extra fee.
+    AssetLimits(usize, u64, u64),
+    LeastMultiplier(usize, u64),
 }
 
 const SYMBOL: &[u8; 16] = b"ANY\0\0\0\0\0\0\0\0\0\0\0\0\0";
@@ -108,6 +125,7 @@ impl Config {
             Source::Pyth { max_confidence, max_age } => {
                 (1, feed, feed, [0, 0, 0, 0, max_confidence], max_age)
             }
+            Source::Misnamed => (1, keys::MARKET.to_bytes(), feed, [0; 5], 60),
             Source::Posted { min, max, max_move, max_age } => {
                 (2, keys::PUBLISHER.to_bytes(), none, [0, min, max, max_move, 0], max_age)
             }
@@ -128,6 +146,10 @@ impl Source {
             Self::Pyth { max_confidence, max_age } => seconds(
                 call.bytes(&[1]).bytes(feed.as_ref()).bytes(feed.as_ref()).number(max_confidence),
                 max_age,
+            ),
+            Self::Misnamed => seconds(
+                call.bytes(&[1]).bytes(keys::MARKET.as_ref()).bytes(feed.as_ref()).number(0),
+                60,
             ),
             Self::Posted { min, max, max_move, max_age } => {
                 let call = call.bytes(&[2]).bytes(keys::PUBLISHER.as_ref());
@@ -155,9 +177,11 @@ impl Pricing {
 impl Change {
     pub fn token(&self) -> Option<usize> {
         match *self {
-            Self::Asset(token, ..) | Self::WriteOff(token) | Self::RemoveAsset(token) => {
-                Some(token)
-            }
+            Self::Asset(token, ..)
+            | Self::WriteOff(token)
+            | Self::RemoveAsset(token)
+            | Self::AssetLimits(token, ..)
+            | Self::LeastMultiplier(token, _) => Some(token),
             _ => None,
         }
     }
@@ -176,6 +200,9 @@ impl Change {
             Self::MinMintRatio(ratio) => call.bytes(&[5]).number(ratio),
             Self::Harvest(buffer, max_yield) => call.bytes(&[7]).number(buffer).number(max_yield),
             Self::Close => call.bytes(&[8]),
+            Self::Limits(max_mint, window) => seconds(call.bytes(&[9]).number(max_mint), window),
+            Self::AssetLimits(token, most, fee) => about(call, 10, token).number(most).number(fee),
+            Self::LeastMultiplier(token, least) => about(call, 11, token).number(least),
         }
     }
 }
