@@ -28,9 +28,9 @@ fn an_iou_is_taken_shown_everywhere_and_collected_at_the_thaw() {
     net.refuses("iou collect -y", "It waits until the vault");
     net.run("localnet thaw usdc");
     for list in ["iou list", "iou list --all"] {
-        assert_eq!(net.json(list)["ious"][0]["parts"][0]["pays"], "749625000");
+        assert_eq!(net.json(list)["ious"][0]["parts"][0]["pays"], "749624999");
     }
-    assert_eq!(net.json("iou collect -y")["collected"][0]["amounts_out"]["USDC"], "749625000");
+    assert_eq!(net.json("iou collect -y")["collected"][0]["amounts_out"]["USDC"], "749624999");
     assert_eq!((usdc(&net) - had, net.run("iou list").stdout.trim()), (749_624_999, "No IOUs."));
     let trades = &net.json("history")["trades"];
     assert_eq!([&trades[0]["action"], &trades[1]["deferred"][0]], ["collect", "USDC"]);
