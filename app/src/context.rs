@@ -4,8 +4,8 @@ use std::{cell::OnceCell, env, path::PathBuf};
 
 use anyhow::{bail, ensure, Context as _, Result};
 use pamm_client::{
-    Commitment, Error, Instruction, MarketId, MarketView, PoolView, Progress, Pubkey, Rpc, Sender,
-    Signer,
+    Commitment, Error, Instruction, MarketId, MarketView, PoolId, PoolView, Progress, Pubkey, Rpc,
+    Sender, Signer,
 };
 use serde::Deserialize;
 use solana_transaction::versioned::VersionedTransaction;
@@ -148,6 +148,22 @@ impl Context {
     pub fn key_on_file(&self) -> Option<Pubkey> {
         matches!(Source::parse(&self.key_source), Ok(Source::File(_)))
             .then(|| self.signer(None).ok())?
+    }
+
+    /// Where the market's pools are. It warns if some may be missing.
+    pub fn pools(&self, view: &MarketView) -> Result<Vec<PoolId>> {
+        let pools = self.rpc.pools(view, self.options.backstop_id)?;
+        if !pools.is_whole && !pools.ids.is_empty() {
+            tell!(
+                "warning: the node refuses to search for pools, so only the issuer's own are shown"
+            );
+        }
+        Ok(pools.ids)
+    }
+
+    /// The pools in which a wallet has shares or a request.
+    pub fn stakes(&self, view: &MarketView, staker: Pubkey) -> Result<Vec<PoolView>> {
+        Ok(self.rpc.staked_in(view, &self.pools(view)?, &staker)?)
     }
 
     /// The backstop pool that is the market's treasury, if one is.

@@ -34,6 +34,17 @@
  * @property {number?} [room_returns_in]
  *
  * @typedef {object} Pool
+ * @property {string} pool
+ * @property {boolean} earning
+ * @property {number?} replaced_at
+ * @property {boolean} savings
+ * @property {boolean} released
+ * @property {boolean} releasable
+ * @property {boolean} measured
+ * @property {string} staked
+ * @property {string} feared_shortfall
+ * @property {number} yearly_rate
+ * @property {number} maker_share
  * @property {string} cover
  * @property {number?} ratio_with_cover
  * @property {number} cooldown
@@ -41,8 +52,22 @@
  * @property {boolean} claims_open
  * @property {boolean} wiped_out
  *
- * @typedef {{worth: string, ready_at: number, lapses_at: number}} Leaving
- * @typedef {{shares: string, worth: string, request: Leaving?}} Stake
+ * @typedef {object} StakePast
+ * @property {string} put_in
+ * @property {string} taken_out
+ * @property {string} withheld
+ * @property {string?} earned
+ * @property {{time: number?, burned: string, cost: string}[]} covers
+ *
+ * @typedef {object} Stake
+ * @property {string} shares
+ * @property {string} worth
+ * @property {{worth: string, withheld: string, ready_at: number, lapses_at: number, lapsed: boolean}?} request
+ * @property {string} vesting
+ * @property {string?} flag_cost
+ * @property {StakePast?} past
+ *
+ * @typedef {{pool: Pool, stake: Stake?}} PoolStake
  *
  * @typedef {object} Facts
  * @property {string} market
@@ -109,7 +134,8 @@
  *
  * @typedef {{action: string, time: number, description: string}} AdminEvent
  * @typedef {[time: number, ratio: number | null, price: number | null, supply: string]} Moment
- * @typedef {{width: number, points: Moment[], gaps: {missing: number}[]}} Series
+ * @typedef {{time: number?, reserve_ratio: number?}} Cover
+ * @typedef {{width: number, points: Moment[], covers: Cover[], gaps: {missing: number}[]}} Series
  * @typedef {{trades: Trade[], events: AdminEvent[], gaps: {missing: number}[]}} Past
  */
 

@@ -14,12 +14,12 @@ const STRETCHES = { 60: "minute", 3600: "hour", [DAY]: "day" };
 export const days = () => Number(/** @type {HTMLSelectElement} */ (byId("span")).value);
 
 /** @type {(status: Status, series: Series) => void} */
-export function drawHistory(status, { width, points, gaps }) {
+export function drawHistory(status, { width, points, covers, gaps }) {
   const missing = gaps.reduce((sum, gap) => sum + gap.missing, 0);
   fill(
     "history-note",
     points.length
-      ? `As recorded at trades and harvests, with the lowest ratio and price of each ${STRETCHES[width]}.`
+      ? `As seen at trades, harvests, flags and covers, with the lowest ratio and price of each ${STRETCHES[width]}. Between the dots they are not known.`
       : "No trades to show yet.",
     missing ? ` Events not yet read from the node: ${missing}.` : "",
   );
@@ -31,7 +31,7 @@ export function drawHistory(status, { width, points, gaps }) {
   /** With the present value last. @type {(column: number, now?: number | null) => number[][]} */
   const line = (column, now) =>
     [...points.map((point) => [point[0], point[column]]), [status.time, now]].flatMap(
-      ([time, value]) => (value == null ? [] : [[Math.max(Number(time), first), Number(value)]]),
+      ([time, value]) => (value == null ? [] : [[Number(time), Number(value)]]),
     );
   const coins = line(3, Number(status.supply)).map(([time, units]) => [
     time,
@@ -39,29 +39,43 @@ export function drawHistory(status, { width, points, gaps }) {
   ]);
   /** @type {(values: number[][]) => string} */
   const lowest = (values) => ratio(values.length ? Math.min(...values.map((it) => it[1])) : null);
-  const [ratios, prices] = [line(1, status.reserve_ratio), line(2, status.price)];
+  // Only the supply still stands from before the period.
+  const seen = (/** @type {number[][]} */ values) =>
+    values.filter(([time]) => time + width > first);
+  const repairs = covers.flatMap(({ time, reserve_ratio }) =>
+    time && reserve_ratio ? [[time, reserve_ratio]] : [],
+  );
+  const ratios = [...seen(line(1, status.reserve_ratio)), ...repairs].sort((a, b) => a[0] - b[0]);
+  const prices = seen(line(2, status.price));
 
-  fill("ratios-title", `Reserve ratio, lowest ${lowest(ratios)}`);
-  fill("prices-title", `Redemption price, lowest ${lowest(prices)}`);
+  fill("ratios-title", `Reserve ratio, lowest seen ${lowest(ratios)}`);
+  fill("prices-title", `Redemption price, lowest seen ${lowest(prices)}`);
   fill("supplies-title", `Supply, now ${amount(status.supply, status.decimals, 0)}`);
-  drawTrend("ratios", span, ratios, [0.95, 1], (value) => value.toFixed(2));
-  drawTrend("prices", span, prices, [0.95, 1], (value) => value.toFixed(2));
-  drawTrend("supplies", span, coins, [0, 1], compact);
+  const share = {
+    shown: [0.95, 1],
+    label: (/** @type {number} */ it) => it.toFixed(2),
+    lasts: width,
+  };
+  drawTrend("ratios", span, ratios, share);
+  drawTrend("prices", span, prices, share);
+  drawTrend("supplies", span, coins, { shown: [0, 1], label: compact, lasts: Infinity });
 }
 
 /**
- * Each value stands until the next, since nothing is known in between.
  * @param {string} id
  * @param {number[]} span
  * @param {number[][]} values
- * @param {number[]} shown Values that the axis always takes in.
- * @param {(value: number) => string} label
+ * @param {object} style
+ * @param {number[]} style.shown Values that the axis always takes in.
+ * @param {(value: number) => string} style.label
+ * @param {number} style.lasts The seconds for which a value is known. A line joins it only to one within them.
  */
-function drawTrend(id, [start, end], values, shown, label) {
+function drawTrend(id, [start, end], values, { shown, label, lasts }) {
   const { width, height } = byId(id).getBoundingClientRect();
   const all = [...shown, ...values.map(([, value]) => value)];
   const [low, high] = [Math.min(...all), Math.max(...all)];
-  const x = scale(start, end, MARGIN.left, width - MARGIN.right);
+  const across = scale(start, end, MARGIN.left, width - MARGIN.right);
+  const x = (/** @type {number} */ time) => across(Math.max(time, start));
   const y = scale(low, high, height - MARGIN.bottom, MARGIN.top);
   /** @type {(left: number, top: number, anchor: string, words: string) => Element} */
   const text = (left, top, anchor, words) =>
@@ -71,9 +85,13 @@ function drawTrend(id, [start, end], values, shown, label) {
     svg("polyline", { class: "grid", points: `${x(start)},${y(value)} ${x(end)},${y(value)}` }),
     text(MARGIN.left - 8, y(value) + 4, "end", label(value)),
   ]);
-  const steps = values.map(
-    ([time, value], index) =>
-      `${x(time)},${y(value)} ${x(values[index + 1]?.[0] ?? time)},${y(value)}`,
+  const steps = values.slice(1).flatMap(([until, next], index) => {
+    const [time, value] = values[index];
+    const points = `${x(time)},${y(value)} ${x(until)},${y(value)} ${x(until)},${y(next)}`;
+    return until - time <= lasts ? [svg("polyline", { class: "trend", points })] : [];
+  });
+  const dots = (lasts < Infinity ? values : []).map(([time, value]) =>
+    svg("circle", { class: "trend seen", cx: x(time), cy: y(value), r: 2.5 }),
   );
   const since = new Date(start * 1000).toLocaleString(
     undefined,
@@ -85,7 +103,8 @@ function drawTrend(id, [start, end], values, shown, label) {
   fill(
     id,
     ...grid,
-    svg("polyline", { class: "trend", points: steps.join(" ") }),
+    ...steps,
+    ...dots,
     ...last.map((dot) => svg("circle", { class: "trend", ...dot })),
     text(x(start), height - 4, "start", since),
     text(x(end), height - 4, "end", "Now"),

@@ -99,7 +99,7 @@ function terms(status) {
   ]);
   const harvest =
     income &&
-    `Any surplus above a ratio of ${income.buffer} goes to ${backstop ? "the backstop" : "the issuer"}, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
+    `Any surplus above a ratio of ${income.buffer} goes to ${backstop ? (backstop.savings ? "the savers" : "the backstop") : "the issuer"}, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
   const minting = max_mint && `Mints can make ${room(symbol, max_mint)}.`;
   return [...notes, minting, harvest].flatMap((text) => (text ? [text] : []));
 }

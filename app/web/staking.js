@@ -1,15 +1,18 @@
-// The backstop card: how much cover there is, and staking and leaving. Each call is read, then signed.
+// The pool card: what a wallet has in each pool, and staking and leaving. Each call is read, then signed.
 
-/** @import { Market, Pool, Stake } from "./api.js" */
+/** @import { Market, PoolStake } from "./api.js" */
 /** @import { Connection } from "./wallets.js" */
 import { call } from "./api.js";
-import { byId, fill, html } from "./dom.js";
-import { amount, date, duration, ratio, typed } from "./format.js";
+import { byId, fill, html, notice } from "./dom.js";
+import { short, typed } from "./format.js";
 import { review } from "./review.js";
+import { poolLines, stakeLines } from "./stakes.js";
+
+const choice = () => /** @type {HTMLSelectElement} */ (byId("pool"));
 
 export class StakingCard {
   /** @type {{market: Market, connection: Connection?}?} */ #scene = null;
-  /** @type {{address: string, stake: Stake}?} */ #own = null;
+  /** @type {{address: string, stakes: PoolStake[]?}?} */ #own = null;
   #page;
 
   /** @param {{reload: () => void, pickWallet: () => void}} page */
@@ -19,35 +22,62 @@ export class StakingCard {
       byId(`do-${action}`).onclick = () => this.#review(action);
     }
     byId("stake-amount").oninput = () => fill("stake-outcome");
+    choice().onchange = () => {
+      fill("stake-outcome");
+      if (this.#scene) this.draw(this.#scene.market, this.#scene.connection);
+    };
   }
 
   /** @param {string | undefined} address */
   async load(address) {
-    if (!address || !this.#scene?.market.status.backstop) return;
-    const stake = await call(`backstop?account=${address}`).catch(() => null);
-    if (stake) this.#own = { address, stake };
+    if (!address) return;
+    const answer = await call(`stakes?account=${address}`).catch(() => null);
+    this.#own = { address, stakes: answer?.stakes ?? null };
   }
 
   /** @type {(market: Market, connection: Connection?) => void} */
   draw(market, connection) {
+    const [{ status }, address] = [market, connection?.account.address];
+    if (address !== this.#scene?.connection?.account.address) fill("stake-outcome");
     this.#scene = { market, connection };
-    const { backstop: pool, decimals, symbol } = market.status;
-    byId("backstop").hidden = !pool;
-    if (!pool) return;
-    const coins = (/** @type {string} */ units) => `${amount(units, decimals, 2)} ${symbol}`;
-    const stake = this.#own?.address === connection?.account.address ? this.#own?.stake : null;
-    const request = stake?.request;
-    const lines = [
-      `${coins(pool.cover)} of cover. With it, the reserve ratio is ${ratio(pool.ratio_with_cover)}.`,
-      `Stakers earn the market's income and can lose their whole stake. Leaving takes ${duration(pool.cooldown)}.`,
-      trouble(pool),
-      stake && `You hold ${amount(stake.shares, decimals, 2)} shares, worth ${coins(stake.worth)}.`,
-      request &&
-        `You are leaving with ${coins(request.worth)}. Claim from ${date(request.ready_at)} until ${date(request.lapses_at)}.`,
-    ];
-    fill("cover", ...lines.flatMap((line) => (line ? [html("p", {}, line)] : [])));
-    byId("do-claim").hidden = byId("do-cancel").hidden = !request;
-    byId("do-refresh").hidden = !request || pool.claims_open;
+    const own = this.#own && this.#own.address === address ? this.#own.stakes : [];
+    const treasury = status.backstop ? [{ pool: status.backstop, stake: null }] : [];
+    const entries = own?.length ? own : treasury;
+    byId("backstop").hidden = !entries.length && !byId("stake-outcome").hasChildNodes();
+    byId("stake-actions").hidden = !entries.length;
+    if (!entries.length) return fill("cover");
+
+    const { pool, stake } = this.#choose(entries);
+    const [savings, request] = [pool.savings, stake?.request];
+    const paragraph = (/** @type {string} */ line) => html("p", {}, line);
+    fill("backstop-title", savings ? "Savings" : "Backstop");
+    fill(
+      "cover",
+      ...poolLines(status, pool).map(paragraph),
+      ...(stake ? stakeLines(status, stake).map(paragraph) : []),
+      ...(own ? [] : [notice("warn", "Your stake cannot be read just now.")]),
+    );
+    fill("do-stake", savings ? "Save coins" : "Stake coins");
+    fill("do-request", pool.cooldown ? "Leave with shares" : "Withdraw shares");
+    byId("do-stake").hidden = !pool.earning;
+    byId("do-claim").hidden = !request || request.lapsed;
+    byId("do-cancel").hidden = !request;
+    byId("do-refresh").hidden = pool.earning ? !pool.flag : savings || !pool.releasable;
+  }
+
+  /** At first, a pool that the wallet is in. @param {PoolStake[]} entries */
+  #choose(entries) {
+    const addresses = entries.map((it) => it.pool.pool);
+    if ([...choice().options].map((it) => it.value).join() !== addresses.join()) {
+      const name = (/** @type {PoolStake} */ { pool }) =>
+        pool.earning ? "The present pool" : `Your stake in ${short(pool.pool)}`;
+      fill("pool", ...entries.map((it) => html("option", { value: it.pool.pool }, name(it))));
+      const isIn = (/** @type {PoolStake} */ { stake }) =>
+        stake && (stake.shares !== "0" || stake.request);
+      choice().selectedIndex = Math.max(entries.findIndex(isIn), 0);
+    }
+    choice().hidden = entries.length < 2;
+    return entries[choice().selectedIndex];
   }
 
   /** @param {string} action */
@@ -57,17 +87,13 @@ export class StakingCard {
     const text = /** @type {HTMLInputElement} */ (byId("stake-amount")).value.trim();
     const wanted = {
       account: connection.account.address,
+      pool: choice().value,
       action,
       amount: typed(text) || (action === "request" ? "all" : ""),
+      // The message names any loss, and its minimum binds.
+      accept_loss: true,
     };
     const [cluster, { reload }] = [this.#scene?.market.cluster.name ?? "", this.#page];
     await review({ card: "stake", route: "backstop", wanted, connection, cluster, reload });
   }
-}
-
-/** @param {Pool} pool */
-function trouble({ flag, claims_open, wiped_out }) {
-  if (wiped_out) return "The pool is wiped out, and takes no more stakes.";
-  if (flag) return `A shortfall is flagged. Stakes can be burned from ${date(flag.cover_from)}.`;
-  return !claims_open && "The reserve is or may be short, so stakers cannot leave now.";
 }

@@ -20,6 +20,8 @@ use solana_transaction::versioned::VersionedTransaction;
 use solana_transaction_error::TransactionError;
 use tokio::runtime::{Builder, Runtime};
 
+pub const RELEASED_BACKSTOP: Pubkey =
+    Pubkey::from_str_const("BackstopVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2a");
 const RELEASED: Pubkey = Pubkey::from_str_const("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
 const PACKET: usize = 1232;
 const LOADER: Pubkey = Pubkey::from_str_const("BPFLoader2111111111111111111111111111111111");
@@ -85,9 +87,12 @@ impl Chain {
         Self::with_programs(&[(RELEASED, "../tests/golden/pamm-v1")])
     }
 
-    /// With the program of release 0.1.1.
+    /// With the programs of release 0.1.1.
     pub fn released_0_1_1() -> Self {
-        Self::with_programs(&[(RELEASED, "../tests/golden/pamm-0.1.1")])
+        Self::with_programs(&[
+            (RELEASED, "../tests/golden/pamm-0.1.1"),
+            (RELEASED_BACKSTOP, "../tests/golden/backstop-0.1.1"),
+        ])
     }
 
     /// Loads each named file of `artifacts/` at its address.

@@ -7,7 +7,7 @@ use backstop::{BackstopError, Terms, Ticket};
 use pamm::token::TokenAccount;
 use pamm_client::{Instruction, PoolId, PoolView, Pubkey};
 
-use crate::{coins, Chain, Fault, Outcome, Setup, TestMarket};
+use crate::{chain::RELEASED_BACKSTOP, coins, Chain, Fault, Outcome, Setup, TestMarket};
 
 #[track_caller]
 pub fn pool_refused<T>(outcome: Outcome<T>, error: BackstopError) {
@@ -43,9 +43,13 @@ impl TestPool {
     /// Its market is not open yet.
     pub fn draft(setup: &Setup, terms: Terms) -> Self {
         let chain = Chain::with_programs(&[(pamm::ID, "pamm"), (backstop::ID, "backstop")]);
+        Self::draft_on(chain, backstop::ID, setup, terms)
+    }
+
+    fn draft_on(chain: Chain, program: Pubkey, setup: &Setup, terms: Terms) -> Self {
         let mut market = TestMarket::draft(chain, setup);
         let maker = market.chain.wallet();
-        let pool = PoolId::of(backstop::ID, market.id, maker, 0);
+        let pool = PoolId::of(program, market.id, maker, 0);
         let coin = (market.coin.mint, market.coin.program);
         market.chain.send(&pool.create((market.id, maker, 0), coin, terms)).unwrap();
         market.treasury = pool.address;
@@ -55,10 +59,35 @@ impl TestPool {
 
     /// The holder has minted 100,000 coins evenly, and harvests are on.
     pub fn new(setup: &Setup, terms: Terms) -> Self {
-        let Self { mut market, pool, maker } = Self::draft(setup, terms);
+        Self::draft(setup, terms).funded()
+    }
+
+    /// [`TestPool::usual`] on the programs of release 0.1.1.
+    pub fn released() -> Self {
+        Self::draft_on(
+            Chain::released_0_1_1(),
+            RELEASED_BACKSTOP,
+            &Setup::plain(2),
+            Terms::default(),
+        )
+        .funded()
+    }
+
+    /// Makes the maker's second pool the treasury, and returns it. The old one has not noticed.
+    pub fn move_treasury(&mut self) -> PoolId {
+        let (market, maker, coin) = (self.id, self.maker, (self.coin.mint, self.coin.program));
+        let next = PoolId::of(self.pool.program, market, maker, 1);
+        self.call(|_| next.create((market, maker, 1), coin, Terms::default())).unwrap();
+        let change = self.new_settings(|it| it.treasury = next.address);
+        self.enact(change).unwrap();
+        next
+    }
+
+    fn funded(self) -> Self {
+        let Self { mut market, pool, maker } = self;
         market.configure(TestMarket::harvesting("1", "0.25")).unwrap();
         market.open().unwrap();
-        let count = setup.assets.len();
+        let count = market.assets.len();
         (0..count).for_each(|asset| _ = market.mint(asset, coins(100_000) / count as u64).unwrap());
         market.harvest().unwrap();
         Self { market, pool, maker }
@@ -111,10 +140,14 @@ impl TestPool {
         self.call(|pool| vec![pool.id.request(staker, shares)])
     }
 
-    /// Returns the coins received.
+    /// Returns the coins received. It accepts no loss.
     pub fn claim(&mut self, staker: Pubkey) -> Outcome<u64> {
+        self.claim_at_least(staker, 0)
+    }
+
+    pub fn claim_at_least(&mut self, staker: Pubkey, least: u64) -> Outcome<u64> {
         let before = self.coins(staker);
-        self.call(|pool| pool.claim(staker, 0))?;
+        self.call(|pool| pool.claim(staker, least))?;
         Ok(self.coins(staker) - before)
     }
 

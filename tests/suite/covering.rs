@@ -1,7 +1,8 @@
 //! A backstop repairs a loss, and only a real one.
 
 use backstop::BackstopError::*;
-use pamm::state::Change;
+use pamm::{oracle::SourceKind, state::Change};
+use pamm_curve::{Coins, Curve, Decimal, Kind, Params, State};
 use pamm_tests::*;
 
 /// A tenth of the supply is staked.
@@ -113,17 +114,99 @@ fn a_flag_lapses_after_another_delay() {
 }
 
 #[test]
-fn a_silent_feed_holds_stakers_in_at_once_and_never_costs_them() {
+fn a_reading_that_the_market_refuses_and_then_silence_burn_nothing() {
     let (mut pool, staker) = staked();
-    pool.request(staker).unwrap();
-    pool.wait(14 * DAY);
+    pool.set_feed(1, |feed| (feed.price, feed.confidence) = (90_000_000, 15_000_000));
 
-    pool.wait_without(1, DAY - 1);
-    pool_refused(pool.claim(staker), Shortfall);
+    for days in [0, 1, 60] {
+        pool.wait_without(1, days * DAY);
+        pool_refused(pool.flag(), NotMeasured);
+        pool_refused(pool.cover(), NotMeasured);
+    }
 
-    pool.wait_without(1, 60 * DAY);
+    assert_eq!(pool.worth(staker), coins(10_000));
+}
+
+#[test]
+fn a_posted_price_that_is_renewed_a_day_late_burns_nothing() {
+    let posted = AssetSpec::from(SourceKind::Posted).with(|it| it.source.max_age = 30 * DAY as u32);
+    let mut pool = TestPool::new(&Setup::of([posted]), Default::default());
+    let staker = pool.staker(coins(10_000));
+
+    pool.wait_silently(30 * DAY + 1);
+    pool_refused(pool.flag(), NotMeasured);
+    pool.wait_silently(DAY);
+    pool_refused(pool.cover(), NotMeasured);
+    pool.refresh_prices();
 
     pool_refused(pool.flag(), NoShortfall);
+    assert_eq!(pool.worth(staker), coins(10_000));
+}
+
+#[test]
+fn after_the_treasury_has_moved_the_new_pool_pays_and_the_old_one_leaves_whole() {
+    let (mut pool, staker) = staked();
+    let (old, new) = (pool.pool, pool.move_treasury());
+    pool.refresh();
+    pool.request(staker).unwrap();
+    pool.pool = new;
+    pool.staker(coins(10_000));
+    pool.wait(13 * DAY);
+
+    pool.set_price(1, "0.9");
+
+    pool.flag().unwrap();
+    pool.pool = old;
+    pool_refused(pool.flag(), BearsNoLoss);
+    pool.wait(DAY);
+    assert_eq!(pool.claim(staker), Ok(coins(10_000)));
+    pool.pool = new;
+    assert_eq!(pool.cover(), Ok(coins(5_000)));
+}
+
+#[test]
+fn moving_the_treasury_frees_nobody_from_a_loss_that_can_be_seen_or_feared() {
+    let (mut pool, _) = staked();
+    pool.set_price(1, "0.999");
+    pool.move_treasury();
+    pool.refresh();
+    pool.set_price(1, "1");
+    pool.wait_without(1, HOUR);
+    pool.refresh();
+
+    pool.set_price(1, "0.9");
+
+    pool.flag().unwrap();
+    pool.wait(DAY);
+    assert_eq!(pool.cover(), Ok(coins(5_000)));
+}
+
+#[test]
+fn a_pool_that_was_never_the_treasury_bears_no_loss() {
+    let mut pool = TestPool::usual();
+    pool.set_price(1, "0.9999");
+    let (market, maker, coin) = (pool.id, pool.maker, (pool.coin.mint, pool.coin.program));
+    let own = pamm_client::PoolId::of(backstop::ID, market, maker, 1);
+    pool.call(|_| own.create((market, maker, 1), coin, Default::default())).unwrap();
+    pool.pool = own;
+    pool.staker(coins(10_000));
+
+    pool.set_price(1, "0.9");
+
+    pool_refused(pool.flag(), BearsNoLoss);
+}
+
+#[test]
+fn a_released_pool_covers_again_once_it_is_the_treasury_again() {
+    let (mut pool, _) = staked();
+    pool.move_treasury();
+    pool.refresh();
+    let back = pool.new_settings(|it| it.treasury = pool.pool.address);
+
+    pool.enact(back).unwrap();
+
+    pool.set_price(1, "0.9");
+    pool.flag().unwrap();
 }
 
 #[test]
@@ -131,35 +214,30 @@ fn no_stake_is_flagged_or_burned_while_a_holding_has_no_usable_price() {
     let (mut pool, _) = staked();
     pool.set_price(0, "0.9");
     pool.wait_without(1, HOUR);
-    pool_refused(pool.flag(), Unpriced);
+    pool_refused(pool.flag(), NotMeasured);
     pool.refresh_prices();
     pool.flag().unwrap();
 
     pool.wait_without(1, DAY);
 
-    pool_refused(pool.cover(), Unpriced);
+    pool_refused(pool.cover(), NotMeasured);
     pool.refresh_prices();
     assert!(pool.cover().unwrap() > 0);
 }
 
 #[test]
-fn a_frozen_vault_takes_a_week_unless_it_is_written_off() {
-    for written_off in [false, true] {
-        let (mut pool, _) = staked();
-        pool.set_vault_frozen(1, true);
-        pool.flag().unwrap();
-        let write_off = Change::WriteOff { mint: pool.token(1).mint };
+fn a_frozen_vault_is_a_loss_only_once_it_is_written_off() {
+    let (mut pool, _) = staked();
+    pool.set_vault_frozen(1, true);
+    pool.wait(365 * DAY);
+    pool_refused(pool.flag(), NotMeasured);
 
-        if written_off {
-            pool.enact(write_off).unwrap();
-        } else {
-            pool.wait(7 * DAY - 1);
-            pool_refused(pool.cover(), DelayRunning);
-            pool.wait(1);
-        }
+    let write_off = Change::WriteOff { mint: pool.token(1).mint };
+    pool.enact(write_off).unwrap();
 
-        assert_eq!(pool.cover(), Ok(coins(10_000)));
-    }
+    pool.flag().unwrap();
+    pool.wait(DAY);
+    assert_eq!(pool.cover(), Ok(coins(10_000)));
 }
 
 #[test]
@@ -205,6 +283,33 @@ fn a_cover_that_stops_short_of_par_narrows_the_gain_from_being_first() {
 }
 
 #[test]
+fn a_partial_cover_lowers_the_next_payout_by_no_more_than_the_manual_says() {
+    for (kind, most) in [(Kind::Linear, 0.06), (Kind::Step, 0.4)] {
+        let [min_slope, max_par, floor] = ["1", "0.3", "0.6"].map(|it| Decimal(decimal(it)));
+        let curve = Curve::new(Params { kind, min_slope, max_par, floor }).unwrap();
+        let pays = |level, reserve, supply, amount| {
+            let [level, reserve, supply, amount] =
+                [level, reserve, supply, amount].map(|it| Coins(coins(it)));
+            curve.payout(State::new(level, reserve, supply).unwrap(), amount).unwrap().0 as f64
+        };
+        let mut worst = (0.0, [0; 4]);
+        for (level, reserve) in (0..45).flat_map(|x| (20..100).map(move |b| (x * 10, b * 10))) {
+            for burned in (10..1_000 - reserve).step_by(20) {
+                for amount in [1, 30, 100, 200] {
+                    let [before, after] =
+                        [0, burned].map(|it| pays(level, reserve, 1_000 - it, amount));
+                    if 1.0 - after / before > worst.0 {
+                        worst = (1.0 - after / before, [level, reserve, burned, amount]);
+                    }
+                }
+            }
+        }
+
+        assert!((most * 0.8..=most).contains(&worst.0), "{kind:?}: {worst:?}");
+    }
+}
+
+#[test]
 fn one_refresh_pins_a_flag_that_was_raised_under_a_flash_mint() {
     let (mut pool, _) = staked();
     pool.set_price(1, "0.98");
@@ -221,18 +326,20 @@ fn one_refresh_pins_a_flag_that_was_raised_under_a_flash_mint() {
 }
 
 #[test]
-fn freezing_a_vault_delays_a_flagged_cover_by_a_week_at_most() {
-    let (mut pool, _) = staked();
-    pool.set_price(1, "0.9");
-    pool.flag().unwrap();
+fn a_flag_is_left_alone_while_a_vault_is_frozen_until_it_lapses() {
+    for (frozen, outcome) in [(2 * DAY, Some(coins(5_000))), (2 * DAY + 1, None)] {
+        let (mut pool, _) = staked();
+        pool.set_price(1, "0.9");
+        pool.flag().unwrap();
 
-    pool.set_vault_frozen(0, true);
-    pool.refresh();
-    pool.wait(7 * DAY - 1);
-    pool_refused(pool.cover(), DelayRunning);
-    pool.set_vault_frozen(0, false);
+        pool.set_vault_frozen(0, true);
+        pool.refresh();
+        pool.wait(frozen);
+        pool_refused(pool.cover(), NotMeasured);
+        pool.set_vault_frozen(0, false);
 
-    assert_eq!(pool.cover(), Ok(coins(5_000)));
+        assert_eq!(pool.cover().ok(), outcome);
+    }
 }
 
 #[test]

@@ -61,3 +61,38 @@ fn a_supply_that_a_flash_mint_left_in_the_pool_is_put_right() {
 
     assert_eq!(pool.seen().stored.steady_supply, coins(100_000));
 }
+
+#[test]
+fn with_a_mint_fee_and_no_harvests_a_full_cover_ends_at_a_ratio_of_1() {
+    let mut pool = TestPool::draft(&Setup::plain(1).fees("0.02", "0"), Default::default());
+    pool.open().unwrap();
+    pool.mint(0, coins(102_000)).unwrap();
+    pool.staker(coins(10_000));
+    pool.set_price(0, "0.95");
+
+    keep(&mut pool);
+    pool.wait(DAY);
+    keep(&mut pool);
+
+    assert_eq!(pool.state()[1..], [coins(96_900); 2]);
+}
+
+#[test]
+fn the_old_stakers_get_their_income_and_are_released_when_the_treasury_moves() {
+    let mut pool = TestPool::usual();
+    let staker = pool.staker(coins(10_000));
+    let change = pool.new_settings(|it| it.treasury = pool.stranger);
+    pool.propose(change).unwrap();
+    pool.wait(6 * DAY);
+    pool.donate(0, coins(300));
+
+    let (seen, none) = (pool.seen(), std::collections::HashMap::new());
+    let duty = Duty::due(seen.view(), Some(&seen))[0];
+    let instructions = duty.instructions(&none, seen.view(), Some(&seen), pool.stranger).unwrap();
+    pool.chain.send(&instructions).unwrap();
+
+    pool.set_price(1, "0.9");
+    pool.wait(7 * DAY);
+    assert_eq!(pool.worth(staker), coins(10_300));
+    pool_refused(pool.flag(), backstop::BackstopError::BearsNoLoss);
+}

@@ -68,6 +68,19 @@ fn a_multiplier_a_little_under_the_least_pays_at_the_least_and_the_spread_stays_
 }
 
 #[test]
+fn a_last_known_price_takes_the_least_multiplier_too() {
+    let mut market = scaled();
+    market.donate(1, coins(100));
+    market.wait_without(1, HOUR);
+    market.defer(coins(200)).unwrap();
+
+    rescale(&mut market, 1.99);
+    market.wait_without(1, DAY);
+
+    assert_eq!(market.collect(0, 1), Ok(coins(50)));
+}
+
+#[test]
 fn a_pools_shortfall_takes_the_real_multiplier() {
     let mut market = scaled();
     rescale(&mut market, 1.984375);

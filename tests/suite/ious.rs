@@ -6,6 +6,7 @@ use pamm::{
     pricing::{Receipt, Request},
     state::Change,
 };
+use pamm_client::{AccountSource, Cause, Decimal, Payout};
 use pamm_tests::*;
 
 /// 1,000 coins against 700 of a sound asset, and 300 of one that its issuer can freeze and seize.
@@ -269,6 +270,30 @@ fn under_a_heavy_transfer_fee_an_iou_delivers_par_as_an_exit_does() {
 
     assert_eq!(market.collect(0, 0), Ok(coins(500)));
     assert_eq!(market.exit(coins(500)), Ok(vec![coins(500)]));
+}
+
+#[test]
+fn a_transfer_fee_is_heavy_by_what_an_iou_pays_and_not_by_what_is_set_aside() {
+    for (basis_points, most) in [(10_000, coins(500)), (5_000, coins(300)), (700, u64::MAX)] {
+        let mut market = taxed(40_000);
+        market.wait(90 * DAY);
+        market.token(0).set_transfer_fee(&mut market.chain, basis_points, most);
+
+        refused(market.collect_as(market.stranger, market.holder, 0, 0), NotIouOwner);
+        assert_eq!(market.collect(0, 0), Ok(coins(500)));
+    }
+}
+
+#[test]
+fn no_collection_is_offered_that_a_transfer_fee_would_take_whole() {
+    let mut market = taxed(1_000);
+    market.token(0).set_transfer_fee(&mut market.chain, 10_000, u64::MAX);
+    let (view, nothing) = (market.view(), std::collections::HashMap::new());
+    let wallet = AccountSource::wallet(&nothing, &view, market.holder).unwrap();
+
+    let payout = Payout::quote(&view, &wallet, &market.iou(0), 0, Decimal(0));
+
+    assert!(matches!(payout, Err(Cause::Program { error: ZeroResult, .. })), "{payout:?}");
 }
 
 #[test]

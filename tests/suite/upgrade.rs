@@ -6,6 +6,7 @@ use pamm::{
     state::{Change, Market, Role},
     token::TokenProgram,
 };
+use pamm_client::Pubkey;
 use pamm_tests::{cases::Dice, *};
 
 /// Every kind of price source, both token programs, caps, bands and fees.
@@ -216,4 +217,56 @@ fn a_market_of_release_0_1_1_moves_the_same_amounts_for_at_most_100_more_compute
         }
         assert!(compared > 40, "{compared}");
     }
+}
+
+/// Gives `new` the pool and the ticket that `old` has stored, under its own addresses.
+fn upgrade_pool(old: &TestPool, new: &mut TestPool, staker: Pubkey) {
+    let addresses = |it: &TestPool| {
+        let pool = it.pool;
+        [
+            pool.address,
+            pool.ticket_of(&staker),
+            it.id.address,
+            it.coin.account(pool.address),
+            pool.share_mint(),
+        ]
+    };
+    let (from, to, bump) = (addresses(old), addresses(new), new.seen().stored.bump);
+    for at in 0..2 {
+        let mut data = old.chain.account(from[at]).unwrap().data;
+        for key in data[8..].chunks_exact_mut(32).take(4) {
+            let known = from.iter().position(|it| it.as_ref() == key);
+            known.inspect(|place| key.copy_from_slice(to[*place].as_ref()));
+        }
+        data.get_mut(8 + 4 * 32 + 1).into_iter().for_each(|it| *it = bump);
+        new.chain.edit(to[at], |account| account.data = data);
+    }
+}
+
+#[test]
+fn a_pool_and_a_ticket_of_release_0_1_1_carry_on_through_a_flag() {
+    let [(old, staker), (mut new, _)] =
+        [TestPool::released(), TestPool::usual()].map(|mut pool| {
+            let ([staker, _], address) =
+                ([(); 2].map(|()| pool.staker(coins(5_000))), pool.pool.address);
+            pool.request(staker).unwrap();
+            pool.wait_without(1, DAY);
+            pool.refresh();
+            pool.wait(13 * DAY);
+            pool.pay(address, coins(700));
+            pool.set_price(1, "0.9");
+            pool.flag().unwrap();
+            (pool, staker)
+        });
+    assert!(old.seen().stored.closed_seconds > 0 && new.seen().stored.closed_seconds == 0);
+
+    upgrade_pool(&old, &mut new, staker);
+
+    assert_eq!(new.seen().stored.closed_seconds, old.seen().stored.closed_seconds);
+    let outcomes = [old, new].map(|mut pool| {
+        pool.wait(DAY);
+        let burned = pool.cover().unwrap();
+        (burned, pool.claim(staker).unwrap(), pool.seen().pool.staked)
+    });
+    assert_eq!(outcomes, [(coins(5_000), coins(2_850), coins(2_850)); 2]);
 }

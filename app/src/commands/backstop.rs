@@ -2,24 +2,28 @@
 
 use anyhow::{ensure, Context as _, Result};
 use backstop::Terms;
-use pamm_client::{AccountSource, Error, Instruction, MarketView, PoolId, PoolView, Pubkey};
+use pamm_client::{
+    AccountSource, Error, Instruction, MarketView, PoolId, PoolOrder, PoolView, Pubkey,
+};
 use pamm_curve::Decimal;
-use serde_json::{json, Value};
+use serde_json::json;
 
+use super::pool_status;
 use crate::{
     context::Context,
     input::value::address,
     input::{number, value::fraction},
-    output::{self, date, duration, ratio},
-    report::{pool_terms, Amount, PoolCall, PoolStatus, Stake},
+    output,
+    report::{pool_terms, Amount, PoolCall, Refused},
     sent::Sent,
+    state_file::StateFolder,
 };
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
     command: Command,
-    /// The pool's address [default: the market's treasury]
+    /// The pool's address [default: the market's treasury. To leave, one that you are in]
     #[arg(long, global = true, value_parser = address, value_name = "ADDRESS")]
     pool: Option<Pubkey>,
 }
@@ -31,6 +35,8 @@ enum Command {
         /// Whose part to show [default: your own, if you have a keypair file]
         #[arg(long, value_parser = address, value_name = "ADDRESS")]
         staker: Option<Pubkey>,
+        #[command(flatten)]
+        state: StateFolder,
     },
     /// Make a pool. It earns once the market names it as its treasury
     Create(Create),
@@ -45,7 +51,7 @@ struct Create {
     /// Your part of the income
     #[arg(long, default_value = "0", value_parser = fraction, value_name = "SHARE")]
     maker_share: Decimal,
-    /// The shortfall, as a share of the supply, above which stakers pay
+    /// The shortfall, as a share of the supply, above which stakers pay. 100% makes a savings pool
     #[arg(long, default_value = "0.5%", value_parser = fraction, value_name = "SHARE")]
     trigger: Decimal,
     /// From a flag to its cover
@@ -67,16 +73,87 @@ impl Args {
         }
         };
         match &self.command {
-            Command::Status { staker } => status(context, &find()?, *staker),
+            Command::Status { staker, state } => {
+                let staker = staker.or_else(|| context.key_on_file());
+                let own =
+                    staker.map(|it| context.stakes(view, it)).transpose()?.unwrap_or_default();
+                let first = own.first().filter(|_| self.pool.is_none()).cloned();
+                let found = find().or_else(|error| first.ok_or(error))?;
+                pool_status::show(context, &found, staker, &own, state)
+            }
             Command::Create(create) => create.run(context, view),
-            Command::Collect => collect(context, &find()?),
+            Command::Collect => {
+                let found = find();
+                let is_empty = found.as_ref().map_or(true, |it| it.pool.makers == 0);
+                if is_empty && self.pool.is_none() {
+                    tell_makers_part(context, view)?;
+                }
+                collect(context, &found?)
+            }
             Command::PoolCall(call) => {
-                let (found, signer) = (find()?, context.signer(None)?);
-                let (text, instructions) = call.prepare(&context.rpc, &found, signer)?;
-                send(context, view, (&text, found.id), &instructions, signer)
+                let signer = context.signer(None)?;
+                let own = match self.pool.is_none() && call.is_leaving() {
+                    true => pool_to_leave(context, view, call, signer)?,
+                    false => None,
+                };
+                let found = own.map_or_else(find, Ok)?;
+                let (text, order) = prepare(context, call, &found, signer)?;
+                send(context, view, (&text, found.id), &order.instructions, signer)
             }
         }
     }
+}
+
+fn prepare(
+    context: &Context,
+    call: &PoolCall,
+    found: &PoolView,
+    signer: Pubkey,
+) -> Result<(String, PoolOrder)> {
+    let attempt = |call: &PoolCall| call.prepare(&context.rpc, found, signer, None);
+    attempt(call).map_err(|mut error| {
+        let at_a_loss = matches!(call, PoolCall::Claim { .. })
+            && attempt(&PoolCall::Claim { accept_loss: true }).is_ok();
+        if let Some(refused) = error.downcast_mut::<Refused>().filter(|_| at_a_loss) {
+            refused.message += ". To leave now, add --accept-loss";
+        }
+        error
+    })
+}
+
+/// Of the pools that a staker is in, the first in which the call works, or else the first with a request.
+fn pool_to_leave(
+    context: &Context,
+    view: &MarketView,
+    call: &PoolCall,
+    staker: Pubkey,
+) -> Result<Option<PoolView>> {
+    let own = context.stakes(view, staker)?;
+    let works = |it: &&PoolView| call.prepare(&context.rpc, it, staker, None).is_ok();
+    let has_request =
+        |it: &&PoolView| context.rpc.stake(it.id, &staker).is_ok_and(|it| it.1.is_some());
+    let Some(chosen) =
+        own.iter().find(works).or_else(|| own.iter().find(has_request)).or(own.first())
+    else {
+        return Ok(None);
+    };
+    if own.len() > 1 || !chosen.is_treasury() {
+        tell!("This is about the pool {}.", chosen.id.address);
+    }
+    for other in own.iter().filter(|it| it.id != chosen.id) {
+        tell!("You also have a stake in another. For that one, add --pool {}", other.id.address);
+    }
+    Ok(Some(chosen.clone()))
+}
+
+fn tell_makers_part(context: &Context, view: &MarketView) -> Result<()> {
+    for (id, pool) in context.rpc.stored_pools(&context.pools(view)?)? {
+        if pool.makers > 0 && Some(pool.maker) == context.key_on_file() {
+            let coins = Amount::coins(view.market(), pool.makers);
+            tell!("{coins} {} are yours in another pool. Add --pool {}", view.symbol(), id.address);
+        }
+    }
+    Ok(())
 }
 
 fn send(
@@ -133,89 +210,6 @@ fn collect(context: &Context, found: &PoolView) -> Result<()> {
         Err(_) => format!("{} {}", Amount::coins(view.market(), units), view.symbol()),
     };
     let parts: Vec<_> = amounts.into_iter().map(part).collect();
-    ensure!(!parts.is_empty(), "there is nothing to collect");
+    ensure!(!parts.is_empty(), "there is nothing to collect in this pool");
     send(context, view, (&format!("Collect {}.", parts.join(" + ")), id), &instructions, maker)
-}
-
-fn status(context: &Context, found: &PoolView, staker: Option<Pubkey>) -> Result<()> {
-    let (pool, symbol) = (PoolStatus::of(found), found.view().symbol());
-    let stake = staker
-        .or_else(|| context.key_on_file())
-        .map(|staker| Stake::read(&context.rpc, found, staker))
-        .transpose()?;
-    let mut result: Value = serde_json::to_value(&pool)?;
-    result["stake"] = serde_json::to_value(&stake)?;
-
-    let mut facts = vec![
-        (
-            "Pool",
-            format!(
-                "{}, {}",
-                pool.pool,
-                if pool.earning { "the market's treasury" } else { "which earns nothing now" }
-            ),
-        ),
-        ("Terms", pool_terms(&found.pool.terms)),
-        (
-            "Cover",
-            format!(
-                "{} {symbol}, and a ratio of {} with it",
-                pool.cover,
-                ratio(pool.ratio_with_cover)
-            ),
-        ),
-        (
-            "Stakes",
-            format!(
-                "{} {symbol} for {} shares, {:.6} each",
-                pool.staked, pool.shares, pool.share_price
-            ),
-        ),
-        (
-            "Income",
-            format!(
-                "{} {symbol} reach the stakers within {}",
-                pool.vesting,
-                duration(found.pool.vesting_seconds.into())
-            ),
-        ),
-        (
-            "Shortfall",
-            format!(
-                "{} {symbol}{}",
-                pool.shortfall,
-                if pool.material { ", which is material" } else { "" }
-            ),
-        ),
-        (
-            "Claims",
-            match (pool.claims_open, pool.cooldown_waived) {
-                (false, _) => "closed while the reserve is or may be short",
-                (_, true) => "open, with no cooldown while a change is pending",
-                _ => "open",
-            }
-            .into(),
-        ),
-    ];
-    facts.extend(pool.flag.as_ref().map(|it| {
-        ("Flag", format!("cover from {} until {}", date(it.cover_from), date(it.lapses_at)))
-    }));
-    facts.extend(pool.wiped_out.then(|| ("Wiped out", "it takes no more stakes".into())));
-    if let Some(Stake { shares, worth, request }) = &stake {
-        facts.push(("You hold", format!("{shares} shares, worth {worth} {symbol}")));
-        facts.extend(request.as_ref().map(|it| {
-            (
-                "Leaving",
-                format!(
-                    "{} shares, worth {}; claim from {} until {}",
-                    it.shares,
-                    it.worth,
-                    date(it.ready_at),
-                    date(it.lapses_at)
-                ),
-            )
-        }));
-    }
-    let lines: Vec<_> = facts.iter().map(|(name, fact)| format!("{name:<11}{fact}")).collect();
-    context.options.output.show(&result, || lines.join("\n"))
 }

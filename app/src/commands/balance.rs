@@ -5,11 +5,11 @@ use pamm_client::Pubkey;
 use pamm_curve::Decimal;
 use serde_json::json;
 
+use super::pool_status::holding;
 use crate::{
     advice,
     context::Context,
     input::value::address,
-    output::date,
     report::{iou::IouStatus, Amount, Amounts, Side, Stake, TradeForm},
 };
 
@@ -35,7 +35,11 @@ impl Args {
             ..TradeForm::plain(Side::Redeem, &coins.to_string(), None)
         };
         let quote = (coins.units > 0).then(|| form.quote(view, Some(&wallet)));
-        let stake = context.pool(view)?.map(|pool| Stake::read(rpc, &pool, owner)).transpose()?;
+        let stake =
+            context.pool(view)?.map(|pool| Stake::read(rpc, &pool, owner, None)).transpose()?;
+        let others = context.stakes(view, owner)?.into_iter().filter(|it| !it.is_treasury());
+        let others = others.map(|it| Ok((it.id.address, Stake::read(rpc, &it, owner, None)?)));
+        let others = others.collect::<Result<Vec<_>>>()?;
 
         let (holdings, ious) = (wallet.holdings(), IouStatus::all(view, &wallet));
         let tokens =
@@ -59,17 +63,13 @@ impl Args {
         lines.extend(
             ious.iter().map(|it| format!("IOU        {}", it.text(&symbol, "           "))),
         );
-        if let Some(Stake { shares, worth, request }) = stake {
-            lines.push(format!("Stake      {shares} shares, worth {worth} {symbol}"));
-            lines.extend(request.map(|it| {
-                format!(
-                    "Leaving    {} {symbol}, to claim from {} until {}",
-                    it.worth,
-                    date(it.ready_at),
-                    date(it.lapses_at)
-                )
-            }));
+        lines.extend(stake.map(|it| format!("Stake      {}", holding(&it, &symbol))));
+        for (pool, stake) in &others {
+            lines.push(format!("Stake      {}, in the pool {pool}", holding(stake, &symbol)));
         }
+        let other =
+            |(pool, stake): &(Pubkey, _)| json!({ "pool": pool.to_string(), "stake": stake });
+        result["other_stakes"] = others.iter().map(other).collect();
         lines.push(format!("Tokens     {tokens}"));
         context.options.output.show(&result, || lines.join("\n"))
     }

@@ -1,7 +1,6 @@
 //! `pamm harvest`.
 
 use anyhow::Result;
-use pamm_client::Duty;
 
 use crate::{
     context::Context,
@@ -29,12 +28,7 @@ impl Args {
             output::confirm("Harvest?")?;
         }
         let signer = context.signer(None)?;
-        let instructions = Duty::Harvest.instructions(
-            &context.rpc,
-            &view,
-            context.pool(&view)?.as_ref(),
-            signer,
-        )?;
+        let instructions = view.harvesting(signer, context.pool(&view)?.as_ref());
         let sent = context.send(&instructions, signer, Some(&view))?;
         sent.add_to(&mut result);
         options.output.show(&result, || sent.to_string())

@@ -2,14 +2,14 @@
 
 use anyhow::{ensure, Result};
 use pamm_client::{Archive, MarketView, Pubkey, Signature};
-use pamm_index::{Export, Filter, Kind};
+use pamm_index::{Export, Filter, Index, Kind};
 use serde_json::json;
 
 use crate::{
     context::Context,
     input::{dates, one_of, value::address},
     output::{self, date, or_dash, ratio, Format},
-    report::{AdminEvent, Past},
+    report::{AdminEvent, Past, PoolEntry},
     state_file::StateFolder,
 };
 
@@ -32,17 +32,30 @@ pub struct Args {
     /// Only up to this time, or the end of this day
     #[arg(long, value_parser = dates::end, value_name = "DATE")]
     until: Option<i64>,
-    /// Only trades, harvests or admin
+    /// Only trades, harvests, admin or backstop
     #[arg(long, value_parser = kind)]
-    kind: Option<Kind>,
+    kind: Option<Topic>,
     #[command(flatten)]
     state: StateFolder,
 }
 
-fn kind(text: &str) -> Result<Kind> {
-    let others =
-        [("trade", Kind::Trade), ("harvest", Kind::Harvest), ("administration", Kind::Admin)];
-    let names = [("trades", Kind::Trade), ("harvests", Kind::Harvest), ("admin", Kind::Admin)];
+#[derive(Clone, Copy)]
+enum Topic {
+    Market(Kind),
+    Pools,
+}
+
+fn kind(text: &str) -> Result<Topic> {
+    let [trade, harvest, admin] = [Kind::Trade, Kind::Harvest, Kind::Admin].map(Topic::Market);
+    let others = [
+        ("trade", trade),
+        ("harvest", harvest),
+        ("administration", admin),
+        ("pool", Topic::Pools),
+        ("pools", Topic::Pools),
+    ];
+    let names =
+        [("trades", trade), ("harvests", harvest), ("admin", admin), ("backstop", Topic::Pools)];
     one_of(text, &others).or_else(|_| one_of(text, &names))
 }
 
@@ -51,11 +64,19 @@ impl Args {
         let is_backwards = self.since.zip(self.until).is_some_and(|(since, until)| since > until);
         ensure!(!is_backwards, "--since is later than --until");
         let (view, mut filter) = (&context.market()?, Filter::default());
-        (filter.wallet, filter.kind) = (self.wallet, self.kind);
+        filter.wallet = self.wallet;
+        match self.kind {
+            Some(Topic::Market(kind)) => filter.kind = Some(kind),
+            Some(Topic::Pools) => filter.only_pools = true,
+            None => {}
+        }
         (filter.since, filter.until) = (self.since, self.until);
         let is_csv = context.options.output == Format::Csv;
         if !is_csv && filter == Filter::default() {
             let (past, next) = self.read_node(context, view)?;
+            if context.pool(view)?.is_some() {
+                tell!("For stakes, claims and covers, add --kind backstop");
+            }
             return show(context, view, &past, next);
         }
 
@@ -67,6 +88,9 @@ impl Args {
         )?;
         index.sync(&context.rpc, view, &|events| bar.inc(events))?;
         drop(bar);
+        if filter.kind.is_none() {
+            read_pools(context, view, &index)?;
+        }
         let gaps = index.gaps(view.market().sequence)?;
         filter.before = self.before;
         if is_csv {
@@ -77,9 +101,13 @@ impl Args {
             warn(&Past::indexed(view, &[], &gaps));
             return Ok(());
         }
-        let (records, has_more) = index.page(&filter, self.limit.unwrap_or(PAGE))?;
-        let next = records.last().filter(|_| has_more).map(|last| last.signature);
-        show(context, view, &Past::indexed(view, &records, &gaps), next)
+        let limit = self.limit.unwrap_or(PAGE);
+        let ((records, _), (calls, has_more)) =
+            (index.page(&filter, limit)?, index.pool_page(&filter, limit)?);
+        let last = records.last().map(|it| it.signature).or(calls.last().map(|it| it.signature));
+        let backstop = calls.iter().map(|it| PoolEntry::of(view, it)).collect();
+        let past = Past { backstop, ..Past::indexed(view, &records, &gaps) };
+        show(context, view, &past, last.filter(|_| has_more))
     }
 
     fn read_node(&self, context: &Context, view: &MarketView) -> Result<(Past, Option<Signature>)> {
@@ -94,6 +122,21 @@ impl Args {
         }
         Ok((Past::of(view, &page), page.next_before))
     }
+}
+
+fn read_pools(context: &Context, view: &MarketView, index: &Index) -> Result<()> {
+    let _bar = output::spinner("Reading the pools' transactions");
+    for (id, pool) in context.rpc.stored_pools(&context.pools(view)?)? {
+        index.sync_pool(&context.rpc, id, pool.sequence)?;
+        let lacking = index.pool_lacks(&id.address, pool.sequence)?;
+        if lacking > 0 {
+            tell!(
+                "warning: the node lacks {lacking} of the events of the pool {}. Another may have them",
+                id.address
+            );
+        }
+    }
+    Ok(())
 }
 
 fn warn(past: &Past) {
@@ -134,9 +177,30 @@ fn tables(past: &Past) -> String {
     let events =
         past.events.iter().map(|it| [date(it.time), it.action.into(), it.description.clone()]);
     let events = output::table(["Time", "Event", ""], events);
-    match (&past.trades[..], &past.events[..]) {
-        (_, []) => trades,
-        ([], _) => events,
-        _ => format!("{trades}\n\n{events}"),
-    }
+    let calls = past.backstop.iter().map(|it| {
+        let [coins, shares, lost] =
+            [it.coins, it.shares, it.from_stakes].map(|it| or_dash(it, |it| it.to_string()));
+        let (time, ratio) = (or_dash(it.time, date), ratio(it.reserve_ratio));
+        [
+            time,
+            it.action.into(),
+            coins,
+            shares,
+            lost,
+            ratio,
+            it.pool.chars().take(8).collect(),
+            it.signer.clone(),
+        ]
+    });
+    let calls = output::table(
+        ["Time", "Backstop", ">Coins", ">Shares", ">Stakers' loss", ">Ratio", "Pool", "Signer"],
+        calls,
+    );
+    let has_others = !past.events.is_empty() || !past.backstop.is_empty();
+    let shown = [
+        (!past.trades.is_empty() || !has_others).then_some(trades),
+        (!past.events.is_empty()).then_some(events),
+        (!past.backstop.is_empty()).then_some(calls),
+    ];
+    shown.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
 }

@@ -9,6 +9,7 @@ pub mod costs;
 pub mod harvest;
 pub mod history;
 pub mod iou;
+mod pool_status;
 pub mod status;
 pub mod trade;
 pub mod watch;

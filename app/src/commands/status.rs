@@ -67,6 +67,13 @@ fn text(status: &Status) -> String {
         let flag = pool.flag.as_ref().map(|flag| {
             format!("; a shortfall is flagged, for cover from {}", date(flag.cover_from))
         });
+        if pool.savings {
+            let rate = pool.yearly_rate * 100.0;
+            return (
+                "Savings",
+                format!("{} {symbol}, earning at a pace of {rate:.2}% a year", pool.staked),
+            );
+        }
         let with = ratio(pool.ratio_with_cover);
         (
             "Backstop",

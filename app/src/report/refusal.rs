@@ -111,7 +111,10 @@ impl Refused {
             _ => String::new(),
         };
         let rest = rest_at.map(|time| {
-            format!(". The limit refills evenly, and lets the rest through by {}", date(time))
+            format!(
+                ". Take that now, and more as the limit refills. It holds one window's worth at most, so coming back within each window gets the rest through by {}",
+                date(time)
+            )
         });
         refused.message.extend(rest);
         refused.into()

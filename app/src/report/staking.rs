@@ -2,8 +2,8 @@
 
 use anyhow::{anyhow, Result};
 use backstop::{BackstopError, Ticket};
-use pamm_client::{Error, Instruction, PoolEffect, PoolIntent, PoolRefusal, PoolView, Pubkey, Rpc};
-use serde::{Deserialize, Serialize};
+use pamm_client::{Error, PoolEffect, PoolIntent, PoolOrder, PoolRefusal, PoolView, Pubkey, Rpc};
+use serde::Deserialize;
 
 use super::{from_decimal, Amount, PoolStatus, Refused};
 use crate::{
@@ -14,15 +14,21 @@ use crate::{
 #[derive(clap::Subcommand, Deserialize)]
 #[serde(tag = "action", rename_all = "lowercase")]
 pub enum PoolCall {
-    /// Put coins at risk for shares of the market's income
+    /// Put coins at risk for shares of the market's income: an amount, or `all`
     Stake { amount: String },
-    /// Start the cooldown for this many shares, or `all`. It replaces an earlier request
+    /// Start the cooldown for this many shares, or `all`. It replaces an earlier request. Without a cooldown it pays at once
+    #[command(visible_alias = "unstake", alias = "withdraw")]
     Request { amount: String },
     /// Take back a request
     Cancel,
     /// Take the coins of a request whose cooldown is over
-    Claim,
-    /// Take in income, clear a flag whose shortfall is gone, and stop requests' clocks while claims are closed (anyone)
+    Claim {
+        /// Leave even if your part of a shortfall is withheld for good
+        #[arg(long)]
+        #[serde(default)]
+        accept_loss: bool,
+    },
+    /// Take in income, clear a flag whose shortfall is gone, and release a former treasury (anyone)
     Refresh,
     /// Flag a material shortfall (anyone)
     Flag,
@@ -30,62 +36,41 @@ pub enum PoolCall {
     Cover,
 }
 
-/// One staker's part of a pool.
-#[derive(Serialize)]
-pub struct Stake {
-    pub shares: Amount,
-    pub worth: Amount,
-    pub request: Option<Request>,
-}
-
-#[derive(Serialize)]
-pub struct Request {
-    pub shares: Amount,
-    pub worth: Amount,
-    pub ready_at: i64,
-    pub lapses_at: i64,
-}
-
-impl Stake {
-    pub fn read(rpc: &Rpc, found: &PoolView, staker: Pubkey) -> Result<Self> {
-        let (shares, ticket) = rpc.stake(found.id, &staker)?;
-        let (pool, coins) = (&found.pool, |units| Amount::coins(found.view().market(), units));
-        let request = ticket.map(|it| Request {
-            shares: coins(it.shares),
-            worth: coins(pool.worth(it.shares)),
-            ready_at: it.ready_at,
-            lapses_at: it.lapses_at(pool, found.standing.now),
-        });
-        Ok(Self { shares: coins(shares), worth: coins(pool.worth(shares)), request })
-    }
-}
-
 impl PoolCall {
-    /// What it does in words, and its instructions.
+    /// Whether it is about shares that the signer has already.
+    pub fn is_leaving(&self) -> bool {
+        matches!(self, Self::Request { .. } | Self::Cancel | Self::Claim { .. })
+    }
+
+    /// What it does in words, and its order. A minimum that was `shown` before binds.
     pub fn prepare(
         &self,
         rpc: &Rpc,
         found: &PoolView,
         signer: Pubkey,
-    ) -> Result<(String, Vec<Instruction>)> {
+        shown: Option<u64>,
+    ) -> Result<(String, PoolOrder)> {
         let (view, staker) = (found.view(), found.staker(rpc, signer)?);
         let typed = |text: &str| Number::parse(text)?.units(view.market().coin_decimals);
         let intent = match self {
+            Self::Stake { amount } if same_word(amount, "all") => {
+                PoolIntent::Stake { coins: staker.coins }
+            }
             Self::Stake { amount } => PoolIntent::Stake { coins: typed(amount)? },
             Self::Request { amount } if same_word(amount, "all") => {
                 PoolIntent::Request { shares: None }
             }
             Self::Request { amount } => PoolIntent::Request { shares: Some(typed(amount)?) },
             Self::Cancel => PoolIntent::Cancel,
-            Self::Claim => PoolIntent::Claim,
+            &Self::Claim { accept_loss } => PoolIntent::Claim { accepts_loss: accept_loss },
             Self::Refresh => PoolIntent::Refresh,
             Self::Flag => PoolIntent::Flag,
             Self::Cover => PoolIntent::Cover,
         };
         let amount = |units| Amount::coins(view.market(), units);
-        let (effect, instructions) =
-            found.prepare(intent, &staker).map_err(|refusal| match refusal {
-                PoolRefusal::Program(error) => explained(error, found, staker.ticket.as_ref()),
+        let order =
+            found.prepare(intent, &staker, shown).map_err(|refusal| match refusal {
+                PoolRefusal::Program(error) => explained(error, found, staker.ticket.as_ref().filter(|_| matches!(self, Self::Claim { .. }))),
                 PoolRefusal::TooFewCoins { held } => {
                     anyhow!(
                         "your associated account holds {} {}. Stake less",
@@ -93,47 +78,75 @@ impl PoolCall {
                         view.symbol()
                     )
                 }
+                PoolRefusal::TooFewShares { held: 0 } => anyhow!("you have no shares of this pool"),
+                PoolRefusal::ClaimFirst => anyhow!("you can claim your earlier request now, and another would lock it up again. Claim it first, or cancel it"),
                 PoolRefusal::TooFewShares { held } => {
                     anyhow!("you have {} shares. Request fewer", amount(held))
                 }
                 PoolRefusal::AlreadyRequested { ready_at } => {
                     anyhow!("you have requested that already. Claim from {}", date(ready_at))
                 }
-                PoolRefusal::NoRequest => anyhow!("you have no request to leave. Make one first"),
+                PoolRefusal::NoRequest => anyhow!("you have no request to leave this pool"),
             })?;
-        Ok((worded(effect, found, staker.ticket.is_some()), instructions))
+        Ok((worded(&order, found, staker.ticket.is_some()), order))
     }
 }
 
-fn worded(effect: PoolEffect, found: &PoolView, has_ticket: bool) -> String {
+fn worded(order: &PoolOrder, found: &PoolView, has_ticket: bool) -> String {
     let (view, pool) = (found.view(), &found.pool);
     let (symbol, amount) = (view.symbol(), |units| Amount::coins(view.market(), units));
-    match effect {
+    let earns = found.is_treasury() && view.market().income.max_yield > 0;
+    let income = match found.replaced_at() {
+        _ if !earns => " This pool gets no harvests now.".into(),
+        Some(time) => format!(" A pending change ends this pool's income from {}.", date(time)),
+        None => String::new(),
+    };
+    let leaving = match pool.terms.cooldown {
+        0 => "You can leave at once".into(),
+        seconds => format!("Leaving takes {}", duration(seconds.into())),
+    };
+    match order.effect {
+        PoolEffect::Stakes { coins, shares } if pool.terms.is_savings() => format!(
+            "Save {} {symbol} for {} shares. They are never burned for a loss, and bear only the risk of any {symbol}. {leaving}.{income}",
+            amount(coins),
+            amount(shares),
+        ),
+        PoolEffect::Stakes { coins, shares } if !pool.covers() => format!(
+            "Stake {} {symbol} for {} shares. You can lose all of it if this pool becomes the market's treasury. {leaving}.{income}",
+            amount(coins),
+            amount(shares),
+        ),
         PoolEffect::Stakes { coins, shares } => format!(
             "Stake {} {symbol} for {} shares. You can lose all of it: if the reserve is short by over {}% \
-             of the supply for {}, your coins are burned to repair it. Leaving takes {}, and waits while \
-             the reserve is short.{}",
+             of the supply for {}, your coins are burned to repair it. {leaving}, and if you \
+             leave while the reserve is or may be short, you bear your part of that. You also trust the market's \
+             authority and its price sources.{income}",
             amount(coins),
             amount(shares),
             from_decimal(pool.terms.trigger * 100),
             duration(pool.terms.delay.into()),
-            duration(pool.terms.cooldown.into()),
-            if found.is_treasury() && view.market().income.max_yield > 0 { "" } else { " This pool gets no harvests now." }
         ),
         PoolEffect::Requests { shares, ready_at } => format!(
-            "Request to leave with {} shares, now worth {} {symbol}. They stay at risk until you claim, \
+            "Request to leave with {} shares, now worth {} {symbol}. They stay {} until you claim, \
              which you can do from {} for 2 days.{}",
             amount(shares),
             amount(pool.worth(shares)),
+            if pool.covers() { "at risk" } else { "in the pool" },
             date(ready_at),
             if has_ticket { " This replaces your earlier request and its date." } else { "" }
         ),
         PoolEffect::Cancels { shares } => format!("Take back your request, and its {} shares.", amount(shares)),
-        PoolEffect::Claims { coins } => format!("Claim {} {symbol}.", amount(coins)),
-        PoolEffect::Refreshes => format!(
-            "Bring the pool up to date. Claims are {}.",
-            if pool.is_closed { "closed, so requests' clocks stand still" } else { "open" }
+        PoolEffect::Claims { coins, withheld: 0 } => format!("Claim {} {symbol}.", amount(coins)),
+        PoolEffect::Claims { coins, withheld } => format!(
+            "Claim {} {symbol}, and at least {}. You give up {} for good, as your part of a shortfall, even if that passes.",
+            amount(coins),
+            amount(order.minimum.unwrap_or(0)),
+            amount(withheld)
         ),
+        PoolEffect::Refreshes if pool.released_at > found.stored.released_at => {
+            "Bring the pool up to date, and release it from later losses.".into()
+        }
+        PoolEffect::Refreshes => "Bring the pool up to date.".into(),
         PoolEffect::Flags { shortfall, cover_from } => {
             format!("Flag a shortfall of {} {symbol}. It can be covered from {}.", amount(shortfall), date(cover_from))
         }
@@ -145,18 +158,41 @@ fn worded(effect: PoolEffect, found: &PoolView, has_ticket: bool) -> String {
     }
 }
 
-/// Adds when the call will work, or what must happen first.
+/// The assets that count as zero, for want of a price or an available vault.
+fn stuck(found: &PoolView) -> Option<String> {
+    let view = found.view();
+    let is_stuck = |at: &usize| view.snapshot().vaults[*at].is_stuck(&view.market().assets[*at]);
+    let names: Vec<_> =
+        (0..view.market().listed().len()).filter(is_stuck).map(|at| view.asset_name(at)).collect();
+    (!names.is_empty()).then(|| names.join(" and "))
+}
+
+/// Adds when the call will work, or what must happen first. `ticket` is that of a claim.
 fn explained(error: BackstopError, found: &PoolView, ticket: Option<&Ticket>) -> anyhow::Error {
     let (status, standing) = (PoolStatus::of(found), &found.standing);
-    let clock = match ticket.is_some() && !found.stored.is_closed {
-        true => ". A refresh stops your request's clock meanwhile",
-        false => "",
-    };
     let pin = match found.pool.flag == found.stored.flag {
         true => "",
         false => ". Send a refresh now, so that the flag records today's figures",
     };
+    let amount = |units| Amount::coins(found.view().market(), units);
     let detail = match (error, &status.flag, ticket) {
+        (BackstopError::Flagged | BackstopError::Shortfall, _, Some(ticket)) => {
+            let quote = ticket.quote(&found.pool, standing);
+            let stuck = stuck(found).map(|it| format!(" with {it} at zero")).unwrap_or_default();
+            let [coins, withheld] = [quote.coins, quote.withheld].map(amount);
+            let way = match quote.coins {
+                0 => "A claim would pay nothing".into(),
+                _ => format!("A claim pays {coins}, and gives up {withheld} for good"),
+            };
+            let lapse = date(ticket.lapses_at(&found.pool, standing.now));
+            format!(
+                "The whole shortfall is {}{stuck}. {way}. Your request lapses at {lapse}",
+                status.feared_shortfall
+            )
+        }
+        (BackstopError::BelowMinimum, _, Some(ticket)) => {
+            format!("A claim pays {} now", amount(ticket.quote(&found.pool, standing).coins))
+        }
         (BackstopError::Flagged | BackstopError::DelayRunning, Some(flag), _) => {
             format!(
                 "Anyone can cover it from {} until {}{pin}",
@@ -165,13 +201,12 @@ fn explained(error: BackstopError, found: &PoolView, ticket: Option<&Ticket>) ->
             )
         }
         (BackstopError::Shortfall, ..) if status.material => {
-            format!("It is {}, and anyone can flag it{clock}", status.shortfall)
+            format!("It is {}, and anyone can flag it", status.shortfall)
         }
-        (BackstopError::Shortfall, ..) if standing.feared_shortfall > standing.shortfall => {
-            format!("For claims a holding without a price counts as zero, so its price must come back{clock}")
-        }
-        (BackstopError::Shortfall, ..) => {
-            format!("It is small, but the supply has grown fast. Refresh the pool once a day until claims open{clock}")
+        (BackstopError::Shortfall | BackstopError::NotMeasured, ..)
+            if let Some(names) = stuck(found) =>
+        {
+            format!("That is because of {names}")
         }
         (BackstopError::NoShortfall, ..) => format!(
             "It is {}, and the trigger is {}% of the supply",

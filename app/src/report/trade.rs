@@ -8,7 +8,7 @@ use pamm_client::{
 };
 use serde::Serialize;
 
-use super::{admin_event::AdminEvent, quotient, Amount, Amounts};
+use super::{admin_event::AdminEvent, quotient, Amount, Amounts, PoolEntry};
 
 #[derive(Clone, Serialize)]
 pub struct PastTrade {
@@ -40,6 +40,8 @@ pub struct Gap {
 pub struct Past {
     pub trades: Vec<PastTrade>,
     pub events: Vec<AdminEvent>,
+    /// Only from the index.
+    pub backstop: Vec<PoolEntry>,
     pub gaps: Vec<Gap>,
     pub unreadable: Vec<String>,
 }
@@ -142,6 +144,7 @@ impl Past {
             trades: records.iter().filter_map(|record| PastTrade::of(view, record)).collect(),
             events: records.iter().filter_map(|record| AdminEvent::of(view, record)).collect(),
             gaps: gaps.iter().map(gap).collect(),
+            backstop: vec![],
             unreadable: vec![],
         }
     }

@@ -53,6 +53,19 @@ pub struct Account {
     account: String,
 }
 
+/// From the answer that the visitor saw. It binds, and not that of a newer one.
+#[derive(Deserialize)]
+pub(super) struct Shown {
+    minimum_out: Option<String>,
+}
+
+impl Shown {
+    pub(super) fn minimum(&self) -> Answer<Option<u64>> {
+        let units = self.minimum_out.as_ref().map(|units| units.parse()).transpose();
+        units.map_err(|_| Failure::bad_request("A minimum is a string of base units"))
+    }
+}
+
 impl Account {
     pub fn address(&self) -> Answer<Pubkey> {
         parse(&self.account, "an address")
@@ -266,7 +279,7 @@ async fn send(State(site): Shared, body: Body<Signed>) -> Answer<Json<Value>> {
     let Json(Signed { transaction }) = body?;
     site.answer(move |site| {
         let view = site.view()?;
-        let transaction = relay::admit(view.id(), site.pool_id(&view), &transaction)
+        let transaction = relay::admit(view.id(), &site.pools(&view)?, &transaction)
             .map_err(Failure::bad_request)?;
         // A trade that would fail is not sent, which saves the visitor its fee.
         Sender::new(&site.rpc).simulate(&transaction)?;

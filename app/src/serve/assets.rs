@@ -30,6 +30,7 @@ pub fn routes() -> Router<Arc<Site>> {
         "panels.js",
         "review.js",
         "send.js",
+        "stakes.js",
         "staking.js",
         "throwaway.js",
         "trade.js",

@@ -13,8 +13,8 @@ use serde::Deserialize;
 use serde_json::{json, Value};
 
 use super::{
-    api::{Account, Body, Params, Shared},
-    failure::{Answer, Failure},
+    api::{Account, Body, Params, Shared, Shown},
+    failure::Answer,
     site::Site,
 };
 use crate::report::{
@@ -41,14 +41,13 @@ struct CollectBody {
     account: Account,
     iou: String,
     asset: String,
-    /// From the answer that the visitor saw. It binds, and not that of a newer one.
-    minimum_out: Option<String>,
+    #[serde(flatten)]
+    shown: Shown,
 }
 
 async fn transaction(State(site): Shared, body: Body<CollectBody>) -> Answer<Json<Value>> {
-    let Json(CollectBody { account, iou, asset, minimum_out }) = body?;
-    let seen = minimum_out.map(|units| units.parse::<u64>()).transpose();
-    let seen = seen.map_err(|_| Failure::bad_request("A minimum is a string of base units"))?;
+    let Json(CollectBody { account, iou, asset, shown }) = body?;
+    let seen = shown.minimum()?;
     site.answer(move |site| {
         let view = &*site.fresh_view()?;
         let wallet = &site.rpc.wallet(view, account.address()?)?;

@@ -12,7 +12,7 @@ use super::{
     failure::Answer,
     site::Site,
 };
-use crate::report::Past;
+use crate::report::{Past, PoolEntry};
 
 const OWN_TRADES: usize = 20;
 
@@ -29,12 +29,16 @@ async fn series(State(site): Shared, span: Params<Span>) -> Answer<Json<Value>> 
     let seconds = span?.days.map_or(i64::MAX, |days| i64::from(days) * 86_400);
     site.answer(move |site| {
         let view = site.view()?;
-        let (index, now) = (site.indexer.index(&view), view.snapshot().now);
-        let (width, points) = index.series(now.saturating_sub(seconds), now)?;
+        let index = site.indexer.index(&view, &site.pool_heads(&view)?);
+        let (now, since) = (view.snapshot().now, view.snapshot().now.saturating_sub(seconds));
+        let (width, points) = index.series(since, now)?;
+        let losses = index.losses(since)?;
+        let losses = losses.iter().map(|it| PoolEntry::of(&view, it));
+        let covers: Vec<_> = losses.filter(|it| it.action == "cover").collect();
         let points: Vec<_> =
             points.iter().map(|it| (it.time, it.ratio, it.price, it.supply.to_string())).collect();
         let gaps = Past::indexed(&view, &[], &index.gaps(view.market().sequence)?).gaps;
-        Ok(json!({ "width": width, "points": points, "gaps": gaps }))
+        Ok(json!({ "width": width, "points": points, "covers": covers, "gaps": gaps }))
     })
     .await
 }
@@ -44,7 +48,7 @@ async fn history(State(site): Shared, account: Params<Account>) -> Answer<Json<P
     (filter.wallet, filter.kind) = (Some(account?.address()?), Some(Kind::Trade));
     site.answer(move |site| {
         let view = site.view()?;
-        let index = site.indexer.index(&view);
+        let index = site.indexer.index(&view, &[]);
         let (records, _) = index.page(&filter, OWN_TRADES)?;
         Ok(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?))
     })

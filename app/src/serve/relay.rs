@@ -1,4 +1,4 @@
-//! Which transactions the server passes on: one trade on its market or calls to its pool, and what
+//! Which transactions the server passes on: one trade on its market or calls to its pools, and what
 //! those need.
 
 use anchor_lang::{pubkey, system_program, Discriminator};
@@ -23,7 +23,7 @@ const COMPANIONS: [Pubkey; 2] = [
     pubkey!("L2TExMFKdjpN9kozasaurPirfHy9P8sbXoAN1qA3S95"),
 ];
 
-pub fn admit(id: MarketId, pool: PoolId, base64: &str) -> Result<VersionedTransaction> {
+pub fn admit(id: MarketId, pools: &[PoolId], base64: &str) -> Result<VersionedTransaction> {
     let bytes = BASE64_STANDARD.decode(base64).ok();
     let transaction =
         bytes.and_then(|bytes| bincode::deserialize::<VersionedTransaction>(&bytes).ok());
@@ -53,9 +53,9 @@ pub fn admit(id: MarketId, pool: PoolId, base64: &str) -> Result<VersionedTransa
                 TRADES.iter().any(|trade| data.starts_with(trade)) && names(1, id.address)
             }
             // Every call to a pool names it second.
-            _ if program == pool.program => {
+            _ if pools.iter().any(|pool| pool.program == program) => {
                 stakes += 1;
-                names(1, pool.address)
+                pools.iter().any(|pool| names(1, pool.address))
             }
             // Create a token account of the trade; transfer to, sync and close the wrapped SOL.
             (associated_token::ID, [1]) => {
@@ -69,9 +69,9 @@ pub fn admit(id: MarketId, pool: PoolId, base64: &str) -> Result<VersionedTransa
         };
         ensure!(allowed, "This server relays only trades on its own market");
     }
-    // A request that replaces another is two calls.
+    // A request that replaces another and is claimed at once is three calls.
     ensure!(
-        matches!((trades, stakes), (1, 0) | (0, 1..=2)),
+        matches!((trades, stakes), (1, 0) | (0, 1..=3)),
         "This server relays only trades on its own market, one at a time"
     );
     ensure!(

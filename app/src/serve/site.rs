@@ -21,7 +21,7 @@ use super::{
     curve,
     exposure::Exposure,
     failure::{Answer, Failure},
-    indexer::Indexer,
+    indexer::{Indexer, PoolHead},
     limiter::Limiter,
 };
 use crate::{
@@ -30,7 +30,7 @@ use crate::{
 };
 
 const FRESH: Duration = Duration::from_secs(1);
-/// The search for a wallet's other accounts is dear, and they seldom change.
+/// A search for accounts is dear, and they seldom change.
 const SEARCHED: Duration = Duration::from_secs(15);
 const RECENT_TRADES: usize = 10;
 const RECENT_TRANSACTIONS: usize = 99;
@@ -48,6 +48,9 @@ pub struct Site {
     overview: Cache<(i64, u64), Answer<Value>>,
     wallets: Cache<Pubkey, Answer<Wallet>>,
     others: Cache<Pubkey, Vec<Pocket>>,
+    /// By the treasury, so that a new one is found at once.
+    pools: Cache<Pubkey, Answer<Vec<PoolId>>>,
+    heads: Cache<(), Answer<Vec<PoolHead>>>,
     archive: Mutex<Archive>,
     trades: Cache<(), Answer<Past>>,
 }
@@ -80,6 +83,8 @@ impl Site {
             overview: Cache::new(FRESH),
             wallets: Cache::new(FRESH),
             others: Cache::new(SEARCHED),
+            pools: Cache::new(SEARCHED),
+            heads: Cache::new(FRESH),
             archive: Mutex::default(),
             trades: Cache::new(2 * FRESH),
         })
@@ -155,13 +160,21 @@ impl Site {
         self.wallets.get(owner, || Ok(self.rpc.wallet(view, owner)?))
     }
 
-    /// Where the market's pool is, if its treasury is one.
-    pub(super) fn pool_id(&self, view: &MarketView) -> PoolId {
-        view.treasury_pool(self.backstop)
+    /// Where the market's pools are.
+    pub(super) fn pools(&self, view: &MarketView) -> Answer<Vec<PoolId>> {
+        let search = || Ok(self.rpc.pools(view, self.backstop)?.ids);
+        self.pools.get(view.market().settings.treasury, search)
+    }
+
+    pub(super) fn pool_heads(&self, view: &MarketView) -> Answer<Vec<PoolHead>> {
+        self.heads.get((), || {
+            let pools = self.rpc.stored_pools(&self.pools(view)?)?;
+            Ok(pools.into_iter().map(|(id, pool)| (id, pool.sequence)).collect())
+        })
     }
 
     pub(super) fn pool(&self, view: &MarketView) -> Answer<Option<PoolView>> {
-        Ok(self.rpc.pool(view, self.pool_id(view))?)
+        Ok(self.rpc.pool(view, view.treasury_pool(self.backstop))?)
     }
 
     /// None if the provider refuses the search.

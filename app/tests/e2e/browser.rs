@@ -57,7 +57,7 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     let quoted = units(&net.json("quote redeem 9000 -a USDC")["amounts_out"]["USDC"]);
     page.type_over("#amount", "9000");
     page.sees("#problem", "below par: it pays");
-    page.sees("#ratios-title", "lowest 0.8749");
+    page.sees("#ratios-title", "lowest seen 0.8749");
     page.look("below-par");
     order(&page, "redeem", "9000", "below par");
     page.eval("testWallet.answer(true)");
@@ -247,6 +247,29 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
     sign("#do-request", "They stay at risk", "You are leaving with 20,000");
     net.run("localnet warp 14d");
     sign("#do-claim", "Claim 20000 bUSD", "0 bUSD of cover. With it, the reserve ratio is 1.0000");
+
+    sign("#do-stake", "You can lose all of it", "You hold 20,000 shares");
+    for line in
+        ["price post bond 0.95", "backstop flag -y", "localnet warp 1d", "backstop cover -y"]
+    {
+        net.run(&format!("{line} -m busd"));
+    }
+    page.sees("#cover", "to repair the reserve. That cost you 5,000 bUSD");
+    page.sees("#ratios-title", "lowest seen 0.9500");
+    net.write(
+        "m.toml",
+        project_file("migrations/backstop.toml").replace("0.5%", "100%").replace("\"14d\"", "0"),
+    );
+    for line in ["apply m.toml", "localnet warp 2d", "apply m.toml"] {
+        net.run(line);
+    }
+    page.sees("#cover", "This pool no longer gets the market's income. It bears no loss");
+    sign("#do-request", "They stay in the pool", "You are leaving with 15,000");
+    net.run("localnet warp 14d");
+    sign("#do-claim", "Claim 15000 bUSD", "Savings are never burned");
+    page.type_over("#stake-amount", "70");
+    sign("#do-stake", "Save 70 bUSD", "70 bUSD is saved");
+    sign("#do-request", "Claim 70 bUSD", "taken out 70 bUSD");
 
     page.had_no_errors();
 }

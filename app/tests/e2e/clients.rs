@@ -48,7 +48,7 @@ fn blinks_and_solana_actions_accept_every_action_and_show_the_price_first() {
 
     let exit = "Exit with these tokens";
     assert_eq!(labels[..6], [&["Mint"; 2][..], &["Redeem below par"; 4]].concat());
-    assert_eq!(labels[6..], [exit, exit]);
+    assert_eq!(labels[6..], [exit; 3]);
 }
 
 #[test]

@@ -112,3 +112,23 @@ fn the_session_in_the_page_on_ious_makes_the_holder_whole() {
 
     says(&ran[ran.len() - 1].stdout, "Received   749.624999 USDC");
 }
+
+#[test]
+fn the_sessions_in_the_page_on_the_backstop_end_in_their_claims() {
+    let (net, page) = (Localnet::start(), project_file("docs/backstop.md"));
+    fs::create_dir(net.path("migrations")).unwrap();
+    for (block, name, market, end) in
+        [(1, "backstop", "busd", "Claim 5000 bUSD."), (3, "savings", "susd", "Claim 10045 sUSD.")]
+    {
+        let file = format!("migrations/{name}.toml");
+        net.write(&file, project_file(&file));
+        let lines = page.split("```").nth(block).unwrap().lines();
+        let lines = lines.filter_map(|line| line.strip_prefix("pamm ")?.split('#').next());
+        let run = |line: &str| match line.starts_with("apply") {
+            true => net.run(line),
+            false => net.run(&format!("{line} -m {market}")),
+        };
+
+        says(lines.map(run).collect::<Vec<_>>().pop().unwrap().stderr, end);
+    }
+}

@@ -1,7 +1,7 @@
 //! Collecting an IOU into a wallet.
 
 use anchor_lang::solana_program::instruction::Instruction;
-use pamm::pricing::Request;
+use pamm::{errors::PammError, pricing::Request};
 use pamm_curve::Decimal;
 
 use crate::{Cause, HeldIou, MarketView, Order, Wallet};
@@ -40,6 +40,11 @@ impl Payout {
             .trade;
         if let Some(why) = wallet.receiver(&view.market().assets[index].mint)?.blocked {
             return Err(Cause::Receiver { asset: index, why });
+        }
+        // A transfer fee may be lowered again, and a collection is for good.
+        let (leg, fee) = (trade.legs[index], view.snapshot().vaults[index].transfer_fee);
+        if leg.sent.0 > 0 && leg.delivered.0 == 0 && fee.is_heavy(leg.sent) {
+            return Err(Cause::Program { error: PammError::ZeroResult, asset: Some(index) });
         }
         let order = Order::of(Request::Redeem { asset, coins: 0 }, trade, slippage)?;
         Ok(Self {

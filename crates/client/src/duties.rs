@@ -11,7 +11,8 @@ const DAY: i64 = 86_400;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Duty {
-    /// Apply the pending change with this id.
+    /// Apply the pending change with this id. If it moves the treasury, the old one gets its income
+    /// first, and its pool is released if it can be.
     ApplyChange(u64),
     /// Harvest.
     Harvest,
@@ -36,22 +37,21 @@ impl Duty {
             .iter()
             .filter(|it| it.is_ready(now) && !it.change().is_ok_and(is_early));
         let ready = ready.map(|it| Self::ApplyChange(it.id));
-        let harvests = market.income.max_yield > 0
-            && now.saturating_sub(market.income.harvested_at) >= DAY
-            && view.is_worth_harvesting();
-        ready.chain(harvests.then_some(Self::Harvest)).chain(pool.and_then(Self::of_pool)).collect()
+        let of_pool = pool.and_then(Self::of_pool);
+        // A cover counts the accrued fees in, and only a harvest moves them into the reserve.
+        let harvests = of_pool == Some(Self::Cover) && view.would_repair()
+            || now.saturating_sub(market.income.harvested_at) >= DAY && view.has_income();
+        ready.chain(harvests.then_some(Self::Harvest)).chain(of_pool).collect()
     }
 
     fn of_pool(PoolView { pool, stored, standing, .. }: &PoolView) -> Option<Self> {
-        // A flag that has gone or moved much, or claims that have closed or opened, must be stored.
+        // A flag that has gone or moved much, or a pool that is the treasury again, must be stored.
         // So must a supply that a flash mint has left too high, or the next would build on it.
-        let has_news = pool.is_closed != stored.is_closed
+        let has_news = pool.released_at != stored.released_at
             || pool.steady_supply < stored.steady_supply / 10 * 9
             || match (pool.flag, stored.flag) {
                 (Some(new), Some(old)) => {
-                    new.lapses_at > old.lapses_at
-                        || new.supply < old.supply / 10 * 9
-                        || new.shortfall < old.shortfall / 10 * 9
+                    new.supply < old.supply / 10 * 9 || new.shortfall < old.shortfall / 10 * 9
                 }
                 (new, old) => new != old,
             };
@@ -85,22 +85,18 @@ impl Duty {
                     }
                     None => None,
                 };
-                vec![view.id().apply_change(
+                let apply = view.id().apply_change(
                     signer,
                     id,
                     &change,
                     program.unwrap_or(TokenProgram::Token),
-                )]
+                );
+                let moves = view.moves_treasury(&change);
+                let harvest = (moves && view.has_income()).then(|| view.harvesting(signer, None));
+                let release = pool.filter(|_| moves).map(|it| it.refresh(signer));
+                harvest.into_iter().flatten().chain([apply]).chain(release).collect()
             }
-            Self::Harvest => {
-                let (treasury, coin) = (&market.settings.treasury, &market.coin_mint);
-                let account = create_token_account(&signer, treasury, coin, market.program());
-                // A pool's week of paying out starts when it sees the coins.
-                [account, view.harvest(signer)]
-                    .into_iter()
-                    .chain(pool.map(|it| it.refresh(signer)))
-                    .collect()
-            }
+            Self::Harvest => view.harvesting(signer, pool),
             Self::Cover => vec![found()?.cover(signer)],
             Self::Flag => vec![found()?.flag(signer)],
             Self::Refresh => vec![found()?.refresh(signer)],
@@ -109,12 +105,35 @@ impl Duty {
 }
 
 impl MarketView {
+    /// A harvest, with the treasury's account. A `pool`'s week of paying out starts when it sees the coins.
+    pub fn harvesting(&self, signer: Pubkey, pool: Option<&PoolView>) -> Vec<Instruction> {
+        let market = self.market();
+        let (treasury, coin) = (&market.settings.treasury, &market.coin_mint);
+        let account = create_token_account(&signer, treasury, coin, market.program());
+        let refresh = pool.map(|it| it.refresh(signer));
+        [account, self.harvest(signer)].into_iter().chain(refresh).collect()
+    }
+
+    /// Whether the change names another treasury.
+    pub fn moves_treasury(&self, change: &Change) -> bool {
+        let treasury = self.market().settings.treasury;
+        matches!(change, Change::Settings { settings } if settings.treasury != treasury)
+    }
+
+    /// Whether harvests are on, and one would do anything.
+    pub fn has_income(&self) -> bool {
+        self.market().income.max_yield > 0 && self.is_worth_harvesting()
+    }
+
+    /// Whether a harvest would move fees into a reserve that is short.
+    pub(crate) fn would_repair(&self) -> bool {
+        self.quote_harvest().is_ok_and(|it| it.to_reserve.iter().any(|fees| fees.0 > 0))
+    }
+
     /// Whether a harvest would do anything. An empty one still lets the allowance follow a supply
     /// that has grown.
     pub fn is_worth_harvesting(&self) -> bool {
         let has_grown = self.market().income.lowest_supply < self.snapshot().supply.0 / 100 * 99;
-        self.quote_harvest().is_ok_and(|it| {
-            has_grown || it.coins.0 > 0 || it.to_reserve.iter().any(|fees| fees.0 > 0)
-        })
+        self.would_repair() || self.quote_harvest().is_ok_and(|it| has_grown || it.coins.0 > 0)
     }
 }

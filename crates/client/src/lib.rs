@@ -67,7 +67,7 @@ pub use cautions::Caution;
 pub use collecting::Payout;
 pub use duties::Duty;
 pub use error::{Error, Result};
-pub use events::{action_name, events_in_logs, trade_price, Event};
+pub use events::{action_name, events_in_logs, trade_price, Event, PoolEvent};
 pub use intent::{Size, TradeIntent};
 pub use iou::{HeldIou, IouTerms};
 pub use limits::Limit;
@@ -85,15 +85,15 @@ pub use sizes::TradeType;
 pub use solana_account::Account;
 pub use solana_signature::Signature;
 pub use source::AccountSource;
-pub use staking::{PoolEffect, PoolIntent, PoolRefusal, Staker};
+pub use staking::{PoolEffect, PoolIntent, PoolOrder, PoolRefusal, Staker};
 pub use text::{label, printable, to_label, trade_name};
 pub use view::{next_step, MarketView};
 pub use wallet::{Holdings, Wallet};
 #[cfg(feature = "rpc")]
 pub use {
     net::{
-        Archive, Commitment, Content, Entry, Gap, History, Page, PriorityFee, Progress, Record,
-        RecoveredTrade, Rpc, Sender, Status,
+        Archive, Commitment, Content, Entry, Gap, History, Page, PoolRecord, Pools, PriorityFee,
+        Progress, Record, RecoveredTrade, Rpc, Sender, Status,
     },
     solana_keypair::Keypair,
     solana_signer::Signer,

@@ -168,7 +168,8 @@ impl PoolView {
         [pool, vault]: [Option<&Account>; 2],
     ) -> Option<Self> {
         let stored = id.parse::<Pool>(pool).filter(|pool| pool.market == view.id().address)?;
-        let (mut pool, standing) = (stored.clone(), Standing::of(view.market(), &view.inputs));
+        let mut pool = stored.clone();
+        let standing = Standing::for_pool(&id.address, view.market(), &view.inputs);
         pool.refresh(&standing, TokenAccount::parse(&vault?.data)?.balance.0).ok()?;
         Some(Self { id, pool, stored, standing, view: view.clone() })
     }
@@ -180,12 +181,48 @@ impl PoolView {
 
     /// Whether it is the market's treasury.
     pub fn is_treasury(&self) -> bool {
-        self.view.market().settings.treasury == self.id.address
+        self.standing.is_treasury
+    }
+
+    /// When a pending change is ready that would give its income to another treasury.
+    pub fn replaced_at(&self) -> Option<i64> {
+        let live =
+            self.view.market().queued().iter().filter(|it| !it.has_expired(self.standing.now));
+        let mut moves = live.filter(|it| it.change().is_ok_and(|it| self.view.moves_treasury(&it)));
+        moves.next().filter(|_| self.is_treasury()).map(|it| it.ready_at)
     }
 
     /// When its flag can be covered, if one stands.
     pub fn cover_from(&self) -> Option<i64> {
         Some(self.pool.flag?.raised_at + self.pool.delay(&self.standing))
+    }
+
+    /// The coins that it can burn.
+    pub fn capital(&self) -> u64 {
+        if self.pool.covers() {
+            self.pool.staked + self.pool.vesting
+        } else {
+            0
+        }
+    }
+
+    /// These shares' part of the income that is still to arrive.
+    pub fn vesting_for(&self, shares: u64) -> u64 {
+        Pool { staked: self.pool.vesting, ..self.pool.clone() }.worth(shares)
+    }
+
+    /// The share by which the stakes would grow in a year, at the pace at which income reaches them now.
+    /// 0 while a shortfall may burn that income.
+    pub fn yearly_rate(&self) -> f64 {
+        let Pool { vesting, vesting_seconds, staked, .. } = self.pool;
+        match self.pool.is_vesting(&self.standing)
+            && !self.pool.is_closed
+            && vesting_seconds > 0
+            && staked > 0
+        {
+            true => vesting as f64 / staked as f64 * 365.0 * 86_400.0 / f64::from(vesting_seconds),
+            false => 0.0,
+        }
     }
 
     /// Stakes from the staker's associated account, into another.
@@ -209,7 +246,7 @@ impl PoolView {
         ]
     }
 
-    /// Pays the staker's ticket into their associated account.
+    /// Pays the staker's ticket into their associated account. A minimum of 0 accepts no loss.
     pub fn claim(&self, staker: Pubkey, min_coins: u64) -> Vec<Instruction> {
         let accounts::Observe { pool, market, coin_mint, vault, .. } = self.observe(staker);
         let named = accounts::Claim {

@@ -1,7 +1,7 @@
 //! From what a person wants of a pool to its instructions.
 
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use backstop::{BackstopError, Ticket};
+use backstop::{BackstopError, Claimed, Ticket};
 use pamm::token::TokenAccount;
 
 use crate::{token_account, AccountSource, PoolView, Result};
@@ -14,14 +14,17 @@ pub enum PoolIntent {
     Stake {
         coins: u64,
     },
-    /// Replaces an earlier request. `None` is all of their shares.
+    /// Replaces an earlier request. `None` is all of their shares. Without a cooldown it also claims.
     Request {
         shares: Option<u64>,
     },
     Cancel,
-    Claim,
+    Claim {
+        accepts_loss: bool,
+    },
     Refresh,
     Flag,
+    /// Also moves accrued fees into the reserve, since the shortfall counts them in.
     Cover,
 }
 
@@ -32,10 +35,22 @@ pub enum PoolEffect {
     Stakes { coins: u64, shares: u64 },
     Requests { shares: u64, ready_at: i64 },
     Cancels { shares: u64 },
-    Claims { coins: u64 },
+    Claims { coins: u64, withheld: u64 },
     Refreshes,
     Flags { shortfall: u64, cover_from: i64 },
     Covers { coins: u64 },
+}
+
+/// A [`PoolIntent`] that is ready to sign.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PoolOrder {
+    /// What it would do now.
+    pub effect: PoolEffect,
+    /// The least shares of a stake, or coins of a claim, that its instructions accept.
+    pub minimum: Option<u64>,
+    /// One transaction.
+    pub instructions: Vec<Instruction>,
 }
 
 /// Why it would not.
@@ -53,6 +68,8 @@ pub enum PoolRefusal {
     AlreadyRequested {
         ready_at: i64,
     },
+    /// An earlier request can be claimed now, and another would lock it up again.
+    ClaimFirst,
     NoRequest,
 }
 
@@ -82,64 +99,103 @@ impl PoolView {
         })
     }
 
-    /// What the intent would do, and its instructions, whose minimum allows for 0.1% less.
+    /// Prepares an intent. `shown` is the minimum of an earlier order that a person has read, and binds.
+    /// Without it, what can move with time or prices may fall by 0.1%.
     pub fn prepare(
         &self,
         intent: PoolIntent,
         staker: &Staker,
-    ) -> std::result::Result<(PoolEffect, Vec<Instruction>), PoolRefusal> {
+        shown: Option<u64>,
+    ) -> std::result::Result<PoolOrder, PoolRefusal> {
         let (Self { id, standing, .. }, mut pool, signer) = (self, self.pool.clone(), staker.owner);
-        let (ticket, least) = (staker.ticket.as_ref(), |amount: u64| amount - amount / 1_000);
-        Ok(match intent {
+        let ticket = || staker.ticket.as_ref().ok_or(PoolRefusal::NoRequest);
+        let order = |effect, instructions| Ok(PoolOrder { effect, minimum: None, instructions });
+        match intent {
             PoolIntent::Stake { coins } if coins > staker.coins => {
-                return Err(PoolRefusal::TooFewCoins { held: staker.coins })
+                Err(PoolRefusal::TooFewCoins { held: staker.coins })
             }
             PoolIntent::Stake { coins } => {
                 let (shares, cost) = pool.stake(standing, coins)?;
-                (
-                    PoolEffect::Stakes { coins: cost, shares },
-                    self.stake(signer, coins, least(shares)),
-                )
-            }
-            PoolIntent::Request { shares } => {
-                let held = staker.shares.saturating_add(ticket.map_or(0, |it| it.shares));
-                let shares = shares.unwrap_or(held);
-                let stands = |it: &&Ticket| {
-                    it.shares == shares && standing.now <= it.lapses_at(&pool, standing.now)
-                };
-                if shares > held {
-                    return Err(PoolRefusal::TooFewShares { held });
-                } else if let Some(&Ticket { ready_at, .. }) = ticket.filter(stands) {
-                    return Err(PoolRefusal::AlreadyRequested { ready_at });
+                let least = shown.unwrap_or(nearly(shares));
+                if shares < least {
+                    return Err(BackstopError::BelowMinimum.into());
                 }
-                let ready_at =
-                    Ticket::new((id.address, &pool), signer, shares, standing.now)?.ready_at;
-                let earlier = ticket.iter().flat_map(|_| id.cancel(signer));
-                (
-                    PoolEffect::Requests { shares, ready_at },
-                    earlier.chain([id.request(signer, shares)]).collect(),
-                )
+                Ok(PoolOrder {
+                    effect: PoolEffect::Stakes { coins: cost, shares },
+                    minimum: Some(least),
+                    instructions: self.stake(signer, coins, least),
+                })
             }
-            PoolIntent::Cancel => (
-                PoolEffect::Cancels { shares: ticket.ok_or(PoolRefusal::NoRequest)?.shares },
-                id.cancel(signer),
-            ),
-            PoolIntent::Claim => {
-                let coins = ticket.ok_or(PoolRefusal::NoRequest)?.claim(&mut pool, standing)?;
-                (PoolEffect::Claims { coins }, self.claim(signer, least(coins)))
+            PoolIntent::Request { shares } => self.requesting(shares, staker, shown),
+            PoolIntent::Cancel => {
+                order(PoolEffect::Cancels { shares: ticket()?.shares }, id.cancel(signer))
             }
-            PoolIntent::Refresh => (PoolEffect::Refreshes, vec![self.refresh(signer)]),
+            PoolIntent::Claim { accepts_loss } => self.claiming(ticket()?, accepts_loss, shown),
+            PoolIntent::Refresh => order(PoolEffect::Refreshes, vec![self.refresh(signer)]),
             PoolIntent::Flag => {
                 let flag = pool.raise_flag(standing)?;
-                let cover_from = flag.raised_at + pool.delay(standing);
-                (
-                    PoolEffect::Flags { shortfall: flag.shortfall, cover_from },
-                    vec![self.flag(signer)],
-                )
+                let (shortfall, cover_from) =
+                    (flag.shortfall, flag.raised_at + pool.delay(standing));
+                order(PoolEffect::Flags { shortfall, cover_from }, vec![self.flag(signer)])
             }
             PoolIntent::Cover => {
-                (PoolEffect::Covers { coins: pool.cover(standing)? }, vec![self.cover(signer)])
+                let view = self.view();
+                let repair = view.would_repair().then(|| view.harvesting(signer, None));
+                let calls = repair.into_iter().flatten().chain([self.cover(signer)]);
+                order(PoolEffect::Covers { coins: pool.cover(standing)? }, calls.collect())
             }
+        }
+    }
+
+    fn requesting(
+        &self,
+        shares: Option<u64>,
+        staker: &Staker,
+        shown: Option<u64>,
+    ) -> std::result::Result<PoolOrder, PoolRefusal> {
+        let (Self { id, pool, .. }, now, signer) = (self, self.standing.now, staker.owner);
+        let held = staker.shares.saturating_add(staker.ticket.as_ref().map_or(0, |it| it.shares));
+        let (shares, is_instant) = (shares.unwrap_or(held), pool.terms.cooldown == 0);
+        match staker.ticket.as_ref().filter(|it| now <= it.lapses_at(pool, now) && !is_instant) {
+            _ if shares > held || held == 0 => return Err(PoolRefusal::TooFewShares { held }),
+            Some(it) if it.ready_at <= now => return Err(PoolRefusal::ClaimFirst),
+            Some(it) if it.shares == shares => {
+                return Err(PoolRefusal::AlreadyRequested { ready_at: it.ready_at })
+            }
+            _ => {}
+        }
+        let ticket = Ticket::new((id.address, pool), signer, shares, now)?;
+        let earlier = staker.ticket.iter().flat_map(|_| id.cancel(signer));
+        let instructions: Vec<_> = earlier.chain([id.request(signer, shares)]).collect();
+        if is_instant {
+            let claim = self.claiming(&ticket, false, shown)?;
+            return Ok(PoolOrder {
+                instructions: [instructions, claim.instructions].concat(),
+                ..claim
+            });
+        }
+        let effect = PoolEffect::Requests { shares, ready_at: ticket.ready_at };
+        Ok(PoolOrder { effect, minimum: None, instructions })
+    }
+
+    fn claiming(
+        &self,
+        ticket: &Ticket,
+        accepts_loss: bool,
+        shown: Option<u64>,
+    ) -> std::result::Result<PoolOrder, PoolRefusal> {
+        let Claimed { coins, withheld, .. } = ticket.quote(&self.pool, &self.standing);
+        let least = match shown {
+            Some(shown) => shown,
+            None if withheld == 0 => coins,
+            None if accepts_loss => nearly(coins),
+            None => 0,
+        };
+        ticket.claim_at_least(&mut self.pool.clone(), &self.standing, least)?;
+        Ok(PoolOrder {
+            effect: PoolEffect::Claims { coins, withheld },
+            minimum: Some(least),
+            instructions: self.claim(ticket.staker, least),
         })
     }
 
@@ -178,6 +234,10 @@ impl PoolView {
             refresh.into_iter().chain(calls).collect(),
         ))
     }
+}
+
+fn nearly(amount: u64) -> u64 {
+    amount - amount / 1_000
 }
 
 impl From<BackstopError> for PoolRefusal {

@@ -5,6 +5,7 @@ use std::{
     io::{self, Write},
 };
 
+use backstop::events::PoolAction;
 use chrono::{DateTime, SecondsFormat};
 use pamm::{
     events::{Action, TradeKind, Traded},
@@ -12,7 +13,8 @@ use pamm::{
     token::MintFacts,
 };
 use pamm_client::{
-    action_name, label, trade_price, Content, Event, MarketView, Pubkey, Record, Rpc,
+    action_name, label, trade_price, Content, Event, MarketView, PoolEvent, PoolRecord, Pubkey,
+    Record, Rpc, Signature,
 };
 use pamm_text::{as_text, Units};
 
@@ -42,6 +44,7 @@ pub type Wording<'a> = dyn Fn(&Record) -> Option<(&'static str, String)> + 'a;
 /// its fees. They are raw, so that last year's export does not change with a token's multiplier.
 pub struct Export<'a> {
     index: &'a Index,
+    coin_mint: Pubkey,
     coin_decimals: u8,
     columns: Vec<Column>,
     wording: &'a Wording<'a>,
@@ -64,6 +67,13 @@ struct Row {
     reserve_and_supply: Option<(u64, u64)>,
     legs: Vec<Leg>,
     note: Option<String>,
+}
+
+/// Where a row comes from. A pool's has no number of the market's.
+struct Origin {
+    sequence: Option<u64>,
+    time: Option<i64>,
+    signature: Signature,
 }
 
 struct Leg {
@@ -107,7 +117,8 @@ impl<'a> Export<'a> {
             }
             Ok::<_, Error>(())
         })?;
-        Ok(Self { index, coin_decimals: view.market().coin_decimals, columns, wording })
+        let (coin_mint, coin_decimals) = (view.market().coin_mint, view.market().coin_decimals);
+        Ok(Self { index, coin_mint, coin_decimals, columns, wording })
     }
 
     /// Oldest first. With a `limit`, only the newest page of that size.
@@ -118,18 +129,35 @@ impl<'a> Export<'a> {
         output: &mut dyn Write,
     ) -> Result<()> {
         let page = limit.map(|limit| self.index.page(filter, limit)).transpose()?;
+        let mut pools = match limit {
+            Some(limit) => self.index.pool_page(filter, limit)?.0,
+            None => self.index.pool_events(filter)?,
+        };
         let writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(output);
         let mut sheet = Sheet { writer, cell: String::new() };
         let names = self.columns.iter().map(|column| as_text(&column.name));
         let assets = names.flat_map(|name| [name.clone(), format!("{name} fee")]);
         let headings = HEADINGS.map(String::from).into_iter().chain(assets);
         sheet.writer.write_record(headings).map_err(unwritten)?;
-        match page {
-            Some((records, _)) => {
-                records.iter().rev().try_for_each(|it| self.add(it, &mut sheet))?
+        // Within a second, the market's events come before the pools'.
+        let mut add = |record: Option<&Record>| {
+            while let Some(it) = pools.pop_if(|it| record.is_none_or(|next| it.time < next.time)) {
+                let PoolRecord { signature, time, event, .. } = it;
+                self.add(
+                    self.pool_row(&event),
+                    Origin { sequence: None, time, signature },
+                    &mut sheet,
+                )?;
             }
-            None => self.index.export(filter, |record| self.add(&record, &mut sheet))?,
+            record.map_or(Ok(()), |it @ &Record { sequence, time, signature, .. }| {
+                self.add(self.row(it), Origin { sequence, time, signature }, &mut sheet)
+            })
+        };
+        match page {
+            Some((records, _)) => records.iter().rev().try_for_each(|it| add(Some(it)))?,
+            None => self.index.export(filter, |record| add(Some(&record)))?,
         }
+        add(None)?;
         sheet.writer.flush().map_err(Error::Output)
     }
 
@@ -173,6 +201,38 @@ impl<'a> Export<'a> {
         }
     }
 
+    fn pool_row(&self, event: &PoolEvent) -> Row {
+        let units = |units: u64| Units(units.into(), self.coin_decimals);
+        let shares = event.shares().map(|it| format!(", {} shares", units(it))).unwrap_or_default();
+        let loss = match (event.change.action, event.seen) {
+            (PoolAction::Claimed { .. }, Some(seen)) => {
+                format!(", {} withheld", units(seen.from_stakes))
+            }
+            (PoolAction::Covered { .. }, Some(seen)) => {
+                format!(", {} from stakes", units(seen.from_stakes))
+            }
+            (PoolAction::Flagged { shortfall }, _) => {
+                format!(", a shortfall of {}", units(shortfall))
+            }
+            _ => String::new(),
+        };
+        let legs = match event.change.action {
+            PoolAction::Collected { mint, tokens } if mint != self.coin_mint => {
+                vec![Leg { mint, tokens, fee: None }]
+            }
+            _ => vec![],
+        };
+        Row {
+            action: event.name(),
+            wallet: Some(event.change.signer),
+            coins: event.coins(&self.coin_mint),
+            price: None,
+            reserve_and_supply: event.reserve_and_supply(),
+            legs,
+            note: Some(format!("pool {}{shares}{loss}", event.change.pool)),
+        }
+    }
+
     fn deferred(&self, trade: &Traded) -> Option<String> {
         let legs =
             trade.legs.iter().filter(|leg| trade.kind == TradeKind::Exit && leg.is_deferred());
@@ -181,8 +241,8 @@ impl<'a> Export<'a> {
         (!names.is_empty()).then(|| format!("with an IOU for {}", names.join(" and ")))
     }
 
-    fn add(&self, record: &Record, sheet: &mut Sheet) -> Result<()> {
-        let (row, coins) = (self.row(record), |units: u64| Units(units.into(), self.coin_decimals));
+    fn add(&self, row: Row, record: Origin, sheet: &mut Sheet) -> Result<()> {
+        let coins = |units: u64| Units(units.into(), self.coin_decimals);
         let has_no_column = |leg: &&Leg| self.columns.iter().all(|column| column.mint != leg.mint);
         let unplaced = row.legs.iter().filter(has_no_column).map(|Leg { mint, tokens, fee }| {
             let fee = fee.map(|fee| fee.to_string()).unwrap_or_default();

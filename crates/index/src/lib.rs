@@ -7,10 +7,13 @@
 #![warn(missing_docs)]
 
 mod export;
+mod pools;
 mod query;
+mod statement;
 mod store;
 mod sync;
 
 pub use export::{Export, Wording};
 pub use query::{Filter, Point};
+pub use statement::{CoverCost, Statement};
 pub use store::{Error, Index, Kind, Result};

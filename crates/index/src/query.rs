@@ -1,10 +1,12 @@
 //! Lists and charts. Each walks one of SQLite's indexes in order, so none sorts or holds the rest.
 
+use std::collections::BTreeMap;
+
 use anchor_lang::AnchorDeserialize;
-use pamm_client::{Content, Pubkey, Record, Signature};
+use pamm_client::{Content, PoolRecord, Pubkey, Record, Signature};
 use rusqlite::{named_params, OptionalExtension};
 
-use crate::store::{Error, Index, Kind, Result, WIDTHS};
+use crate::store::{quotient, Error, Index, Kind, Result, WIDTHS};
 
 /// A chart takes the finest width that gives no more points than this.
 const MOST_POINTS: i64 = 1_500;
@@ -17,6 +19,8 @@ pub struct Filter {
     pub wallet: Option<Pubkey>,
     /// Only these.
     pub kind: Option<Kind>,
+    /// Only the pools' events, which a `kind` leaves out.
+    pub only_pools: bool,
     /// From this second.
     pub since: Option<i64>,
     /// Up to and with this second.
@@ -25,7 +29,7 @@ pub struct Filter {
     pub before: Option<Signature>,
 }
 
-/// A stretch of time in which the market traded or harvested.
+/// A stretch of time in which the market traded or harvested, or a pool flagged or covered.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Point {
@@ -53,6 +57,51 @@ impl Index {
         Ok((records, has_more))
     }
 
+    /// The pools' events that go with a [`Index::page`] of the same filter, newest first: those of the
+    /// seconds that it spans. With `only_pools`, `limit` counts these, to the end of a second. Also says
+    /// whether there are more.
+    pub fn pool_page(&self, filter: &Filter, limit: usize) -> Result<(Vec<PoolRecord>, bool)> {
+        let (records, has_more) = self.page(filter, limit)?;
+        let oldest = records.last().filter(|_| has_more).map(|it| it.time.unwrap_or(0));
+        let mut records =
+            self.pool_events(&Filter { since: oldest.or(filter.since), ..*filter })?;
+        let last =
+            records.get(limit.saturating_sub(1)).filter(|_| filter.only_pools).map(|it| it.time);
+        let count = records.len();
+        records.retain(|it| last.is_none_or(|last| it.time >= last));
+        let has_more = has_more || records.len() < count;
+        Ok((records, has_more))
+    }
+
+    /// All of the pools' events that pass, newest first.
+    pub(crate) fn pool_events(&self, filter: &Filter) -> Result<Vec<PoolRecord>> {
+        if filter.kind.is_some() {
+            return Ok(vec![]);
+        }
+        let before = filter.before.map(|it| self.time_of(&it)).transpose()?;
+        let until = filter.until.unwrap_or(i64::MAX).min(before.map_or(i64::MAX, |it| it - 1));
+        self.pool_rows(
+            "wallet IS NOT NULL AND wallet = coalesce(?, wallet) AND time BETWEEN ? AND ?
+             ORDER BY time DESC, sequence DESC",
+            (filter.wallet.map(|it| it.to_bytes()), filter.since.unwrap_or(i64::MIN), until),
+        )
+    }
+
+    fn time_of(&self, signature: &Signature) -> Result<i64> {
+        match (
+            self.place_of(signature),
+            self.pool_rows("signature = ?", [signature.as_ref()])?.first(),
+        ) {
+            (Err(Error::UnknownTransaction), Some(record)) => Ok(record.time.unwrap_or(0)),
+            (place, _) => Ok(place?.0),
+        }
+    }
+
+    /// The flags and covers from `since` on, oldest first.
+    pub fn losses(&self, since: i64) -> Result<Vec<PoolRecord>> {
+        self.pool_rows("is_loss AND time >= ? ORDER BY time, sequence", [since])
+    }
+
     /// Oldest first, one at a time.
     pub fn export<E: From<Error>>(
         &self,
@@ -69,6 +118,9 @@ impl Index {
         order: &str,
         mut each: impl FnMut(Record) -> std::result::Result<bool, E>,
     ) -> std::result::Result<(), E> {
+        if filter.only_pools {
+            return Ok(());
+        }
         let (until, sequence) = match filter.before {
             Some(signature) => self.place_of(&signature)?,
             None => (i64::MAX, i64::MAX),
@@ -119,8 +171,9 @@ impl Index {
     }
 
     /// The seconds in a point, and the points from `since` to `now`. The last earlier point leads,
-    /// since its supply and ratio still stood at `since`.
+    /// since its supply still stood at `since`.
     pub fn series(&self, since: i64, now: i64) -> Result<(i64, Vec<Point>)> {
+        let losses = self.losses(i64::MIN)?;
         let connection = self.connection();
         let first: Option<i64> = connection.query_row(
             "SELECT min(start) FROM points WHERE width = ?",
@@ -131,14 +184,31 @@ impl Index {
         let width =
             WIDTHS.into_iter().find(|width| span / width <= MOST_POINTS).unwrap_or(WIDTHS[2]);
         let mut statement = connection.prepare_cached(
-            "SELECT start, ratio, price, supply FROM points WHERE width = ?1 AND start >=
-               coalesce((SELECT max(start) FROM points WHERE width = ?1 AND start <= ?2), ?2)
-             ORDER BY start",
+            "SELECT start, ratio, price, supply, time FROM points JOIN events USING (sequence)
+             WHERE width = ?1 AND start >=
+               coalesce((SELECT max(start) FROM points WHERE width = ?1 AND start <= ?2), ?2)",
         )?;
-        let points = statement.query_map([width, since], |row| {
-            let (time, ratio, price, supply) = row.try_into()?;
-            Ok(Point { time, ratio, price, supply: i64::cast_unsigned(supply) })
+        let rows = statement.query_map([width, since], |row| {
+            let (time, ratio, price, supply, last) = row.try_into()?;
+            Ok((time, (Point { time, ratio, price, supply: i64::cast_unsigned(supply) }, last)))
         })?;
-        Ok((width, points.collect::<rusqlite::Result<_>>()?))
+        // Each point, with the time of its last event.
+        let mut points: BTreeMap<i64, (Point, i64)> = rows.collect::<rusqlite::Result<_>>()?;
+        for PoolRecord { time, event, .. } in losses {
+            let (Some(at), Some(seen), Some((reserve, supply))) =
+                (time, event.seen, event.reserve_and_supply())
+            else {
+                continue;
+            };
+            let (time, ratio) = (at / width * width, quotient(reserve, seen.supply));
+            let (point, last) =
+                points.entry(time).or_insert((Point { time, ratio, price: None, supply }, at));
+            point.ratio = point.ratio.into_iter().chain(ratio).reduce(f64::min);
+            if at >= *last {
+                (point.supply, *last) = (supply, at);
+            }
+        }
+        let start = points.range(..=since).next_back().map_or(i64::MIN, |(time, _)| *time);
+        Ok((width, points.range(start..).map(|(_, (point, _))| *point).collect()))
     }
 }

@@ -96,6 +96,7 @@ impl Index {
             1 => {}
             _ => return Err(Error::Newer),
         }
+        setup.execute_batch(include_str!("pools.sql"))?;
         setup.commit()?;
         Ok(Self { connection: connection.into(), tried: Mutex::default() })
     }
@@ -123,7 +124,7 @@ impl Index {
             is_same_chain &= known.is_none_or(|known| known == record.signature.as_ref());
         }
         if !is_same_chain {
-            batch.execute_batch("DELETE FROM events; DELETE FROM spans; DELETE FROM points")?;
+            batch.execute_batch("DELETE FROM events; DELETE FROM spans; DELETE FROM points; DELETE FROM pool_events")?;
         }
         for (sequence, record) in &numbered {
             add_event(&batch, *sequence, record)?;

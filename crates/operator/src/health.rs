@@ -150,10 +150,12 @@ pub fn problems(view: &MarketView, pool: Option<&PoolView>, min_ratio: Decimal) 
         until
             .filter(|it| it - now <= HOUR)
             .map(|it| Problem::StopEnding { seconds: it.abs_diff(now) }),
-        pool.filter(|it| it.pool.is_short(&it.standing)).map(|it| match it.cover_from() {
-            Some(cover_from) => Problem::Flagged { cover_from },
-            None => Problem::Shortfall { has_cover: it.pool.staked + it.pool.vesting > 0 },
-        }),
+        pool.filter(|it| it.pool.flag.is_some() || it.pool.is_short(&it.standing)).map(
+            |it| match it.cover_from() {
+                Some(cover_from) => Problem::Flagged { cover_from },
+                None => Problem::Shortfall { has_cover: it.capital() > 0 },
+            },
+        ),
     ];
     let assets = (0..market.listed().len()).flat_map(|asset| of_asset(view, asset));
     let changes =

@@ -14,7 +14,7 @@ pub(crate) fn ensure(rule: bool, otherwise: BackstopError) -> Checked<()> {
 #[error_code(offset = 7000)]
 #[derive(PartialEq, Eq, bytemuck::Contiguous)]
 pub enum BackstopError {
-    #[msg("The terms are out of range. Use a maker's share up to 100%, a trigger up to 10%, a delay of 1 hour to 30 days, and a cooldown of 1 hour to 90 days")]
+    #[msg("The terms are out of range. Use a maker's share up to 100%, a trigger up to 10%, a delay of 1 hour to 30 days, and a cooldown of 1 hour to 90 days. For savings, use a trigger of 100% and any cooldown up to 90 days")]
     InvalidTerms,
     #[msg("That is not the pool's market, or not that market's coin. Reload the pool")]
     WrongMarket,
@@ -32,7 +32,9 @@ pub enum BackstopError {
     WipedOut,
     #[msg("A shortfall is flagged. Wait until it is covered or gone")]
     Flagged,
-    #[msg("The reserve has a material shortfall. Wait until it is covered or gone")]
+    #[msg(
+        "The reserve is or may be short by a material amount. Wait until that is covered or gone"
+    )]
     Shortfall,
     #[msg("The reserve has no material shortfall, so there is nothing to flag or cover")]
     NoShortfall,
@@ -50,6 +52,8 @@ pub enum BackstopError {
         "The market is not open, so its authority can change anything at once. Wait until it opens"
     )]
     NotOpen,
-    #[msg("A holding has no usable price, so nobody can tell the shortfall. Wait for one")]
-    Unpriced,
+    #[msg("A holding has no usable price, or a vault is unavailable, so nobody can tell the shortfall. Wait for it, or for its write-off")]
+    NotMeasured,
+    #[msg("This pool is for savings, or is not the treasury. It bears no loss, so there is nothing to flag or cover")]
+    BearsNoLoss,
 }

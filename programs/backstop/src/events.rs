@@ -2,7 +2,7 @@
 
 use anchor_lang::prelude::*;
 
-use crate::{pool::Pool, terms::Terms};
+use crate::{pool::Pool, standing::Standing, terms::Terms};
 
 /// `shares` and `staked` are the pool's after it.
 #[event]
@@ -14,6 +14,18 @@ pub struct PoolChanged {
     pub shares: u64,
     pub staked: u64,
     pub action: PoolAction,
+}
+
+/// Follows the `PoolChanged` of a flag, a cover, or a claim that withholds. It is of the moment before.
+#[event]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ShortfallSeen {
+    pub pool: Pubkey,
+    pub supply: u64,
+    /// The feared one.
+    pub shortfall: u64,
+    /// What the cover burned beyond income, or the claim withheld.
+    pub from_stakes: u64,
 }
 
 #[derive(AnchorSerialize, AnchorDeserialize, Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,4 +46,9 @@ pub(crate) fn report(pool: &mut Account<Pool>, signer: &Signer, action: PoolActi
     let Pool { sequence, shares, staked, .. } = **pool;
     emit!(PoolChanged { pool: pool.key(), signer: signer.key(), sequence, shares, staked, action });
     Ok(())
+}
+
+pub(crate) fn report_shortfall(pool: &Account<Pool>, market: &Standing, from_stakes: u64) {
+    let (supply, shortfall) = (market.supply, market.feared_shortfall);
+    emit!(ShortfallSeen { pool: pool.key(), supply, shortfall, from_stakes });
 }

@@ -26,7 +26,7 @@ use instructions::*;
 pub use pool::{Flag, Pool, POOL_SEED, SHARES_SEED};
 pub use standing::Standing;
 pub use terms::Terms;
-pub use ticket::{Ticket, TICKET_SEED};
+pub use ticket::{Claimed, Ticket, TICKET_SEED};
 
 declare_id!("BackstopVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2a");
 
@@ -54,13 +54,14 @@ pub mod backstop {
         leave::cancel(ctx)
     }
 
-    /// Pays a ticket out in coins. Takes the reserve accounts.
+    /// Pays a ticket out in coins, less its part of a feared shortfall. With a `min_coins` of 0, it is
+    /// refused if anything would be withheld. Takes the reserve accounts.
     pub fn claim(ctx: Context<Claim>, min_coins: u64) -> Result<()> {
         leave::claim(ctx, min_coins)
     }
 
-    /// Anyone has the pool take in its income, clear a flag whose shortfall is gone, and note whether
-    /// claims are closed. The other calls that take the reserve accounts do this first.
+    /// Anyone has the pool take in its income, clear a flag whose shortfall is gone, and release
+    /// itself if it is no longer the treasury. The other calls that take the reserve accounts do this first.
     pub fn refresh(ctx: Context<Observe>) -> Result<()> {
         observe::refresh(ctx)
     }

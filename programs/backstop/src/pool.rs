@@ -41,16 +41,17 @@ pub struct Pool {
     /// What claims measure a shortfall against. It falls with the supply at once, and while there are
     /// stakers it grows by its own size in a day, so that a flash mint cannot hide an unflagged loss.
     pub steady_supply: u64,
-    /// Whether claims were closed at `refreshed_at`. They count as closed until the next refresh:
-    /// for at most a week, if that finds them open.
+    /// Whether claims bore the feared shortfall at `refreshed_at`. No rule reads it.
     pub is_closed: bool,
-    /// For how long claims have been closed in all, and when they last were, up to `refreshed_at`.
+    /// These two are unused.
     pub closed_seconds: u64,
     pub closed_until: i64,
     /// The number of the last event.
     pub sequence: u64,
     pub flag: Option<Flag>,
-    pub reserved: [u64; 8],
+    /// Since when it has borne no loss, as it is not the treasury. 0 if it is not released.
+    pub released_at: i64,
+    pub reserved: [u64; 7],
 }
 
 #[derive(AnchorSerialize, AnchorDeserialize, InitSpace, Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,48 +71,43 @@ fn scaled(amount: u64, part: u64, whole: u64) -> Checked<u64> {
 impl Pool {
     /// Brings the pool up to date with its market, and with the `balance` of its vault.
     pub fn refresh(&mut self, market: &Standing, balance: u64) -> Checked<()> {
-        let seconds = self.seconds_to(market.now);
-        self.vest(seconds)?;
-        self.take_in(balance.saturating_sub(self.staked + self.vesting + self.makers))?;
+        let seconds = market.now.max(self.refreshed_at).abs_diff(self.refreshed_at);
+        self.vest(seconds, market)?;
+        let income = balance.saturating_sub(self.staked + self.vesting + self.makers);
+        let makers = Decimal(self.terms.maker_share).share_of(income);
+        self.makers += makers;
+        self.add_income(income - makers)?;
 
         let base = self.steady_supply.max(self.staked);
         let grown = base.saturating_add(scaled(base, seconds.min(DAY.into()), DAY.into())?);
         self.steady_supply =
             if self.shares == 0 { market.supply } else { grown.min(market.supply) };
-        let standing = self.flag.filter(|it| market.now <= it.lapses_at && self.is_short(market));
-        self.flag = standing.map(|flag| Flag {
-            lapses_at: flag.lapses_at.max(flag.raised_at.saturating_add(2 * self.delay(market))),
-            supply: flag.supply.min(market.supply),
-            shortfall: flag.shortfall.min(market.shortfall),
-            ..flag
-        });
-        let is_closed = self.check_claims(market).is_err();
-        (self.closed_seconds, self.closed_until) = self.closure_at(market.now, is_closed);
-        self.is_closed = is_closed;
+        self.flag = self.flag.filter(|flag| market.now <= flag.lapses_at);
+        if market.is_measured {
+            self.flag = self.flag.filter(|_| self.is_short(market)).map(|flag| Flag {
+                supply: flag.supply.min(market.supply),
+                shortfall: flag.shortfall.min(market.shortfall),
+                ..flag
+            });
+        }
+        if market.is_treasury {
+            self.released_at = 0;
+        } else if self.released_at == 0 && self.flag.is_none() && market.feared_shortfall == 0 {
+            self.released_at = market.now.max(1);
+        }
+        self.is_closed = self.check_claims(market).is_err();
         self.refreshed_at = self.refreshed_at.max(market.now);
         Ok(())
     }
 
-    fn seconds_to(&self, now: i64) -> u64 {
-        now.max(self.refreshed_at).abs_diff(self.refreshed_at)
+    /// Income waits while all the stakes are dust, since a gift would make a share too dear to buy.
+    pub fn is_vesting(&self, market: &Standing) -> bool {
+        self.shares.max(self.staked) >= market.one_coin
     }
 
-    /// `closed_seconds` and `closed_until`, as of `now`.
-    pub(crate) fn closure_at(&self, now: i64, is_still_closed: bool) -> (u64, i64) {
-        let seconds =
-            self.seconds_to(now).min(if is_still_closed { u64::MAX } else { WEEK.into() });
-        match self.is_closed {
-            true => {
-                (self.closed_seconds + seconds, self.refreshed_at.saturating_add_unsigned(seconds))
-            }
-            false => (self.closed_seconds, self.closed_until),
-        }
-    }
-
-    /// Without stakers the income waits, so that the first one cannot take it at once.
-    fn vest(&mut self, seconds: u64) -> Checked<()> {
+    fn vest(&mut self, seconds: u64, market: &Standing) -> Checked<()> {
         let left = u64::from(self.vesting_seconds);
-        if self.shares == 0 {
+        if !self.is_vesting(market) {
             self.vesting_seconds = if self.vesting > 0 { WEEK } else { 0 };
         } else if left > 0 {
             let vested = scaled(self.vesting, seconds.min(left), left)?;
@@ -123,26 +119,31 @@ impl Pool {
 
     /// New income gets a week and old income keeps its time, each by its weight. So no small gift
     /// can hold the rest back.
-    fn take_in(&mut self, income: u64) -> Checked<()> {
-        let makers = Decimal(self.terms.maker_share).share_of(income);
-        (self.makers, self.vesting) = (self.makers + makers, self.vesting + (income - makers));
-        if income > makers {
-            self.vesting_seconds +=
-                scaled((WEEK - self.vesting_seconds).into(), income - makers, self.vesting)? as u32;
+    pub(crate) fn add_income(&mut self, coins: u64) -> Checked<()> {
+        self.vesting += coins;
+        if coins > 0 {
+            let longer = scaled((WEEK - self.vesting_seconds).into(), coins, self.vesting)?;
+            self.vesting_seconds += longer as u32;
         }
         Ok(())
+    }
+
+    /// Whether it takes the first loss: it is no savings pool, and not released.
+    pub fn covers(&self) -> bool {
+        self.released_at == 0 && !self.terms.is_savings()
     }
 
     /// Whether the shortfall is material for a flag.
     pub fn is_short(&self, market: &Standing) -> bool {
         let supply = self.flag.map_or(market.supply, |flag| flag.supply.min(market.supply));
-        self.terms.is_material(market.shortfall, supply)
+        self.covers() && self.terms.is_material(market.shortfall, supply)
     }
 
-    /// Whether claims are open.
+    /// Why claims bear the feared shortfall, if they do.
     pub fn check_claims(&self, market: &Standing) -> Checked<()> {
         ensure(self.flag.is_none(), Flagged)?;
-        ensure(!self.terms.is_material(market.feared_shortfall, self.steady_supply), Shortfall)
+        let is_feared = self.terms.is_material(market.feared_shortfall, self.steady_supply);
+        ensure(!(is_feared && self.covers()), Shortfall)
     }
 
     /// A share is first worth one coin.
@@ -156,7 +157,7 @@ impl Pool {
         ensure(market.is_open, NotOpen)?;
         ensure(!self.is_wiped_out(), WipedOut)?;
         ensure(self.flag.is_none(), Flagged)?;
-        ensure(!self.is_short(market), Shortfall)?;
+        ensure(!self.terms.is_material(market.feared_shortfall, market.supply), Shortfall)?;
         let (worth, count) = if self.shares == 0 { (1, 1) } else { (self.staked, self.shares) };
         let shares = scaled(coins, count, worth)?;
         ensure(shares > 0, TooLittle)?;
@@ -169,33 +170,48 @@ impl Pool {
 
     /// In coins, rounded down.
     pub fn worth(&self, shares: u64) -> u64 {
-        scaled(shares.min(self.shares), self.staked, self.shares).unwrap_or(0)
+        self.worth_after(shares, 0)
     }
 
-    /// A vault may thaw, so its loss must last a week.
-    pub fn delay(&self, market: &Standing) -> i64 {
-        self.terms.delay.max(if market.has_frozen_vault { WEEK } else { 0 }).into()
+    /// What they would be worth after a cover of `shortfall`, which burns income first.
+    pub fn worth_after(&self, shares: u64, shortfall: u64) -> u64 {
+        let staked = self.staked.saturating_sub(shortfall.saturating_sub(self.vesting));
+        scaled(shares.min(self.shares), staked, self.shares).unwrap_or(0)
+    }
+
+    /// The seconds from a flag to its cover.
+    pub fn delay(&self, _: &Standing) -> i64 {
+        self.terms.delay.into()
+    }
+
+    fn check_shortfall(&self, market: &Standing) -> Checked<()> {
+        ensure(self.covers(), BearsNoLoss)?;
+        ensure(market.is_measured, NotMeasured)?;
+        ensure(self.is_short(market), NoShortfall)
     }
 
     pub fn raise_flag(&mut self, market: &Standing) -> Checked<Flag> {
         ensure(self.flag.is_none(), Flagged)?;
-        ensure(self.is_short(market), NoShortfall)?;
-        ensure(market.is_priced, Unpriced)?;
+        self.check_shortfall(market)?;
         let Standing { now: raised_at, supply, shortfall, .. } = *market;
         let lapses_at = raised_at.checked_add(2 * self.delay(market)).ok_or(TooMuch)?;
         self.is_closed = true;
         Ok(*self.flag.insert(Flag { raised_at, lapses_at, supply, shortfall }))
     }
 
-    /// Returns the coins to burn: income first, and then stakes. A loss that has more than doubled
-    /// from its least under the flag has not stood for the delay, so the rest of it needs a flag of its own.
+    /// What a cover of the standing flag would burn. A loss that has more than doubled from its least
+    /// under the flag has not stood for the delay, so the rest of it needs a flag of its own.
+    pub fn at_risk(&self, market: &Standing) -> u64 {
+        let most = self.flag.map_or(0, |flag| flag.shortfall.saturating_mul(2));
+        market.feared_shortfall.min(most).min(self.vesting + self.staked)
+    }
+
+    /// Returns the coins to burn: income first, and then stakes.
     pub fn cover(&mut self, market: &Standing) -> Checked<u64> {
-        ensure(self.is_short(market), NoShortfall)?;
-        ensure(market.is_priced, Unpriced)?;
+        self.check_shortfall(market)?;
         let flag = self.flag.ok_or(NotFlagged)?;
         ensure(market.now.saturating_sub(flag.raised_at) >= self.delay(market), DelayRunning)?;
-        let coins =
-            market.shortfall.min(flag.shortfall.saturating_mul(2)).min(self.vesting + self.staked);
+        let coins = self.at_risk(market);
         ensure(coins > 0, NothingToBurn)?;
         let income = coins.min(self.vesting);
         (self.vesting, self.staked) = (self.vesting - income, self.staked - (coins - income));

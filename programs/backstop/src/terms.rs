@@ -12,7 +12,7 @@ pub(crate) const WEEK: u32 = 7 * DAY;
 pub struct Terms {
     /// The maker's part of the income.
     pub maker_share: u64,
-    /// A shortfall is material above this share of the supply.
+    /// A shortfall is material above this share of the supply. 100% makes a savings pool.
     pub trigger: u64,
     /// Seconds from a flag to its cover.
     pub delay: u32,
@@ -28,10 +28,16 @@ impl Default for Terms {
 
 impl Terms {
     pub fn check(&self) -> Checked<()> {
-        let shares = self.maker_share <= Decimal::ONE.0 && self.trigger <= Decimal::ONE.0 / 10;
-        let times =
-            (HOUR..=30 * DAY).contains(&self.delay) && (HOUR..=90 * DAY).contains(&self.cooldown);
-        ensure(shares && times, BackstopError::InvalidTerms)
+        let is_guarded = self.trigger <= Decimal::ONE.0 / 10 && self.cooldown >= HOUR;
+        let is_in_range = self.maker_share <= Decimal::ONE.0
+            && (HOUR..=30 * DAY).contains(&self.delay)
+            && self.cooldown <= 90 * DAY;
+        ensure(is_in_range && (is_guarded || self.is_savings()), BackstopError::InvalidTerms)
+    }
+
+    /// Whether the pool only earns, and bears no loss.
+    pub fn is_savings(&self) -> bool {
+        self.trigger == Decimal::ONE.0
     }
 
     pub fn is_material(&self, shortfall: u64, supply: u64) -> bool {

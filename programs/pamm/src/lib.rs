@@ -234,7 +234,7 @@ pub mod pamm {
 
     /// Like `exit`, and open at once. The holder's share of each stuck holding that is neither waived
     /// nor written off is set aside, for an IOU at `index`. A leg's minimum is met by what it pays or
-    /// sets aside, and `min_owed` applies if a leg is deferred.
+    /// sets aside. `min_owed` applies while a leg is stuck, so give such a leg a minimum too.
     pub fn exit_deferring<'info>(
         ctx: Context<'info, Defer<'info>>,
         index: u8,

@@ -137,7 +137,8 @@ fn take(context: &Context, plan: &Plan, step: &Step) -> Result<Sent> {
     };
     // Only a call that takes the reserve accounts can need the lookup table.
     let is_wide = instructions.iter().any(|instruction| instruction.accounts.len() > 16);
-    let view = (is_wide && context.options.unsigned.is_none())
+    let is_live = matches!(step.purpose, Purpose::Harvest | Purpose::ReleasePool { .. });
+    let view = (is_wide && (is_live || context.options.unsigned.is_none()))
         .then(|| context.rpc.market(id))
         .transpose()?;
     context.send(&instructions, signer, view.as_ref())

@@ -69,6 +69,10 @@ pub fn step(purpose: &Purpose, view: Option<&MarketView>) -> String {
         Purpose::Configure(it) => amendment(it, view),
         Purpose::Propose(it) => format!("propose to {}", amendment(it, view)),
         Purpose::Apply { id, change } => format!("apply {}", pending(*id, change, view)),
+        Purpose::Harvest => "harvest, so that the present treasury gets its income".into(),
+        Purpose::ReleasePool { address } => {
+            format!("release the pool {address} from later losses, unless the reserve is or may be short")
+        }
         Purpose::Cancel { id, change } => format!("cancel {}", pending(*id, change, view)),
         Purpose::DropExpired { id, change } => {
             format!("drop the expired {}", pending(*id, change, view))
@@ -132,6 +136,12 @@ pub fn note(note: &Note, plan: &Plan, view: Option<&MarketView>) -> Option<Strin
         Note::Waiting { id, change, ready_at } => {
             format!("Waiting until {} for {}. Apply the file again then.", date(*ready_at), pending(*id, change, view))
         }
+        Note::StakersStay { pool, coins } => format!(
+            "The {} {} staked in the pool {pool} do not move. Once the treasury has changed, those stakers earn no new \
+             income, and bear no loss after the first call that finds no shortfall. They leave by that pool's own cooldown.",
+            Amount::coins(view?.market(), *coins),
+            view?.symbol()
+        ),
         Note::ClosesMinting => "Minting is closed while a change of peg or price source waits.".into(),
         Note::WriteOffPending { id, change } => {
             format!("Left alone, with any other edit to that asset, until it is applied: {}.", pending(*id, change, view))

@@ -32,7 +32,7 @@ impl Alert {
         let (Status { supply, symbol, .. }, curve) = (status, status.curve.as_ref());
         let shortfall = || {
             or_dash(status.backstop.as_ref(), |it| {
-                format!("a shortfall of {} {symbol}", it.shortfall)
+                format!("a shortfall of {} {symbol}", it.feared_shortfall)
             })
         };
         let about = |subject: &dyn ToString, kind, message: String| {

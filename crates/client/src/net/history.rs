@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use anchor_lang::prelude::Pubkey;
 use serde::Deserialize;
 use serde_json::{json, Value};
 use solana_signature::Signature;
@@ -56,6 +57,14 @@ impl Rpc {
         id: MarketId,
         before: Option<Signature>,
     ) -> Result<Vec<(Signature, bool)>> {
+        self.signatures(id.address, before)
+    }
+
+    pub(super) fn signatures(
+        &self,
+        address: Pubkey,
+        before: Option<Signature>,
+    ) -> Result<Vec<(Signature, bool)>> {
         const METHOD: &str = "getSignaturesForAddress";
         #[derive(Deserialize)]
         struct Listed {
@@ -67,7 +76,7 @@ impl Rpc {
         let least = self.learned.least_slot().filter(|_| self.commitment >= Commitment::Confirmed);
         let commitment = self.commitment.max(Commitment::Confirmed);
         let options = json!({ "commitment": commitment, "minContextSlot": least, "limit": PAGE, "before": before });
-        let page: Vec<Listed> = self.call(METHOD, json!([id.address.to_string(), options]))?;
+        let page: Vec<Listed> = self.call(METHOD, json!([address.to_string(), options]))?;
         let read = |listed: Listed| Some((listed.signature.parse().ok()?, listed.err.is_null()));
         page.into_iter().map(|listed| read(listed).ok_or_else(|| garbled(METHOD))).collect()
     }

@@ -139,11 +139,17 @@ impl Rpc {
 
     /// Every market of `program`. Some public nodes refuse this search.
     pub fn markets(&self, program: Pubkey) -> Result<Vec<MarketId>> {
+        let addresses = self.search(program, Market::DISCRIMINATOR)?.into_iter();
+        Ok(addresses.map(|address| MarketId { program, address }).collect())
+    }
+
+    /// The addresses of the program's accounts that begin with these bytes.
+    pub(super) fn search(&self, program: Pubkey, start: &[u8]) -> Result<Vec<Pubkey>> {
         #[derive(Deserialize)]
         struct Found {
             pubkey: String,
         }
-        let bytes = BASE64_STANDARD.encode(Market::DISCRIMINATOR);
+        let bytes = BASE64_STANDARD.encode(start);
         let options = json!({
             "encoding": "base64",
             "commitment": self.commitment,
@@ -153,8 +159,7 @@ impl Rpc {
         });
         let found: Vec<Found> =
             self.call("getProgramAccounts", json!([program.to_string(), options]))?;
-        let addresses = found.iter().filter_map(|found| found.pubkey.parse().ok());
-        Ok(addresses.map(|address| MarketId { program, address }).collect())
+        Ok(found.iter().filter_map(|found| found.pubkey.parse().ok()).collect())
     }
 
     /// Every IOU of a market, whoever owns it. Some public nodes refuse this search.

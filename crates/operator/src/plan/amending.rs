@@ -4,7 +4,7 @@ use pamm::{
     errors::PammError::{AssetNotEmpty, IousOutstanding, MultiplierFell},
     state::{Change, MAX_ASSETS},
 };
-use pamm_client::{create_token_account, MarketView};
+use pamm_client::{create_token_account, MarketView, PoolView};
 
 use super::{
     differences::{differences, limits_change},
@@ -23,6 +23,10 @@ impl Plan {
             wanted.into_iter().for_each(|amendment| self.request(target, amendment));
             return Ok(());
         };
+        let is_left = |_: &&PoolView| wanted.iter().any(|it| view.moves_treasury(&it.change));
+        let left = target.pool.as_ref().filter(is_left).filter(|it| it.pool.shares > 0);
+        let note = |it: &PoolView| Note::StakersStay { pool: it.id.address, coins: it.pool.staked };
+        self.notes.extend(left.map(note));
         let (market, cancels) = (view.market(), self.settle_pending(target, view, &mut wanted)?);
         let has_fallen =
             |asset: &usize| view.snapshot().vaults[*asset].prices == Err(MultiplierFell);
@@ -66,6 +70,21 @@ impl Plan {
             false => (Purpose::Configure(amendment), id.configure(signer, change, program)),
         };
         self.add(purpose, vault.into_iter().chain([call]));
+    }
+
+    fn apply(&mut self, target: &Target, view: &MarketView, id: u64, amendment: Amendment) {
+        let (Amendment { change, program, .. }, signer) = (amendment, self.signer);
+        let moves = view.moves_treasury(&change);
+        if moves && view.has_income() {
+            self.add(Purpose::Harvest, view.harvesting(signer, None));
+        }
+        self.add(
+            Purpose::Apply { id, change },
+            [self.id.apply_change(signer, id, &change, program)],
+        );
+        if let Some(pool) = target.pool.as_ref().filter(|_| moves) {
+            self.add(Purpose::ReleasePool { address: pool.id.address }, [pool.refresh(signer)]);
+        }
     }
 
     /// Takes what is pending already out of `wanted`. Returns whether it cancels a live change.
@@ -112,9 +131,8 @@ impl Plan {
                 Some(_) if let Some(asset) = self.unremovable(view, &change) => {
                     self.notes.push(Note::NotRemoved { id: Some(id), asset });
                 }
-                Some(Amendment { program, .. }) if pending.is_ready(now) && !is_early => {
-                    let apply = self.id.apply_change(self.signer, id, &change, program);
-                    self.add(Purpose::Apply { id, change }, [apply]);
+                Some(amendment) if pending.is_ready(now) && !is_early => {
+                    self.apply(target, view, id, amendment)
                 }
                 Some(_) => {
                     self.notes.push(Note::Waiting { id, change, ready_at: pending.ready_at });

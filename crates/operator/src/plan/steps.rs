@@ -65,6 +65,12 @@ pub enum Purpose {
         id: u64,
         change: Change,
     },
+    /// Gives the treasury its income before another takes its place.
+    Harvest,
+    /// Frees the pool that was the treasury from later losses, unless the reserve is or may be short.
+    ReleasePool {
+        address: Pubkey,
+    },
     Cancel {
         id: u64,
         change: Change,
@@ -108,6 +114,11 @@ pub enum Note {
         id: u64,
         change: Change,
         ready_at: i64,
+    },
+    /// The treasury is to move away from a pool whose stakers have these coins in it.
+    StakersStay {
+        pool: Pubkey,
+        coins: u64,
     },
     /// A pending or proposed change closes minting while it waits.
     ClosesMinting,

@@ -13,7 +13,8 @@ use pamm::{
     token::{MintFacts, TokenAccount},
 };
 use pamm_client::{
-    label, token_account, Account, AccountSource, MarketId, MarketView, Metadata, PoolId, Pubkey,
+    label, token_account, Account, AccountSource, MarketId, MarketView, Metadata, PoolId, PoolView,
+    Pubkey,
 };
 use token::{facts, Token};
 
@@ -36,6 +37,8 @@ pub struct Target<'a> {
     pub(crate) settings: Settings,
     pub(crate) max_mint: u64,
     pub(crate) guardian: Pubkey,
+    /// The pool that is the treasury now.
+    pub(crate) pool: Option<PoolView>,
     /// The pool that must be made first, with its index.
     pub(crate) new_pool: Option<(PoolId, u8)>,
     pub(crate) assets: Vec<TargetAsset>,
@@ -63,7 +66,10 @@ impl<'a> Target<'a> {
         };
         let (market, mint) = (view.as_ref().map(MarketView::market), chain.account(&coin_mint)?);
         let coin = coin(chain, file, applicant, facts(&coin_mint, mint.as_ref())?, market)?;
-        let pool = file.backstop.map(|terms| pool(chain, applicant, view.as_ref(), terms));
+        let present =
+            view.as_ref().map(|view| chain.pool(view, view.treasury_pool(applicant.backstop)));
+        let present = present.transpose()?.flatten();
+        let pool = file.backstop.map(|terms| pool(chain, applicant, present.as_ref(), terms));
         let pool = pool.transpose()?;
         let treasury = pool.map(|(id, _)| id.address).or(file.treasury);
         let treasury = treasury.or(market.map(|market| market.settings.treasury)).unwrap_or(signer);
@@ -92,6 +98,7 @@ impl<'a> Target<'a> {
             naming_rent: 0,
             settings,
             guardian: file.guardian.or(market.map(|market| market.guardian)).unwrap_or(signer),
+            pool: present,
             new_pool: pool.and_then(|(id, index)| Some((id, index?))),
             assets,
             annex_rent: chain.rent(MarketId::EXTENDED_LENGTH)?.saturating_sub(held),
@@ -176,11 +183,11 @@ fn coin(
 fn pool(
     chain: &dyn AccountSource,
     Applicant { program, backstop, coin_mint, signer, .. }: Applicant,
-    view: Option<&MarketView>,
+    treasury: Option<&PoolView>,
     terms: Terms,
 ) -> Result<(PoolId, Option<u8>)> {
     let fits = |pool: &Pool| pool.terms == terms && !pool.is_wiped_out();
-    match view.map(|view| chain.pool(view, view.treasury_pool(backstop))).transpose()?.flatten() {
+    match treasury {
         Some(found) if fits(&found.pool) => Ok((found.id, None)),
         _ => {
             Ok(chain.find_pool(backstop, MarketId::of_coin(program, &coin_mint), signer, &fits)?)

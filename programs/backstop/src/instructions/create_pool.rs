@@ -50,6 +50,7 @@ pub(crate) fn create_pool(ctx: Context<CreatePool>, index: u8, terms: Terms) -> 
     terms.check()?;
     let coin = Market::with_annex(&market.try_borrow_data()?).map(|(market, _)| market.coin_mint);
     ensure(coin == Some(coin_mint.key()), BackstopError::WrongMarket)?;
+    let now = Clock::get()?.unix_timestamp;
     let program = coin_mint.to_account_info().owner;
     let address =
         get_associated_token_address_with_program_id(&pool.key(), &coin_mint.key(), program);
@@ -63,7 +64,9 @@ pub(crate) fn create_pool(ctx: Context<CreatePool>, index: u8, terms: Terms) -> 
         index,
         bump: ctx.bumps.pool,
         terms,
-        refreshed_at: Clock::get()?.unix_timestamp,
+        refreshed_at: now,
+        // It owes nothing for a past loss. Any call as the treasury undoes this.
+        released_at: now.max(1),
         ..Pool::default()
     });
     report(pool, maker, PoolAction::Created { market: market.key(), terms })

@@ -8,10 +8,10 @@ use anchor_spl::{
 
 use super::{cpi, observe::look};
 use crate::{
-    errors::{ensure, BackstopError},
-    events::{report, PoolAction},
+    errors::BackstopError,
+    events::{report, report_shortfall, PoolAction},
     pool::Pool,
-    ticket::{Ticket, TICKET_SEED},
+    ticket::{Claimed, Ticket, TICKET_SEED},
 };
 
 #[derive(Accounts)]
@@ -107,10 +107,13 @@ pub(crate) fn cancel(ctx: Context<Cancel>) -> Result<()> {
 pub(crate) fn claim(ctx: Context<Claim>, min_coins: u64) -> Result<()> {
     let Claim { staker, pool, market, coin_mint, vault, ticket, staker_coins, .. } = ctx.accounts;
     let standing = look(pool, (market, coin_mint, vault), ctx.remaining_accounts)?;
-    let (coins, shares) = (ticket.claim(pool, &standing)?, ticket.shares);
-    ensure(coins >= min_coins, BackstopError::BelowMinimum)?;
+    let Claimed { coins, withheld } = ticket.claim_at_least(pool, &standing, min_coins)?;
 
     let accounts = [&vault.to_account_info(), &**staker_coins, &pool.to_account_info()];
     cpi::transfer(pool, coin_mint, accounts, coins)?;
-    report(pool, staker, PoolAction::Claimed { coins, shares })
+    report(pool, staker, PoolAction::Claimed { coins, shares: ticket.shares })?;
+    if withheld > 0 {
+        report_shortfall(pool, &standing, withheld);
+    }
+    Ok(())
 }

@@ -7,7 +7,7 @@ use pamm::{snapshot::Inputs, state::Market};
 use super::cpi;
 use crate::{
     errors::{ensure, BackstopError},
-    events::{report, PoolAction},
+    events::{report, report_shortfall, PoolAction},
     pool::Pool,
     standing::Standing,
 };
@@ -52,7 +52,7 @@ pub struct Cover<'info> {
 /// Refreshes the pool, and returns what it saw.
 #[inline(never)]
 pub(super) fn look(
-    pool: &mut Pool,
+    pool: &mut Account<Pool>,
     (market, coin_mint, vault): (&AccountInfo, &InterfaceAccount<Mint>, &TokenAccount),
     reserve: &[AccountInfo],
 ) -> Result<Standing> {
@@ -60,7 +60,7 @@ pub(super) fn look(
     let data = market.try_borrow_data()?;
     let (market, annex) = Market::with_annex(&data).ok_or(BackstopError::WrongMarket)?;
     let inputs = Inputs::read(market, annex, coin_mint.as_ref(), reserve, &Clock::get()?)?;
-    let standing = Standing::of(market, &inputs);
+    let standing = Standing::for_pool(&pool.key(), market, &inputs);
     pool.refresh(&standing, vault.amount)?;
     Ok(standing)
 }
@@ -75,15 +75,19 @@ pub(crate) fn flag(ctx: Context<Observe>) -> Result<()> {
     let Observe { signer, pool, market, coin_mint, vault } = ctx.accounts;
     let standing = look(pool, (market, coin_mint, vault), ctx.remaining_accounts)?;
     let flag = pool.raise_flag(&standing)?;
-    report(pool, signer, PoolAction::Flagged { shortfall: flag.shortfall })
+    report(pool, signer, PoolAction::Flagged { shortfall: flag.shortfall })?;
+    report_shortfall(pool, &standing, 0);
+    Ok(())
 }
 
 pub(crate) fn cover(ctx: Context<Cover>) -> Result<()> {
     let Cover { signer, pool, market, coin_mint, vault, .. } = ctx.accounts;
     let standing = look(pool, (market, coin_mint, vault), ctx.remaining_accounts)?;
-    let coins = pool.cover(&standing)?;
+    let (staked, coins) = (pool.staked, pool.cover(&standing)?);
     let accounts =
         [&coin_mint.to_account_info(), &vault.to_account_info(), &pool.to_account_info()];
     cpi::burn(pool, accounts, coins)?;
-    report(pool, signer, PoolAction::Covered { coins })
+    report(pool, signer, PoolAction::Covered { coins })?;
+    report_shortfall(pool, &standing, staked - pool.staked);
+    Ok(())
 }

@@ -69,6 +69,14 @@ impl TransferFee {
         }
     }
 
+    /// The least to send for `delivered` to arrive. `u64::MAX` if no amount will do.
+    pub(crate) fn to_deliver(self, delivered: Tokens) -> Tokens {
+        let kept = 10_000u64.saturating_sub(self.basis_points.into());
+        let rounded_up = wide::mul(delivered.0, 10_000) + u128::from(kept.saturating_sub(1));
+        let by_rate = wide::checked_div(rounded_up, kept).unwrap_or(u64::MAX);
+        Tokens(by_rate.min(delivered.0.saturating_add(self.maximum.0)))
+    }
+
     /// What arrives of `sent`.
     #[inline(always)]
     pub fn delivered(&self, sent: Tokens) -> Tokens {

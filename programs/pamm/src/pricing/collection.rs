@@ -46,24 +46,26 @@ impl Collection {
         let aside = market.set_aside[index].tokens;
         let present = aside - inputs.extras[index].missing.0;
         let share = Fraction { part: present.into(), whole: aside.into() }.of(part.tokens).0;
-        let fee = snapshot.vaults[index].transfer_fee;
-        if collector == Collector::Stranger {
-            // At any other moment the asset's issuer could take what the owner is owed.
-            let is_fair =
-                snapshot.vaults[index].prices.is_ok_and(|it| asset.capped(it.high) == it.high)
-                    && present == aside
-                    && !fee.is_heavy(Tokens(share));
-            let is_old = snapshot.now.saturating_sub(iou.created_at) >= i64::from(OWNER_ONLY);
-            ensure(is_fair && is_old, PammError::NotIouOwner)?;
-        }
-        // As in the reserve, a token counts net of a heavy transfer fee.
-        let net = Fraction { part: fee.counted(Tokens(share)).0.into(), whole: share.into() };
-        let (price, rest) = net.of(Self::price(market, inputs, iou, index)?.0);
-        let price = Price(price + u64::from(rest > 0));
+        let (vault, is_owner) = (&snapshot.vaults[index], collector == Collector::Owner);
+        // At any other moment the asset's issuer could take what the owner is owed.
+        let is_fair =
+            vault.prices.is_ok_and(|it| asset.capped(it.high) == it.high) && present == aside;
+        let is_old = snapshot.now.saturating_sub(iou.created_at) >= i64::from(OWNER_ONLY);
+        ensure(is_owner || is_fair && is_old, PammError::NotIouOwner)?;
+
+        let (price, fee) = (Self::price(market, inputs, iou, index)?, vault.transfer_fee);
         let scale = Scale::of(market, asset).at_peg(iou.peg);
         let at_par = scale.tokens_rounded_down(Coins(iou.owed), price, Decimal(0));
-        let taken = at_par.unwrap_or(Tokens(share)).min(Tokens(share));
-        let value = scale.value_rounded_up(taken, price).map_or(iou.owed, |it| it.0.min(iou.owed));
+        let mut taken = at_par.unwrap_or(Tokens(share)).min(Tokens(share));
+        let mut counted = taken;
+        // As in the reserve, tokens count net of a heavy transfer fee.
+        if fee.is_heavy(taken) {
+            ensure(is_owner, PammError::NotIouOwner)?;
+            taken = fee.to_deliver(taken).min(Tokens(share));
+            counted = fee.delivered(taken);
+        }
+        let value =
+            scale.value_rounded_up(counted, price).map_or(iou.owed, |it| it.0.min(iou.owed));
         let sent = Decimal(Decimal::ONE.0.saturating_sub(part.fee)).share_of(taken.0);
 
         let mut trade = Trade { kind: TradeKind::Exit, value: Coins(value), ..Trade::BLANK };

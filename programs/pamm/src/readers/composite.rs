@@ -66,14 +66,17 @@ impl Reading {
         now: i64,
     ) -> (Self, Option<Price>) {
         let factor = multiplier_of(mint, now).ok_or(PammError::PriceOutOfRange);
-        let mut factor = Self::new(factor, None, &bytemuck::Zeroable::zeroed(), now);
+        let factor = Self::new(factor, None, &bytemuck::Zeroable::zeroed(), now);
         let Some(real) = factor.prices.ok().filter(|it| it.high.0 < least) else {
             return (self.times(&factor), None);
         };
         let real_high = self.times(&factor).prices.ok().map(|it| it.high);
-        factor.prices = ensure(least - real.high.0 <= least / TOLERANCE, PammError::MultiplierFell)
+        let prices = ensure(least - real.high.0 <= least / TOLERANCE, PammError::MultiplierFell)
             .map(|()| Prices { high: Price(least), ..real });
-        (self.times(&factor), real_high)
+        (
+            self.times(&Self::new(prices, factor.known, &bytemuck::Zeroable::zeroed(), now)),
+            real_high,
+        )
     }
 
     #[inline(never)]

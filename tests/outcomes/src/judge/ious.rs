@@ -122,7 +122,9 @@ fn is_open(market: &Market, iou: &Iou, part: &Part, signer: usize, leeway: f64) 
             let most = Some(real(asset.pricing.max_price)).filter(|it| *it > 0.0);
             let is_sane =
                 asset.price(market.now).zip(most).is_none_or(|(it, most)| it.high <= most * leeway);
-            let is_whole = asset.balance >= asset.set_aside && !asset.fee_counts(part.tokens);
+            // Whether a fee is heavy depends on the amount, and the least is the dearest.
+            let is_light = !asset.fee_counts(if leeway < 1.0 { 1 } else { part.tokens });
+            let is_whole = asset.balance >= asset.set_aside && is_light;
             is_priced && is_sane && is_whole && market.now >= iou.created_at + 90 * DAY
         }
     };
@@ -159,22 +161,22 @@ pub fn collect(world: &mut World, at: usize, part: Part, signer: usize) -> bool 
         asset.price(before.now).map_or(asset.last_known_price(before.now), |it| Span::at(it.high));
     let price = known.times(before.scale(asset) * real(before.settings.peg) / real(iou.peg));
     let share = part.tokens as f64 * (asset.balance as f64 / asset.set_aside as f64).min(1.0);
-    let net = if share >= 1.0 && asset.fee_counts(share as u64) {
-        1.0 - asset.mint.withheld(share as u64) as f64 / share.floor()
-    } else {
-        1.0
-    };
-    // The program rounds a net price up to its twelfth decimal.
-    let grain = if net < 1.0 { 1e-12 / known.high.max(1e-12) } else { 0.0 };
-    let price = Span { low: price.low * net, high: price.high * (net + grain) };
     let due = |price: f64| share.min(iou.owed as f64 / price);
-    let (owed, worth) = (accounts::owed(world.chain.data(&address)), price.times(taken as f64));
-    let is_paid = sent as f64 >= (due(price.high) * (1.0 - SLACK) - 1.0) * part.kept - 1.0
-        && (owed as f64 >= iou.owed as f64 - worth.high * (1.0 + SLACK) - 1.0
+    let (least, most) = (due(price.high) * (1.0 - SLACK) - 1.0, due(price.low) * (1.0 + SLACK));
+    // Under a heavy transfer fee, it is what arrives that counts.
+    let [is_heavy, may_be_heavy] = [most, least].map(|it| asset.fee_counts((it as u64).max(1)));
+    let arrived = taken - asset.mint.withheld(taken);
+    let [fewest, all] =
+        [may_be_heavy, is_heavy].map(|net| if net { arrived } else { taken } as f64);
+    let owed = accounts::owed(world.chain.data(&address));
+    let is_paid = (all + 2.0 >= least || taken as f64 >= share * (1.0 - SLACK) - 1.0)
+        && sent as f64 >= least.max(taken as f64) * part.kept * (1.0 - SLACK) - 1.0
+        && (owed as f64 >= iou.owed as f64 - price.high * all * (1.0 + SLACK) - 1.0
             || iou.parts.len() == 1);
-    let is_within = taken as f64 <= due(price.low) * (1.0 + SLACK)
+    let is_within = fewest <= most
+        && taken as f64 <= share * (1.0 + SLACK)
         && sent as f64 <= taken as f64 * part.kept * (1.0 + SLACK)
-        && owed as f64 <= (iou.owed as f64 - worth.low * (1.0 - SLACK)).max(0.0);
+        && owed as f64 <= (iou.owed as f64 - price.low * fewest * (1.0 - SLACK)).max(0.0);
     let story = || format!("It sent {sent}, and still owes {owed}. {}", story());
     world.expect(Promise::AnIouPaysWhatIsOwed, is_paid, story);
     world.expect(Promise::AnIouPaysNoMore, is_within && may, story);
