@@ -1,6 +1,7 @@
 //! Random markets, and everyone who acts on them.
 
 mod authority;
+mod deserter;
 mod dice;
 mod feeds;
 mod founding;
@@ -54,6 +55,7 @@ const EARNING: &[(u32, Actor)] = &[
     (1, authority::end_early),
     (4, authority::sweep),
     (7, raider::raid),
+    (1, deserter::desert),
     (6, staker::stake),
     (5, staker::request),
     (1, staker::cancel),

@@ -6,7 +6,7 @@ use crate::{
     judge::{
         governing, income, ious,
         minting::{self, Deposit},
-        redeeming,
+        redeeming, staking,
         wealth::{self, Purse},
     },
     model::{
@@ -21,7 +21,7 @@ use crate::{
     world::World,
 };
 
-const RAIDER: usize = 0;
+pub const RAIDER: usize = 0;
 /// Sequences that are drawn at random, and that are then varied from the best ones.
 const TRIES: [usize; 2] = [6, 18];
 const KEPT: usize = 2;
@@ -30,7 +30,7 @@ const LONGEST: usize = 12;
 const STEP: f64 = 1.0078125;
 
 #[derive(Clone, Copy, Debug)]
-enum Event {
+pub enum Event {
     /// The true price has moved by this factor, and its feed now says so.
     PriceUpdate {
         token: usize,
@@ -52,7 +52,7 @@ enum Event {
 
 /// Amounts are shares: of a large trade, or of the raider's coins.
 #[derive(Clone, Copy, Debug)]
-enum Move {
+pub enum Move {
     Mint {
         place: usize,
         share: f64,
@@ -64,6 +64,12 @@ enum Move {
     Defer {
         share: f64,
     },
+    Stake {
+        share: f64,
+    },
+    /// Requests all of the raider's shares, and claims at once.
+    Unstake,
+    Refresh,
     /// A quarter of the window.
     Wait,
     Event,
@@ -71,6 +77,23 @@ enum Move {
 
 pub fn raid(world: &mut World, dice: &mut Dice) -> Step {
     let event = Event::any(world, dice).filter(|_| wealth::is_honest(&world.market))?;
+    let (excess, moves) =
+        &search(world, dice, event, &|world, dice, moves| play(world, dice, event, moves));
+    let (name, promise) = event.names();
+    world.expect(promise, *excess <= 0.0, || {
+        format!("{moves:?} around {event:?} took {excess} too much.")
+    });
+    check_chain(world, dice, moves);
+    Some((name, true))
+}
+
+/// The sequence with the highest `score`, and that.
+pub fn search(
+    world: &mut World,
+    dice: &mut Dice,
+    event: Event,
+    score: &dyn Fn(&mut World, &mut Dice, &[Move]) -> f64,
+) -> (f64, Vec<Move>) {
     let mut best: Vec<(f64, Vec<Move>)> = vec![];
     for turn in 0..TRIES[0] + TRIES[1] {
         let moves = match best.get(dice.below(KEPT)).filter(|_| turn >= TRIES[0]) {
@@ -78,17 +101,11 @@ pub fn raid(world: &mut World, dice: &mut Dice) -> Step {
             None => drawn(event, world, dice),
         };
         world.report.sequences += 1;
-        best.push((world.trying(|world| play(world, dice, event, &moves)), moves));
+        best.push((world.trying(|world| score(world, dice, &moves)), moves));
         best.sort_by(|a, b| b.0.total_cmp(&a.0));
         best.truncate(KEPT);
     }
-    let (excess, moves) = &best[0];
-    let (name, promise) = event.names();
-    world.expect(promise, *excess <= 0.0, || {
-        format!("{moves:?} around {event:?} took {excess} too much.")
-    });
-    check_chain(world, dice, moves);
-    Some((name, true))
+    best.swap_remove(0)
 }
 
 impl Event {
@@ -147,7 +164,7 @@ impl Event {
         }
     }
 
-    fn happen(self, world: &mut World, dice: &mut Dice) {
+    pub fn happen(self, world: &mut World, dice: &mut Dice) {
         match self {
             Self::PriceUpdate { token, factor } => feeds::reprice(world, dice, token, factor),
             Self::MultiplierStep { token } => {
@@ -187,13 +204,16 @@ impl Move {
             (6, mint),
             (6, leave),
             (1, Self::Defer { share }),
+            (if dice.earns { 2 } else { 0 }, Self::Stake { share }),
+            (dice.earns.into(), Self::Unstake),
+            (dice.earns.into(), Self::Refresh),
             (1, Self::Wait),
             (2, Self::Event),
         ])
     }
 
     /// Only the raider's own calls. A mint that is too large shrinks until it fits.
-    fn make(self, world: &mut World, dice: &Dice) {
+    pub fn make(self, world: &mut World, dice: &Dice) {
         let (holder, places) = (RAIDER, world.market.listed.len());
         let part = |share: f64| (world.balance(keys::coins(holder)) as f64 * share) as u64;
         match self {
@@ -218,6 +238,16 @@ impl Move {
                 ious::order(world, holder, part(share), |_, _| false)
                     .map(|it| ious::defer(world, &it));
             }
+            Self::Stake { share } if part(share) > 0 => {
+                _ = staking::stake(world, holder, part(share))
+            }
+            Self::Unstake if world.pool.tickets[holder].is_none() => {
+                let shares = world.balance(keys::shares(holder));
+                if shares > 0 && staking::request(world, holder, shares) {
+                    world.pool.tickets[holder].map(|it| staking::claim(world, holder, it, 0));
+                }
+            }
+            Self::Refresh => _ = staking::refresh(world, holder),
             _ => {}
         }
     }
@@ -253,6 +283,7 @@ fn give_up_coins(world: &mut World) {
 /// Returns by how much the sequence beats its promise. That is negative while the promise holds.
 fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64 {
     give_up_coins(world);
+    let had_stake = dice.earns && staking::worth(world, RAIDER) > 0;
     let (purse, before) = (Purse::of(world, RAIDER), world.market.clone());
     let (is_swing, mut has_happened) = (matches!(event, Event::Swing { .. }), false);
     let (mut noise, mut is_honest) = (0f64, true);
@@ -262,6 +293,8 @@ fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64
                 event.happen(world, dice);
                 has_happened = true;
             }
+            // An older stake earns as time passes, and so does any stake during a stop.
+            Move::Stake { .. } | Move::Unstake if had_stake || matches!(event, Event::Stop) => {}
             Move::Wait if is_swing => {
                 let until = world.market.now + before.window / 4;
                 feeds::pass_time(world, dice, until.min(before.now + before.window));
@@ -271,12 +304,13 @@ fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64
         noise = noise.max(wealth::noise(&world.market));
         is_honest &= wealth::is_honest(&world.market);
     }
+    let staked = if dice.earns && !had_stake { staking::worth(world, RAIDER) } else { 0 };
     match wealth::promised_bound(&before).filter(|_| is_swing) {
         Some(bound) => {
             wealth::shortfall(&world.market) - wealth::shortfall(&before) - bound - noise
         }
         // Doing nothing gains 0, and is no lead to follow.
-        None if is_honest => Some(purse.gain(world, RAIDER))
+        None if is_honest => Some(purse.gain(world, RAIDER, staked))
             .filter(|it| *it != 0.0)
             .map_or(f64::MIN, |it| it - noise),
         None => f64::MIN,

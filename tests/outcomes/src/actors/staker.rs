@@ -9,20 +9,23 @@ use crate::{
     outside::{
         accounts::{Mint, Standing},
         chain::Call,
-        keys::{self, COIN, HOLDERS, MAKER, MARKET, POOL, SHARES, TICKETS},
+        keys::{self, COIN, HOLDERS, MAKER, MARKET, POOL, SHARES, STRANGER, TICKETS},
         terms::{count, DAY, HOUR},
     },
     world::World,
 };
 
 pub fn found_pool(world: &mut World, dice: &mut Dice) {
-    let pool = Pool {
+    let mut pool = Pool {
         maker_share: dice.pick(&[0.0, 0.0, 0.2, 1.0]),
-        trigger: dice.pick(&[0.0, 0.005, 0.005, 0.1]),
+        trigger: dice.pick(&[0.0, 0.005, 0.005, 0.005, 0.1, 1.0]),
         delay: dice.pick(&[HOUR, HOUR, DAY]),
         cooldown: dice.pick(&[HOUR, DAY, 14 * DAY]),
         ..Pool::default()
     };
+    if pool.is_savings() {
+        pool.cooldown = 0;
+    }
     [*POOL, *SHARES].into_iter().chain(*TICKETS).for_each(|key| world.chain.close(key));
     let program = keys::token_program(false);
     let call = (Call::to_pool("create_pool", keys::owner(MAKER)).bytes(&[0]))
@@ -61,7 +64,16 @@ pub fn cancel(world: &mut World, dice: &mut Dice) -> Step {
 
 pub fn claim(world: &mut World, dice: &mut Dice) -> Step {
     let staker = dice.below(HOLDERS);
-    world.pool.tickets[staker].map(|it| ("Pool: `claim`", staking::claim(world, staker, it)))
+    let ticket = world.pool.tickets[staker]?;
+    if (1..=DAY).contains(&(ticket.ready_at - world.market.now)) && dice.chance(0.3) {
+        let due = ticket.ready_at - dice.pick(&[0, 0, 0, 1]);
+        feeds::pass_time(world, dice, due);
+    }
+    let paid = staking::claim(world, staker, ticket, dice.pick(&[0, 1, 1]));
+    Some(match paid {
+        Some(paid) if paid.withheld > 0 => ("Pool: `claim`, less a shortfall", true),
+        paid => ("Pool: `claim`", paid.is_some()),
+    })
 }
 
 pub fn give(world: &mut World, dice: &mut Dice) -> Step {
@@ -77,10 +89,14 @@ pub fn collect(world: &mut World, _: &mut Dice) -> Step {
 }
 
 pub fn refresh(world: &mut World, _: &mut Dice) -> Step {
-    Some(("Pool: `refresh`", staking::refresh(world)))
+    Some(("Pool: `refresh`", staking::refresh(world, STRANGER)))
 }
 
-pub fn flag(world: &mut World, _: &mut Dice) -> Step {
+/// Sometimes just after a fall, so that flags are not rare.
+pub fn flag(world: &mut World, dice: &mut Dice) -> Step {
+    if staking::staked(world) > 0 && dice.chance(0.15) {
+        feeds::collapse(world, dice);
+    }
     Some(("Pool: `flag`", staking::flag(world)))
 }
 

@@ -40,6 +40,24 @@ impl Books {
     }
 }
 
+/// What a claim did with the worth of its shares.
+#[derive(Clone, Copy, Debug)]
+pub struct Paid {
+    pub withheld: u64,
+    /// What it paid beyond their worth after a cover of the shortfall. Negative if it bore that.
+    pub spared: f64,
+}
+
+/// What a staker's shares and request are worth, by the pool's own books.
+pub fn worth(world: &World, staker: usize) -> u64 {
+    let leaving = world.pool.tickets[staker].map_or(0, |it| it.shares);
+    Books::of(world).worth(world.balance(keys::shares(staker)) + leaving)
+}
+
+pub fn staked(world: &World) -> u64 {
+    Books::of(world).staked
+}
+
 struct Outcome {
     before: Books,
     after: Books,
@@ -64,6 +82,14 @@ impl Outcome {
 
 fn is_surely_short(world: &World) -> bool {
     Shortfall::of(&world.market).least > world.pool.trigger * world.market.supply as f64 + 1.0
+}
+
+/// Whether the shortfall can be told: surely, and possibly.
+fn is_measured(world: &World) -> [bool; 2] {
+    let is_sound = |doubt: bool| {
+        world.market.reserve().all(|it| it.is_available() || it.written_off.unwrap_or(doubt))
+    };
+    [false, true].map(|doubt| View::of(&world.market).is_priced() && is_sound(doubt))
 }
 
 /// The named accounts of a call that looks at the market, which it can only read.
@@ -125,9 +151,11 @@ pub fn stake(world: &mut World, staker: usize, coins: u64) -> bool {
     let call = looking(world, "stake", staker).number(coins).number(0).writes(keys::coins(staker));
     let call = call.writes(*SHARES).writes(keys::shares(staker));
     let call = call.reads(coin_program(world)).reads(keys::token_program(false));
+    let is_short = is_surely_short(world);
     let outcome @ Outcome { before, after, .. } = &look(world, call, |_| ());
     let (paid, worth) = (after.vault - before.vault, after.worth(after.shares - before.shares));
     outcome.expect(world, Promise::AStakeKeepsItsWorth, paid <= coins && worth + 1 >= paid);
+    outcome.expect(world, Promise::AStakeKeepsItsWorth, !(is_short && outcome.is_ok()));
     outcome.is_ok()
 }
 
@@ -150,22 +178,34 @@ pub fn cancel(world: &mut World, staker: usize) -> bool {
     outcome.is_ok()
 }
 
-pub fn claim(world: &mut World, staker: usize, ticket: Ticket) -> bool {
-    let call = looking(world, "claim", staker).number(0).writes(TICKETS[staker]);
+/// Returns what it paid, if it went through.
+pub fn claim(world: &mut World, staker: usize, ticket: Ticket, least: u64) -> Option<Paid> {
+    let call = looking(world, "claim", staker).number(least).writes(TICKETS[staker]);
     let call = call.writes(keys::coins(staker)).reads(coin_program(world));
-    let (is_short, waited) = (is_surely_short(world), world.market.now - ticket.ready_at);
-    let is_due = (0..=2 * DAY).contains(&waited) && Shortfall::of(&world.market).most <= 0.0;
+    let (shortfall, is_short) = (Shortfall::of(&world.market), is_surely_short(world));
+    let is_ripe = (0..=2 * DAY).contains(&(world.market.now - ticket.ready_at));
+    // A refresh first, which is undone, tells what the shares are worth by now.
+    let books =
+        world.trying(|world| look(world, looking(world, "refresh", STRANGER), |_| ()).after);
+    let after_a_cover = |loss: f64| {
+        let left = (books.staked as f64).min((books.staked + books.vesting) as f64 - loss).max(0.0);
+        left * ticket.shares as f64 / books.shares as f64
+    };
+    let (worth, noise) = (books.worth(ticket.shares), 1.0 + 1e-12 * books.vault as f64);
+    let is_whole = shortfall.most <= 0.0 || world.pool.is_savings();
+    let due = if is_whole { worth as f64 } else { after_a_cover(shortfall.most) } - noise;
     let outcome @ Outcome { before, after, .. } =
         &look(world, call, |world| world.pool.tickets[staker] = None);
 
+    let is_due = is_ripe && if least == 0 { is_whole } else { due >= least as f64 };
     outcome.expect(world, Promise::AStakerCanLeave, outcome.is_ok() || !is_due);
-    if outcome.is_ok() {
-        let may_leave = !is_short && (waited >= 0 || !world.market.pending.is_empty());
-        outcome.expect(world, Promise::NobodyLeavesEarly, may_leave);
-        let is_paid = before.vault - after.vault >= before.worth(ticket.shares);
-        outcome.expect(world, Promise::AStakeKeepsItsWorth, is_paid);
-    }
-    outcome.is_ok()
+    outcome.is_ok().then_some(())?;
+    let coins = before.vault - after.vault;
+    let spared = coins as f64 - after_a_cover(shortfall.least) - noise;
+    outcome.expect(world, Promise::NobodyLeavesEarly, is_ripe && (!is_short || spared <= 0.0));
+    let is_paid = coins as f64 >= due && coins <= worth && (least > 0 || coins == worth);
+    outcome.expect(world, Promise::AStakeKeepsItsWorth, is_paid);
+    Some(Paid { withheld: worth.saturating_sub(coins), spared })
 }
 
 pub fn collect(world: &mut World) -> bool {
@@ -177,15 +217,15 @@ pub fn collect(world: &mut World) -> bool {
     outcome.is_ok()
 }
 
-pub fn refresh(world: &mut World) -> bool {
-    let outcome = look(world, looking(world, "refresh", STRANGER), |_| ());
+pub fn refresh(world: &mut World, signer: usize) -> bool {
+    let outcome = look(world, looking(world, "refresh", signer), |_| ());
     outcome.expect(world, Promise::AStakerCanLeave, outcome.is_ok());
     outcome.is_ok()
 }
 
 pub fn flag(world: &mut World) -> bool {
-    let is_priced = View::of(&world.market).is_priced();
-    let is_due = is_surely_short(world) && world.pool.flag.is_none() && is_priced;
+    let [must, may] = is_measured(world);
+    let is_due = is_surely_short(world) && world.pool.flag.is_none() && must;
     let flag = Flag { raised_at: world.market.now, is_sure: true };
     let outcome = look(world, looking(world, "flag", STRANGER), |it| it.pool.flag = Some(flag));
     let may_flag =
@@ -193,7 +233,7 @@ pub fn flag(world: &mut World) -> bool {
     outcome.expect(
         world,
         Promise::OnlyAShortfallIsFlagged,
-        may_flag && is_priced || !outcome.is_ok(),
+        may_flag && may && !world.pool.is_savings() || !outcome.is_ok(),
     );
     outcome.expect(world, Promise::AShortfallCanBeCovered, outcome.is_ok() || !is_due);
     outcome.is_ok()
@@ -221,19 +261,19 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
     let (fetched, shortfall, delay) =
         (fetch(world), Shortfall::of(&world.market), world.pool.delay);
     let (flag, is_short, view) = (world.pool.flag, is_surely_short(world), View::of(&world.market));
+    let [must, may] = is_measured(world);
     let waited = flag.map_or(0, |flag| world.market.now - flag.raised_at);
     let call = looking(world, "cover", STRANGER).reads(coin_program(world));
     let outcome @ Outcome { before, burned, .. } = &look(world, call, |it| it.pool.flag = None);
 
     let is_due = is_short
-        && view.is_priced()
+        && must
         && flag.is_some_and(|flag| flag.is_sure)
         && (delay..=2 * delay).contains(&waited)
-        && before.staked + before.vesting > 0
-        && world.market.reserve().all(|asset| asset.is_available());
+        && before.staked + before.vesting > 0;
     outcome.expect(world, Promise::AShortfallCanBeCovered, outcome.is_ok() || !is_due);
     if outcome.is_ok() {
-        let is_within = view.is_priced() && waited >= delay && *burned as f64 <= shortfall.most;
+        let is_within = may && waited >= delay && *burned as f64 <= shortfall.most;
         outcome.expect(world, Promise::ACoverKeepsItsLimits, is_within);
         let shares = [kept_on_the_curve(&view, coins as f64, *burned as f64), Some(1.0)];
         for ((before, after), share) in fetched.into_iter().zip(fetch(world)).zip(shares) {

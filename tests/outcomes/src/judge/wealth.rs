@@ -61,8 +61,8 @@ impl Purse {
     }
 
     /// What the holder has gained since, against doing nothing. A coin counts for its backing, less
-    /// the fee to redeem it.
-    pub fn gain(&self, world: &World, holder: usize) -> f64 {
+    /// the fee to redeem it, and so does one that they have `staked` since.
+    pub fn gain(&self, world: &World, holder: usize, staked: u64) -> f64 {
         let (market, now) = (&world.market, Self::of(world, holder));
         let more = |new: u64, old: u64| (i128::from(new) - i128::from(old)) as f64;
         let tokens = market
@@ -71,6 +71,6 @@ impl Purse {
             .map(|it| worth(it, more(now.tokens[it.token], self.tokens[it.token])));
         let each = (reserve(market) / market.supply.max(1) as f64).min(at_par(market, 1.0));
         tokens.sum::<f64>()
-            + more(now.coins, self.coins) * each * (1.0 - real(market.settings.redeem_fee))
+            + more(now.coins + staked, self.coins) * each * (1.0 - real(market.settings.redeem_fee))
     }
 }

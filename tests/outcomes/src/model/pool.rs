@@ -28,7 +28,14 @@ pub struct Pool {
     pub looked_at: i64,
 }
 
+impl Pool {
+    pub fn is_savings(&self) -> bool {
+        self.trigger == 1.0
+    }
+}
+
 /// The bounds that the promises put on supply − reserve, at high prices and with fees counted in.
+/// A holding that is stuck counts as zero.
 #[derive(Clone, Copy, Debug)]
 pub struct Shortfall {
     pub least: f64,
@@ -48,7 +55,7 @@ impl Shortfall {
                 .price
                 .map_or(0.0, |it| (it.high * real * (1.0 - 1e-7)).max(it.low).min(line.ceiling));
             least += (line.counted() + sure_fees) * price * (1.0 - SLACK);
-            most += (line.holding + fees) * line.high().high * (1.0 + SLACK);
+            most += (line.holding + fees) * line.price.map_or(0.0, |it| it.high) * (1.0 + SLACK);
         }
         match view.is_countable() {
             true => Self { least: view.supply - most, most: view.supply - least },

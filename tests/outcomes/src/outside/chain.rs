@@ -70,21 +70,24 @@ impl Call {
 
 /// The first call's first account signs.
 fn transaction(calls: &[Call]) -> VersionedTransaction {
-    let (mut keys, program) = (Vec::with_capacity(40), calls[0].program);
+    let mut keys = Vec::with_capacity(40);
+    let is_program = |key: &Pubkey| calls.iter().any(|call| call.program == *key);
     let mut add = |writable| {
         let accounts = calls.iter().flat_map(|call| &call.accounts);
         for (key, _) in accounts.filter(|account| account.1 == writable) {
-            if *key != program && !keys.contains(key) {
+            if !is_program(key) && !keys.contains(key) {
                 keys.push(*key);
             }
         }
         keys.len()
     };
-    let (written, program_index) = (add(true), add(false));
-    keys.push(program);
+    let (written, _) = (add(true), add(false));
+    for call in calls {
+        keys.extend((!keys.contains(&call.program)).then_some(call.program));
+    }
     let index = |key| keys.iter().position(|known| known == key).unwrap() as u8;
     let instructions = calls.iter().map(|call| CompiledInstruction {
-        program_id_index: program_index as u8,
+        program_id_index: index(&call.program),
         accounts: call.accounts.iter().map(|(key, _)| index(key)).collect(),
         data: call.data.clone(),
     });
@@ -128,8 +131,8 @@ impl std::fmt::Debug for Refusal {
 
 pub struct Chain {
     svm: LiteSVM,
-    /// While something is only being tried: each account as it was before.
-    undo: Option<HashMap<Pubkey, Account>>,
+    /// For each try under way: how many calls were tried before it, and each account as it was.
+    undo: Vec<(usize, HashMap<Pubkey, Account>)>,
     /// The calls that have succeeded in that time.
     pub tried: Vec<Call>,
 }
@@ -143,23 +146,24 @@ impl Chain {
             .with_log_bytes_limit(Some(0));
         svm.add_program(*PROGRAM, program).expect("the file is not an SBF program");
         svm.add_program(*BACKSTOP, include_bytes!("../../../../artifacts/backstop.so")).unwrap();
-        Self { svm, undo: None, tried: vec![] }
+        Self { svm, undo: vec![], tried: vec![] }
     }
 
     /// From now until [`Chain::roll_back`], changes are only tried.
     pub fn begin(&mut self) {
-        self.undo = Some(HashMap::new());
+        self.undo.push((self.tried.len(), HashMap::new()));
     }
 
     pub fn roll_back(&mut self) {
-        self.tried.clear();
-        for (key, account) in self.undo.take().unwrap_or_default() {
+        let (calls, accounts) = self.undo.pop().unwrap_or_default();
+        self.tried.truncate(calls);
+        for (key, account) in accounts {
             self.svm.set_account(key, account).unwrap();
         }
     }
 
     fn remember(&mut self, key: Pubkey) {
-        if let Some(undo) = &mut self.undo {
+        if let Some((_, undo)) = self.undo.last_mut() {
             undo.entry(key).or_insert_with(|| self.svm.get_account(&key).unwrap_or_default());
         }
     }
@@ -173,7 +177,7 @@ impl Chain {
     pub fn send(&mut self, call: Call) -> Result<Vec<u8>, Refusal> {
         call.accounts.iter().filter(|it| it.1).for_each(|it| self.remember(it.0));
         let landed = self.svm.send_transaction(transaction(std::slice::from_ref(&call)))?;
-        self.tried.extend(self.undo.is_some().then_some(call));
+        self.tried.extend((!self.undo.is_empty()).then_some(call));
         Ok(landed.return_data.data)
     }
 
