@@ -53,6 +53,9 @@ fn main() {
         "harvest": kinds::harvest(1),
         "harvest_8": kinds::harvest(8),
         "added_by_kind": kinds::added().into_iter().collect::<Value>(),
+        "added_by_use": kinds::limits_and_ious().into_iter().collect::<Value>(),
+        "iou": kinds::iou(1).into_iter().collect::<Value>(),
+        "iou_8": kinds::iou(8).into_iter().collect::<Value>(),
         "backstop": kinds::backstop(1).into_iter().collect::<Value>(),
         "backstop_8": kinds::backstop(8).into_iter().collect::<Value>(),
         "redeem_split": compute::split().into_iter().collect::<Value>(),
@@ -87,8 +90,14 @@ fn print(report: &Map<String, Value>) {
     numbers(report["redeem_split"].as_object().expect("an object"));
     println!("\nWhat a kind of asset adds to a trade");
     numbers(report["added_by_kind"].as_object().expect("an object"));
-    for (key, assets) in [("backstop", "one asset"), ("backstop_8", "8 assets")] {
-        println!("\nThe backstop, with {assets}");
+    for (key, title) in [
+        ("added_by_use", "What limits and IOUs add to a trade"),
+        ("iou", "An IOU, with one asset"),
+        ("iou_8", "An IOU, with 8 assets"),
+        ("backstop", "The backstop, with one asset"),
+        ("backstop_8", "The backstop, with 8 assets"),
+    ] {
+        println!("\n{title}");
         numbers(report[key].as_object().expect("an object"));
     }
     table("The curve alone", METHODS, &report["curve_by_region"]);

@@ -1,9 +1,9 @@
-//! What each way of pricing an asset adds to a trade's compute units, and what a harvest and the
-//! backstop cost.
+//! What each way of pricing an asset adds to a trade's compute units, and what a harvest, an
+//! IOU and the backstop cost.
 
 use pamm::{
-    pricing::Request,
-    state::{Basis, Pricing, Role},
+    pricing::{Receipt, Request},
+    state::{Basis, Change, Pricing, Role},
 };
 
 use crate::{coins, decimal, AssetSpec, Extension, Setup, TestMarket, TestPool, DAY};
@@ -60,6 +60,46 @@ pub fn harvest(assets: usize) -> u64 {
     units[0].max(units[1])
 }
 
+/// What `max_mint`, `max_outflow` and `extra_fee` together add to a trade, and the most that IOUs do.
+pub fn limits_and_ious() -> Vec<(&'static str, u64)> {
+    let units = |prepare: fn(&mut TestMarket)| {
+        let mut market = Setup::plain(2).fees("0.0001", "0.0005").funded();
+        prepare(&mut market);
+        let trades = [
+            Request::Mint { asset: 0, tokens: coins(10) },
+            Request::Redeem { asset: 0, coins: coins(10) },
+        ];
+        trades.map(|request| market.trade_landed(request).unwrap().units())
+    };
+    let plain = units(|_| ());
+    let more = |with: [u64; 2]| (0..2).map(|at| with[at].saturating_sub(plain[at])).max().unwrap();
+    let limited = units(|market| {
+        let minting = Change::Limits { max_mint: coins(100), window: 3_600 };
+        market.limit(&[minting, market.asset_limits(0, coins(100), "0.001")]);
+    });
+    let owing = units(|market| {
+        market.set_vault_frozen(0, true);
+        market.defer(coins(100)).unwrap();
+        market.set_vault_frozen(0, false);
+    });
+    vec![("limits", more(limited)), ("ious", more(owing))]
+}
+
+/// An exit that defers one of the SPL Token assets, and its collection.
+pub fn iou(assets: usize) -> Vec<(&'static str, u64)> {
+    let mut market = Setup::plain(assets).fees("0.0001", "0.0005").funded();
+    market.set_vault_frozen(0, true);
+    let exit = market.deferring(0, &Receipt { coins: coins(100), value: 1, tokens: [0; 8] });
+    let deferring = market.chain.send(&[exit]).unwrap().units();
+    market.set_vault_frozen(0, false);
+    let (held, receiver) = (market.iou(0), market.token(0).account(market.holder));
+    let collect = market.view().collect_iou(market.holder, &held, 0, receiver, 1).unwrap();
+    vec![
+        ("exit_deferring", deferring),
+        ("collect_iou", market.chain.send(&[collect]).unwrap().units()),
+    ]
+}
+
 /// Each call of the backstop, for a Token-2022 coin with Pyth-priced SPL Token assets.
 pub fn backstop(assets: usize) -> Vec<(&'static str, u64)> {
     let setup =
@@ -82,8 +122,8 @@ pub fn backstop(assets: usize) -> Vec<(&'static str, u64)> {
     units.push(("cancel", pool.call(|_| id.cancel(holder)).unwrap()));
     pool.request(holder).unwrap();
     earn(&mut pool, 14 * DAY);
-    units.push(("claim", pool.call(|it| it.claim(holder, 0)).unwrap()));
     pool.set_price(0, "0.9");
+    units.push(("claim", pool.call(|it| it.claim(holder, 1)).unwrap()));
     earn(&mut pool, DAY);
     units.extend([("refresh", refresh), ("flag", pool.flag().unwrap())]);
     earn(&mut pool, DAY);
