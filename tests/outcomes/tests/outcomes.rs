@@ -27,7 +27,7 @@ fn released(program: &[u8]) -> Vec<u8> {
 
 #[test]
 fn the_faults_of_release_0_1_1_are_found() {
-    let report = play(&released(include_bytes!("../../golden/pamm-0.1.1.so")), 120_000, true);
+    let report = play(&released(include_bytes!("../../golden/pamm-0.1.1.so")), 250_000, true);
 
     let faults = [
         (
