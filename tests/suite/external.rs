@@ -126,6 +126,7 @@ fn real_mints_are_listed_and_traded() {
 fn real_earning_mints_are_priced_as_the_token_program_displays_them() {
     for name in ["scaled_aaplx", "interest_susd"] {
         let mut market = Setup::plain(0).draft();
+        market.wait(1_770_000_000 - market.chain.now());
         let (mint, owner, data) = install(&mut market.chain, &format!("mint_{name}"));
         let decimals = MintFacts::parse(&owner, &data, 0).unwrap().decimals;
         let token =

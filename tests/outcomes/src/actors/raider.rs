@@ -283,7 +283,7 @@ fn give_up_coins(world: &mut World) {
 /// Returns by how much the sequence beats its promise. That is negative while the promise holds.
 fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64 {
     give_up_coins(world);
-    let had_stake = dice.earns && staking::worth(world, RAIDER) > 0;
+    let had_stake = dice.earns && staking::shares(world, RAIDER) > 0;
     let (purse, before) = (Purse::of(world, RAIDER), world.market.clone());
     let (is_swing, mut has_happened) = (matches!(event, Event::Swing { .. }), false);
     let (mut noise, mut is_honest) = (0f64, true);

@@ -48,10 +48,14 @@ pub struct Paid {
     pub spared: f64,
 }
 
-/// What a staker's shares and request are worth, by the pool's own books.
+/// In a staker's wallet and request.
+pub fn shares(world: &World, staker: usize) -> u64 {
+    world.balance(keys::shares(staker)) + world.pool.tickets[staker].map_or(0, |it| it.shares)
+}
+
+/// What those are worth, by the pool's own books.
 pub fn worth(world: &World, staker: usize) -> u64 {
-    let leaving = world.pool.tickets[staker].map_or(0, |it| it.shares);
-    Books::of(world).worth(world.balance(keys::shares(staker)) + leaving)
+    Books::of(world).worth(shares(world, staker))
 }
 
 pub fn staked(world: &World) -> u64 {
@@ -256,7 +260,7 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
     let (coins, waived) = (world.balance(keys::coins(holder)), blocked(&world.market, holder));
     let fetch = |world: &World| {
         [Way::Basket, Way::Exit]
-            .map(|way| world.rehearse(&Order { holder, way, coins, waived, iou: None }).ok())
+            .map(|way| world.rehearse(&Order { holder, way, coins, waived, iou: None }))
     };
     let (fetched, shortfall, delay) =
         (fetch(world), Shortfall::of(&world.market), world.pool.delay);
@@ -281,9 +285,15 @@ pub fn cover(world: &mut World, holder: usize) -> bool {
                 Some(share) if share < 1.0 => (old as f64 * share - 2.0) as u64,
                 _ => old,
             };
-            let is_kept = before.filter(|_| share.is_some()).is_none_or(|before| {
-                after.is_some_and(|new| before.iter().zip(new).all(|(old, new)| new >= least(*old)))
-            });
+            // A cover can raise a basket's payout past an outflow limit.
+            let is_limited = format!("{after:?}").contains("OutflowLimitExceeded");
+            let (before, after) = (before.ok(), after.ok());
+            let is_kept = is_limited
+                || before.filter(|_| share.is_some()).is_none_or(|before| {
+                    after.is_some_and(|new| {
+                        before.iter().zip(new).all(|(old, new)| new >= least(*old))
+                    })
+                });
             world.expect(Promise::APoolLowersNothing, is_kept, || {
                 format!(
                     "{coins} coins fetched {before:?}, and {after:?} once {burned} were burned."
