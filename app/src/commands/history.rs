@@ -102,11 +102,11 @@ impl Args {
             return Ok(());
         }
         let limit = self.limit.unwrap_or(PAGE);
-        let ((records, _), (calls, has_more)) =
-            (index.page(&filter, limit)?, index.pool_page(&filter, limit)?);
+        let page = index.page(&filter, limit)?;
+        let (records, (calls, has_more)) = (&page.0, index.pool_page(&filter, limit, &page)?);
         let last = records.last().map(|it| it.signature).or(calls.last().map(|it| it.signature));
         let backstop = calls.iter().map(|it| PoolEntry::of(view, it)).collect();
-        let past = Past { backstop, ..Past::indexed(view, &records, &gaps) };
+        let past = Past { backstop, ..Past::indexed(view, records, &gaps) };
         show(context, view, &past, last.filter(|_| has_more))
     }
 

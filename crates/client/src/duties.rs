@@ -1,7 +1,7 @@
 //! What a keeper does. Whether a duty is due follows from the chain alone.
 
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use pamm::{state::Change, token::TokenProgram};
+use pamm::{pricing::Harvest, state::Change, token::TokenProgram};
 
 use crate::{create_token_account, AccountSource, Error, MarketView, PoolView, Result};
 
@@ -104,6 +104,10 @@ impl Duty {
     }
 }
 
+fn repairs(harvest: &Harvest) -> bool {
+    harvest.to_reserve.iter().any(|fees| fees.0 > 0)
+}
+
 impl MarketView {
     /// A harvest, with the treasury's account. A `pool`'s week of paying out starts when it sees the coins.
     pub fn harvesting(&self, signer: Pubkey, pool: Option<&PoolView>) -> Vec<Instruction> {
@@ -127,13 +131,13 @@ impl MarketView {
 
     /// Whether a harvest would move fees into a reserve that is short.
     pub(crate) fn would_repair(&self) -> bool {
-        self.quote_harvest().is_ok_and(|it| it.to_reserve.iter().any(|fees| fees.0 > 0))
+        self.quote_harvest().is_ok_and(|it| repairs(&it))
     }
 
     /// Whether a harvest would do anything. An empty one still lets the allowance follow a supply
     /// that has grown.
     pub fn is_worth_harvesting(&self) -> bool {
         let has_grown = self.market().income.lowest_supply < self.snapshot().supply.0 / 100 * 99;
-        self.would_repair() || self.quote_harvest().is_ok_and(|it| has_grown || it.coins.0 > 0)
+        self.quote_harvest().is_ok_and(|it| has_grown || it.coins.0 > 0 || repairs(&it))
     }
 }

@@ -4,7 +4,9 @@ use anchor_lang::{
     prelude::Pubkey, solana_program::instruction::Instruction, system_program, AccountDeserialize,
     InstructionData, ToAccountMetas,
 };
-use backstop::{accounts, instruction, Pool, Standing, Terms, POOL_SEED, SHARES_SEED, TICKET_SEED};
+use backstop::{
+    accounts, instruction, Pool, Standing, Terms, Ticket, POOL_SEED, SHARES_SEED, TICKET_SEED,
+};
 use pamm::token::{TokenAccount, TokenProgram};
 use solana_account::Account;
 
@@ -65,6 +67,17 @@ impl PoolId {
     /// Reads an account of this program.
     pub fn parse<T: AccountDeserialize>(&self, account: Option<&Account>) -> Option<T> {
         T::try_deserialize(&mut &account.filter(|it| it.owner == self.program)?.data[..]).ok()
+    }
+
+    /// From the accounts at [`PoolId::shares_of`] and [`PoolId::ticket_of`], in that order.
+    pub(crate) fn parse_stake(
+        &self,
+        staker: &Pubkey,
+        accounts: &[Option<Account>],
+    ) -> (u64, Option<Ticket>) {
+        let shares = accounts[0].as_ref().and_then(|it| TokenAccount::parse(&it.data));
+        let shares = shares.filter(|it| it.owner == *staker).map_or(0, |it| it.balance.0);
+        (shares, self.parse(accounts[1].as_ref()))
     }
 
     /// Creates the vault, and the pool that [`PoolId::of`] gave for the same arguments.

@@ -8,7 +8,7 @@ use anchor_lang::{
     system_program,
 };
 use backstop::{Pool, Ticket};
-use pamm::{state::MAX_IOUS, token::TokenAccount};
+use pamm::state::MAX_IOUS;
 use solana_account::Account;
 
 use crate::{
@@ -150,9 +150,7 @@ pub trait AccountSource {
     /// The shares in a staker's associated account, and their request to leave.
     fn stake(&self, id: PoolId, staker: &Pubkey) -> Result<(u64, Option<Ticket>)> {
         let accounts = self.accounts(&[id.shares_of(staker), id.ticket_of(staker)])?;
-        let shares = accounts[0].as_ref().and_then(|it| TokenAccount::parse(&it.data));
-        let shares = shares.filter(|it| it.owner == *staker).map_or(0, |it| it.balance.0);
-        Ok((shares, id.parse(accounts[1].as_ref())))
+        Ok(id.parse_stake(staker, &accounts))
     }
 }
 

@@ -129,8 +129,8 @@ impl<'a> Export<'a> {
         output: &mut dyn Write,
     ) -> Result<()> {
         let page = limit.map(|limit| self.index.page(filter, limit)).transpose()?;
-        let mut pools = match limit {
-            Some(limit) => self.index.pool_page(filter, limit)?.0,
+        let mut pools = match limit.zip(page.as_ref()) {
+            Some((limit, page)) => self.index.pool_page(filter, limit, page)?.0,
             None => self.index.pool_events(filter)?,
         };
         let writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(output);

@@ -57,11 +57,16 @@ impl Index {
         Ok((records, has_more))
     }
 
-    /// The pools' events that go with a [`Index::page`] of the same filter, newest first: those of the
-    /// seconds that it spans. With `only_pools`, `limit` counts these, to the end of a second. Also says
+    /// The pools' events that go with `page`, the [`Index::page`] of the same filter, newest first: those of
+    /// the seconds that it spans. With `only_pools`, `limit` counts these, to the end of a second. Also says
     /// whether there are more.
-    pub fn pool_page(&self, filter: &Filter, limit: usize) -> Result<(Vec<PoolRecord>, bool)> {
-        let (records, has_more) = self.page(filter, limit)?;
+    pub fn pool_page(
+        &self,
+        filter: &Filter,
+        limit: usize,
+        page: &(Vec<Record>, bool),
+    ) -> Result<(Vec<PoolRecord>, bool)> {
+        let (records, has_more) = (&page.0, page.1);
         let oldest = records.last().filter(|_| has_more).map(|it| it.time.unwrap_or(0));
         let mut records =
             self.pool_events(&Filter { since: oldest.or(filter.since), ..*filter })?;

@@ -7,9 +7,7 @@ use backstop::Pool;
 use solana_account::Account;
 use solana_signature::Signature;
 
-use crate::{
-    net::reads::POLL, AccountSource, Error, MarketView, PoolEvent, PoolId, PoolView, Result, Rpc,
-};
+use crate::{net::reads::POLL, Error, MarketView, PoolEvent, PoolId, PoolView, Result, Rpc};
 
 /// Without a search, this many of a maker's pools are looked up by their addresses.
 const GUESSED: u8 = 16;
@@ -99,9 +97,7 @@ impl Rpc {
         let accounts = self.many_accounts(addresses.collect())?;
         let mut pools = vec![];
         for (id, accounts) in ids.iter().zip(accounts.chunks(2)) {
-            if accounts.iter().any(Option::is_some)
-                && AccountSource::stake(self, *id, staker)? != (0, None)
-            {
+            if id.parse_stake(staker, accounts) != (0, None) {
                 pools.extend(self.pool(view, *id)?);
             }
         }
