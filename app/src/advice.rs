@@ -40,5 +40,6 @@ pub fn command(quote: &Quote) -> String {
     let verb = if quote.action == Side::Exit { "exit" } else { "redeem" };
     let waive: String = quote.waived.iter().map(|name| format!(" --waive {name}")).collect();
     let defer = if quote.iou.is_some() { " --defer" } else { "" };
-    format!("`pamm {verb} {}{defer}{waive}`", quote.amount_in)
+    let asset = quote.asset_out.as_ref().map(|name| format!(" --asset {name}")).unwrap_or_default();
+    format!("`pamm {verb} {}{asset}{defer}{waive}`", quote.amount_in)
 }

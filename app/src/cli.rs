@@ -9,8 +9,8 @@ use crate::{
     commands::{
         admin,
         analysis::{calibrate, curve, simulate, stress, sweep},
-        apply, backstop, balance, check, confirm, costs, harvest, history, iou, status, trade,
-        watch,
+        apply, backstop, balance, check, confirm, costs, harvest, history, iou, statement, status,
+        trade, watch,
     },
     context::Context,
     demo::Demo,
@@ -40,7 +40,7 @@ enum Command {
     /// Create the market in a file, or propose what differs from it
     Apply(apply::Args),
     /// Show a market's state, reserve and pending changes
-    Status,
+    Status(status::Args),
     /// Show a wallet's coins, what they fetch now, its IOUs and its stake
     Balance(balance::Args),
     /// List what needs attention. Exits with 0 for nothing, 1 for warnings, 2 if critical, 3 if it cannot tell
@@ -49,6 +49,8 @@ enum Command {
     Watch(watch::Args),
     /// List past trades, harvests and administration, or export them
     History(history::Args),
+    /// Give a period's opening and closing balances, and all that moved between them
+    Statement(statement::Args),
     /// Price a trade without sending it
     #[command(subcommand)]
     Quote(trade::Quote),
@@ -114,13 +116,14 @@ impl Cli {
         let tabular = matches!(
             self.command,
             Command::History(_)
+                | Command::Statement(_)
                 | Command::Simulate(_)
                 | Command::Sweep(_)
                 | Command::Curve(curve::Command::Eval { .. })
         );
         ensure!(
             tabular || self.options.output != output::Format::Csv,
-            "only `history`, `curve eval`, `simulate` and `sweep` print CSV. Use --output json"
+            "only `history`, `statement`, `curve eval`, `simulate` and `sweep` print CSV. Use --output json"
         );
         let context = &Context::new(self.options)?;
         let done = match self.command {
@@ -129,11 +132,12 @@ impl Cli {
             Command::Localnet(args) => args.run(context),
             Command::Costs => costs::run(context),
             Command::Apply(args) => args.run(context),
-            Command::Status => status::run(context),
+            Command::Status(args) => args.run(context),
             Command::Balance(args) => args.run(context),
             Command::Check(args) => return args.run(context),
             Command::Watch(args) => args.run(context),
             Command::History(args) => args.run(context),
+            Command::Statement(args) => args.run(context),
             Command::Quote(quote) => quote.run(context),
             Command::Mint(mint) => mint.send(context),
             Command::Redeem(redeem) => redeem.send(context),

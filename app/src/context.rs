@@ -113,6 +113,21 @@ impl Context {
         Ok((VersionedTransaction::try_new(unsigned.message, &[key])?, last_height))
     }
 
+    /// Why these would be refused, found without a signature. A multisig's may work once it signs.
+    pub fn rehearse(&self, instructions: &[Instruction], view: &MarketView) -> Result<()> {
+        if self.options.unsigned.is_some() {
+            return Ok(());
+        }
+        match Sender::new(&self.rpc)
+            .with_table_of(view)
+            .prepare(instructions, &self.key()?.pubkey())
+        {
+            // Sending makes a table for it.
+            Ok(_) | Err(Error::TooLarge) => Ok(()),
+            Err(error) => Err(error.into()),
+        }
+    }
+
     /// Makes a lookup table for the market's baskets, at the signer's cost.
     pub fn make_table(&self, view: &MarketView) -> Result<Pubkey> {
         let (sender, key) = self.sender()?;

@@ -16,6 +16,7 @@ mod commands;
 mod context;
 mod demo;
 mod embedded;
+mod html;
 mod input;
 #[cfg(feature = "localnet")]
 mod localnet;
@@ -28,6 +29,7 @@ mod secrets;
 mod sent;
 mod serve;
 mod signer;
+mod snapshots;
 mod state_file;
 
 use std::{io, process::ExitCode};

@@ -18,7 +18,7 @@ pub enum Format {
     #[default]
     Text,
     Json,
-    /// For `history`, `curve eval`, `simulate` and `sweep`
+    /// For `history`, `statement`, `curve eval`, `simulate` and `sweep`
     Csv,
 }
 
@@ -104,7 +104,7 @@ pub fn sparse_table(headings: &[&str], rows: Vec<Vec<String>>) -> String {
     laid_out(&headings, rows.iter().map(|row| used.iter().map(|at| row[*at].clone()).collect()))
 }
 
-fn laid_out(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+pub fn laid_out(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut table = Table::new();
     table
         .load_preset(presets::NOTHING)

@@ -13,6 +13,8 @@
  * @property {boolean} can_mint
  * @property {boolean} can_redeem
  * @property {boolean} can_defer
+ * @property {boolean} allow_listed
+ * @property {string} can_leave
  * @property {string} balance
  * @property {Limit?} max_outflow
  * @property {number} extra_fee
@@ -92,13 +94,14 @@
  * @property {Limit?} max_mint
  * @property {number} window
  * @property {Asset[]} assets
+ * @property {{coins: string, slow_assets: string[]}?} liquidity
  * @property {{ready_at: number, expired: boolean, description: string}[]} pending
  *
  * @typedef {Facts & Position} Status
  * @typedef {[share: number, price: number, ratio: number]} Point
  * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?, priority_fee: string}} Market
  * @typedef {{account: string, token: string, amount: string}} Pocket
- * @typedef {{lamports: string, coins: string, tokens: Amounts, most: Amounts, elsewhere: Pocket[]}} Balances
+ * @typedef {{lamports: string, coins: string, tokens: Amounts, most: Amounts, cannot_receive: string[], elsewhere: Pocket[]}} Balances
  * @typedef {{asset?: string, waive?: string, from?: string, to?: string}} Choices
  * @typedef {{action: string, amount: string, slippage: string} & Choices} TradeQuery
  * @typedef {{asset: string, price: number?, age: number?, live: boolean}} PriceUsed
@@ -113,6 +116,7 @@
  * @property {string} value
  * @property {number} price
  * @property {string[]} waived
+ * @property {string?} asset_out
  * @property {PriceUsed[]} prices_used
  * @property {{set_aside: Amounts}?} iou
  * @property {Quote?} with_iou

@@ -46,7 +46,8 @@ export function drawMarket({ cluster, status }, balances) {
   const offer = price === undefined ? "No price" : `${below ? "Below" : "At"} par, before fees`;
   fill("price-note", status.redemptions_stopped_until ? "Once the stop has ended" : offer);
   fill("room", par_room ? amount(par_room, decimals, 0) : "–");
-  fill("room-note", par_returns_in ? `Returns in ${duration(par_returns_in)}` : symbol);
+  const liquid = status.liquidity && `${amount(status.liquidity.coins, decimals, 0)} can leave now`;
+  fill("room-note", par_returns_in ? `Returns in ${duration(par_returns_in)}` : (liquid ?? symbol));
   const tone = status.state.tone === "good" || (status.reserve_ratio ?? 1) >= 1 ? "" : "warn";
   fill("ratio", html("span", { class: tone }, ratio(status.reserve_ratio)));
   const worth = reserve ? ` · worth ${amount(reserve, decimals, 0)}` : "";
@@ -92,6 +93,8 @@ function terms(status) {
   const room = (name, { room, size }) =>
     `${amounts(status, { [name]: room }, 2)} now, of ${amounts(status, { [name]: size }, 2)} in ${duration(status.window)}`;
   const notes = assets.flatMap(({ symbol, second_source, max_price, multiplier, ...asset }) => [
+    asset.allow_listed &&
+      `Only wallets that its issuer admits can receive ${symbol}. Others redeem for another asset, and may have to wait for the reserve to be rebalanced.`,
     asset.extra_fee > 0 && `${symbol} has an extra fee of ${+(asset.extra_fee * 100).toFixed(4)}%.`,
     asset.max_outflow && `Redemptions can take ${room(symbol, asset.max_outflow)}.`,
     second_source && `${symbol} has a second price source: ${second_source.split(",")[0]}.`,
@@ -116,7 +119,8 @@ function assetRow(status, asset, balances) {
     {},
     cell(html("strong", {}, symbol)),
     cell(shown(balance)),
-    cell(share === null ? "–" : `${(share * 100).toFixed(1)}%`),
+    cell(shown(asset.can_leave)),
+    cell(share === null ? "–" : `${(share * 100).toFixed(1)}%`, "extra"),
     cell(
       (low_price && low_price / multiplier)?.toLocaleString("en-US", {
         minimumSignificantDigits: 5,

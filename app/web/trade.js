@@ -45,7 +45,7 @@ export class TradeForm {
     this.#scene = scene;
     const { status } = scene.market;
     const [minting, quote] = [input("mint").checked, this.quote];
-    this.#drawAssets(status, minting);
+    this.#drawAssets(scene, minting);
     fill("asset-label", minting ? "Deposit" : "Receive");
     const isBasket = !minting && !input("asset").value;
     drawWaivers(status, isBasket);
@@ -85,22 +85,29 @@ export class TradeForm {
 
   /**
    * An asset that closes stays chosen, since the amount would mean something else in another.
-   * @type {(status: Status, minting: boolean) => void}
+   * @type {(scene: Scene, minting: boolean) => void}
    */
-  #drawAssets({ assets }, minting) {
+  #drawAssets({ market, balances }, minting) {
     const side = minting ? "mint" : "redeem";
+    const all = market.status.assets;
+    const assets = all.filter(
+      ({ symbol, allow_listed }) =>
+        minting || !allow_listed || (balances && !balances.cannot_receive.includes(symbol)),
+    );
     const choices = assets.map(({ symbol, mint, can_mint, can_redeem }) => {
       const isOpen = minting ? can_mint : can_redeem;
       return html("option", { value: mint }, isOpen ? symbol : `${symbol} (closed)`);
     });
-    fill("asset", ...(minting ? [] : [html("option", { value: "" }, "Every asset")]), ...choices);
+    const isWhole = assets.length === all.length;
+    const basket = html("option", { value: "" }, isWhole ? "Every asset" : "What I can receive");
+    fill("asset", ...(minting ? [] : [basket]), ...choices);
     if (this.#chosen[side] && assets.every(({ mint }) => mint !== this.#chosen[side])) {
       delete this.#chosen[side];
       input("amount").value = "";
       this.#forgetQuote();
     }
-    const usual = minting ? (assets.find((it) => it.can_mint) ?? assets[0])?.mint : "";
-    this.#chosen[side] ??= usual;
+    const first = assets.find((it) => (minting ? it.can_mint : it.can_redeem)) ?? assets[0];
+    this.#chosen[side] ??= minting || !isWhole ? (first?.mint ?? "") : "";
     if (input("asset").value !== this.#chosen[side]) input("asset").value = this.#chosen[side];
   }
 
@@ -198,7 +205,8 @@ export class TradeForm {
       // The way out that the visitor saw, which may not be the one that they first asked for.
       const mints = status.assets.filter(({ symbol }) => quote.waived.includes(symbol));
       const waive = mints.map(({ mint }) => mint).join();
-      const wanted = { ...this.#wanted(), action: quote.action, waive };
+      const asset = status.assets.find(({ symbol }) => symbol === quote.asset_out)?.mint;
+      const wanted = { ...this.#wanted(), action: quote.action, waive, ...(asset && { asset }) };
       const sent = await submit(scene.connection, `solana:${cluster.name}`, wanted, quote);
       link = [explorer(cluster.name, `tx/${sent.signature}`, "View in the explorer")];
       fill("outcome", notice("muted", "Sent. Waiting for the cluster to confirm it. ", ...link));

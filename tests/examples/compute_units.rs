@@ -52,6 +52,8 @@ fn main() {
         "program_bytes": program.expect("the built program").len(),
         "harvest": kinds::harvest(1),
         "harvest_8": kinds::harvest(8),
+        "rebalance": kinds::rebalance(2),
+        "rebalance_8": kinds::rebalance(8),
         "added_by_kind": kinds::added().into_iter().collect::<Value>(),
         "added_by_use": kinds::limits_and_ious().into_iter().collect::<Value>(),
         "iou": kinds::iou(1).into_iter().collect::<Value>(),

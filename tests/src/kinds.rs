@@ -2,11 +2,16 @@
 //! IOU and the backstop cost.
 
 use pamm::{
-    pricing::{Receipt, Request},
-    state::{Basis, Change, Pricing, Role},
+    oracle::PriceSource,
+    pricing::{Exchange, Receipt, Request},
+    state::{Basis, Change, Pricing, Role, Second},
 };
 
-use crate::{coins, decimal, AssetSpec, Extension, Setup, TestMarket, TestPool, DAY};
+use crate::{
+    coins, decimal,
+    feeds::{self, ChainlinkFeed},
+    AssetSpec, Extension, Setup, TestMarket, TestPool, DAY,
+};
 
 /// One Pyth-priced Token-2022 asset, long enough after its creation that interest needs the most terms.
 fn market(extensions: &[Extension], pricing: impl Fn(&mut TestMarket) -> Pricing) -> TestMarket {
@@ -19,6 +24,41 @@ fn market(extensions: &[Extension], pricing: impl Fn(&mut TestMarket) -> Pricing
     market.open().unwrap();
     market.mint(0, coins(1_000)).unwrap();
     market
+}
+
+/// With 18 decimals, which cost a division.
+fn chainlink(market: &mut TestMarket) -> PriceSource {
+    let (address, feed) = (market.chain.key(), ChainlinkFeed::new(0, market.chain.now()));
+    ChainlinkFeed { decimals: 18, answer: 20_123_456_789_012_345_678, ..feed }
+        .write(&mut market.chain, address);
+    PriceSource::chainlink(address, 60)
+}
+
+fn stake_pool(market: &mut TestMarket) -> PriceSource {
+    let (address, epoch) = (market.chain.key(), market.chain.clock.epoch);
+    let pool = feeds::stake_pool(1_234_567_890_123_456, 987_654_321_012_345, epoch);
+    feeds::write_stake_pool(&mut market.chain, address, &pool);
+    PriceSource::stake_pool(address)
+}
+
+fn first(market: &mut TestMarket, source: fn(&mut TestMarket) -> PriceSource) -> Pricing {
+    market.assets[0].config.source = source(market);
+    Pricing::default()
+}
+
+fn rate(market: &mut TestMarket, source: fn(&mut TestMarket) -> PriceSource) -> Pricing {
+    Pricing {
+        second: Some(Second { source: source(market).into(), role: Role::Rate }),
+        ..Pricing::default()
+    }
+}
+
+/// Between two of so many SPL Token assets, with bands that it must work out in full.
+pub fn rebalance(assets: usize) -> u64 {
+    let setup = Setup::plain(assets).fees("0.0001", "0.0005");
+    let mut market = setup.funded();
+    market.enact(market.new_config(1, |it| it.max_share = decimal("0.01"))).unwrap();
+    market.rebalance_landed(Exchange { give: 0, take: 1, tokens: coins(100) }).unwrap().1.units()
 }
 
 /// The most that it adds to `mint` or `redeem`, over the same mint with one plain price.
@@ -38,6 +78,11 @@ pub fn added() -> Vec<(&'static str, u64)> {
         ("max_price", market(&[], per(Basis::Plain))),
         ("pyth_rate", market(&[], second(Role::Rate))),
         ("pyth_check", market(&[], second(Role::Check { max_gap: decimal("0.01") }))),
+        ("pyth_inverse_rate", market(&[], second(Role::InverseRate))),
+        ("chainlink", market(&[], |it| first(it, chainlink))),
+        ("stake_pool", market(&[], |it| first(it, stake_pool))),
+        ("chainlink_rate", market(&[], |it| rate(it, chainlink))),
+        ("stake_pool_rate", market(&[], |it| rate(it, stake_pool))),
         ("scaled", market(&[Extension::Scaled], per(Basis::Displayed))),
         ("interest_bearing", market(&[Extension::InterestBearing], per(Basis::Displayed))),
     ];

@@ -1,7 +1,7 @@
 //! A market with its people, its tokens, and the world around it.
 
 use pamm::{
-    oracle::{PriceSource, Prices, SourceKind},
+    oracle::{PriceSource, Prices, Provider},
     pricing::Price,
     state::{AssetConfig, Change, Market, Settings},
     token::TokenProgram,
@@ -120,13 +120,14 @@ impl TestMarket {
         feed.write(&mut self.chain);
         let range = Prices { low: Price(spec.price / 10), high: Price(spec.price * 10) };
         let source = match spec.source {
-            SourceKind::Fixed => PriceSource::fixed(Price(spec.price)),
-            SourceKind::Pyth => {
+            Provider::Fixed => PriceSource::fixed(Price(spec.price)),
+            Provider::Pyth => {
                 PriceSource::pyth(feed.address, feed.id, 60, Decimal(decimal("0.02")))
             }
-            SourceKind::Posted => {
+            Provider::Posted => {
                 PriceSource::posted(self.publisher, range, 60, Decimal(decimal("0.5")))
             }
+            other => panic!("{other:?} needs an account of its own: see `feeds`"),
         };
         let config = AssetConfig { source, ..spec.config };
         self.assets.push(TestAsset { token, feed, config });
@@ -245,8 +246,11 @@ impl TestMarket {
 
     pub fn refresh_prices(&mut self) {
         (0..self.assets.len()).for_each(|index| self.set_feed(index, |_| ()));
-        for asset in
-            self.account().listed().iter().filter(|a| a.config.source.kind() == SourceKind::Posted)
+        for asset in self
+            .account()
+            .listed()
+            .iter()
+            .filter(|a| a.config.source.provider() == Provider::Posted)
         {
             let first = asset.config.source.min_price * 10;
             let price = Price(if asset.posted.price == 0 { first } else { asset.posted.price });

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 use pamm::{
-    oracle::SourceKind,
+    oracle::Provider,
     state::{AssetConfig, Settings},
     token::TokenProgram,
 };
@@ -16,7 +16,7 @@ pub struct AssetSpec {
     pub program: TokenProgram,
     pub extensions: Vec<Extension>,
     pub decimals: u8,
-    pub source: SourceKind,
+    pub source: Provider,
     pub price: u64,
     pub confidence: u64,
     /// Its `source` is filled in when the asset is made.
@@ -29,7 +29,7 @@ impl Default for AssetSpec {
             program: TokenProgram::Token,
             extensions: vec![],
             decimals: 6,
-            source: SourceKind::Pyth,
+            source: Provider::Pyth,
             price: decimal("1"),
             confidence: 0,
             config: AssetConfig {
@@ -49,7 +49,7 @@ impl AssetSpec {
         Self { program: TokenProgram::Token2022, extensions: extensions.into(), ..Self::default() }
     }
 
-    pub fn from(source: SourceKind) -> Self {
+    pub fn from(source: Provider) -> Self {
         Self { source, ..Self::default() }
     }
 

@@ -3,7 +3,7 @@
 use anchor_lang::AnchorSerialize;
 use pamm::{
     errors::PammError::*,
-    oracle::SourceKind,
+    oracle::Provider,
     pricing::{Price, Request},
     state::{Change, Feed, Pricing, Role, Second},
 };
@@ -105,7 +105,7 @@ fn a_second_source_needs_room_and_the_timelock_and_closes_minting_meanwhile() {
 
 #[test]
 fn a_posted_second_source_has_its_own_publisher_and_follows_its_asset_when_another_goes() {
-    let mut market = Setup::of([AssetSpec::default(), AssetSpec::from(SourceKind::Fixed)]).draft();
+    let mut market = Setup::of([AssetSpec::default(), AssetSpec::from(Provider::Fixed)]).draft();
     let (publisher, mint) = (market.chain.wallet(), market.token(1).mint);
     let [min_price, max_price, max_move] = ["1", "3", "0.1"].map(decimal);
     let source = Feed::Posted { publisher, min_price, max_price, max_move, max_age: 30 * 86_400 };

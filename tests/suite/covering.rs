@@ -1,7 +1,7 @@
 //! A backstop repairs a loss, and only a real one.
 
 use backstop::BackstopError::*;
-use pamm::{oracle::SourceKind, state::Change};
+use pamm::{oracle::Provider, state::Change};
 use pamm_curve::{Coins, Curve, Decimal, Kind, Params, State};
 use pamm_tests::*;
 
@@ -129,7 +129,7 @@ fn a_reading_that_the_market_refuses_and_then_silence_burn_nothing() {
 
 #[test]
 fn a_posted_price_that_is_renewed_a_day_late_burns_nothing() {
-    let posted = AssetSpec::from(SourceKind::Posted).with(|it| it.source.max_age = 30 * DAY as u32);
+    let posted = AssetSpec::from(Provider::Posted).with(|it| it.source.max_age = 30 * DAY as u32);
     let mut pool = TestPool::new(&Setup::of([posted]), Default::default());
     let staker = pool.staker(coins(10_000));
 

@@ -1,4 +1,4 @@
-use pamm::{errors::PammError::*, oracle::SourceKind};
+use pamm::{errors::PammError::*, oracle::Provider};
 use pamm_tests::*;
 
 #[test]
@@ -25,7 +25,7 @@ fn exit_is_open_while_no_holding_is_stuck() {
 
 #[test]
 fn a_silent_publisher_cannot_trap_holders_while_a_change_is_pending() {
-    let mut market = Setup::of([AssetSpec::from(SourceKind::Posted)])
+    let mut market = Setup::of([AssetSpec::from(Provider::Posted)])
         .with(|s| s.outage = 30 * DAY as u32)
         .funded();
     market.propose(market.new_settings(|settings| settings.redeem_fee = decimal("0.05"))).unwrap();

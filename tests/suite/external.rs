@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anchor_lang::AnchorDeserialize;
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm::{
     oracle::{pyth, PriceSource},
@@ -155,4 +156,26 @@ fn real_earning_mints_are_priced_as_the_token_program_displays_them() {
             );
         }
     }
+}
+
+#[test]
+#[ignore = "needs PAMM_EXTERNAL_DATA"]
+fn a_real_stake_pool_mints_what_its_makers_crate_pays() {
+    let mut market = Setup::of([AssetSpec { decimals: 9, ..AssetSpec::default() }]).draft();
+    let (address, _, data) = install(&mut market.chain, "stake_pool_bsol");
+    let pool = spl_stake_pool::state::StakePool::deserialize(&mut &data[..]).unwrap();
+    market.chain.clock.epoch = pool.last_update_epoch;
+    market.wait(1);
+    market
+        .configure(market.new_config(0, |it| it.source = PriceSource::stake_pool(address)))
+        .unwrap();
+    market.open().unwrap();
+
+    let minted = market.mint(0, 1_000_000_000_000).unwrap();
+
+    assert_eq!(
+        Some(minted),
+        pool.calc_lamports_withdraw_amount(1_000_000_000_000).map(|it| it / 1_000)
+    );
+    assert!((coins(1_100)..coins(1_400)).contains(&minted));
 }

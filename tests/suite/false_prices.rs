@@ -2,7 +2,7 @@
 
 use pamm::{
     errors::PammError::*,
-    oracle::{PriceSource, SourceKind},
+    oracle::{PriceSource, Provider},
     pricing::Price,
     state::{Basis, Change, Feed, Pricing, Role, Second},
 };
@@ -28,7 +28,7 @@ fn displayed(max_price: &str) -> Pricing {
 
 /// The second asset's price is posted, and can move by 50% in an hour.
 fn posted() -> TestMarket {
-    Setup::of([AssetSpec::default(), AssetSpec::from(SourceKind::Posted)]).funded()
+    Setup::of([AssetSpec::default(), AssetSpec::from(Provider::Posted)]).funded()
 }
 
 fn post_unusable(market: &mut TestMarket, price: &str) -> Outcome<()> {

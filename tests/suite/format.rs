@@ -4,7 +4,7 @@
 
 use std::fs;
 
-use pamm::{oracle::SourceKind, state::Change};
+use pamm::{oracle::Provider, state::Change};
 use pamm_tests::*;
 use serde_json::Value;
 
@@ -19,7 +19,7 @@ fn idl() -> Value {
 /// The chain around the golden market: three kinds of asset, fees, a level and pending changes.
 fn lived_in() -> TestMarket {
     let taxed = AssetSpec::token_2022(&[Extension::TransferFee(25, u64::MAX)]);
-    let assets = [taxed, AssetSpec::from(SourceKind::Posted), AssetSpec::from(SourceKind::Fixed)];
+    let assets = [taxed, AssetSpec::from(Provider::Posted), AssetSpec::from(Provider::Fixed)];
     let mut market = Setup::of(assets).fees("0.0001", "0.0005").funded();
     market.post_price(1, "0.7").unwrap();
     market.redeem_basket(coins(700)).unwrap();

@@ -2,7 +2,7 @@
 
 use pamm::{
     errors::PammError::*,
-    oracle::SourceKind,
+    oracle::Provider,
     pricing::{Receipt, Request},
     state::Change,
 };
@@ -496,8 +496,7 @@ fn a_pool_does_not_count_what_is_set_aside() {
 
 #[test]
 fn a_publisher_who_flips_its_price_cannot_fail_an_exit_that_defers() {
-    let mut market =
-        Setup::of([AssetSpec::default(), AssetSpec::from(SourceKind::Posted)]).funded();
+    let mut market = Setup::of([AssetSpec::default(), AssetSpec::from(Provider::Posted)]).funded();
     market.wait_without(1, HOUR);
     let exit = market
         .deferring(0, &Receipt { coins: coins(100), value: coins(50), tokens: [coins(50); 8] });

@@ -2,7 +2,7 @@
 
 use pamm::{
     errors::PammError::*,
-    oracle::{PriceSource, SourceKind},
+    oracle::{PriceSource, Provider},
     pricing::Price,
     state::{AssetConfig, Change},
 };
@@ -26,14 +26,14 @@ fn a_coin_cannot_back_itself() {
 
 #[test]
 fn a_bad_asset_configuration_is_refused_by_name() {
-    let mut market = Setup::of([AssetSpec::default(), AssetSpec::from(SourceKind::Posted)]).draft();
+    let mut market = Setup::of([AssetSpec::default(), AssetSpec::from(Provider::Posted)]).draft();
     let mut check = |index, edit: fn(&mut AssetConfig), error| {
         refused(market.configure(market.new_config(index, edit)), error)
     };
 
     check(0, |c| c.max_share = decimal("1.1"), InvalidBand);
     check(0, |c| (c.min_share, c.max_share) = (2, 1), InvalidBand);
-    check(0, |c| c.allow_pause = 2, ReservedNotZero);
+    check(0, |c| c.allow_pause = 4, ReservedNotZero);
     check(0, |c| c.source = PriceSource::fixed(Price(0)), InvalidPriceSource);
     check(0, |c| c.source.max_confidence = decimal("0.51"), InvalidPriceSource);
     check(0, |c| c.source.max_age = 9, InvalidPriceSource);
@@ -105,7 +105,7 @@ fn the_last_asset_and_an_unlisted_one_cannot_be_removed() {
 fn dust_of_an_asset_that_never_had_a_price_does_not_block_its_removal() {
     let mut market = Setup::default().funded();
     let spec =
-        AssetSpec { decimals: 0, source: SourceKind::Posted, ..AssetSpec::priced("0.00002", "0") };
+        AssetSpec { decimals: 0, source: Provider::Posted, ..AssetSpec::priced("0.00002", "0") };
     let listing = market.make_asset(&spec);
     market.enact(listing).unwrap();
     market.donate(1, 1);

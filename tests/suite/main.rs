@@ -1,6 +1,7 @@
 //! The curve against its definition, and the program as its real SBF binary.
 
 mod accounts;
+mod allow_listed;
 mod books;
 mod closing;
 mod composite;
@@ -29,10 +30,12 @@ mod ownership;
 mod prices;
 mod profit;
 mod reading;
+mod rebalancing;
 mod redeeming;
 mod replay;
 mod reserve;
 mod sizes;
+mod sources;
 mod staking;
 mod timelock;
 mod token_2022;

@@ -1,6 +1,6 @@
 use pamm::{
     errors::PammError::*,
-    oracle::SourceKind,
+    oracle::Provider,
     pricing::{Receipt, Request},
 };
 use pamm_tests::*;
@@ -19,7 +19,7 @@ fn a_mint_pays_the_low_price_over_the_peg_less_the_fee() {
 #[test]
 fn one_fixed_price_asset_makes_a_peg_stability_module() {
     let mut market =
-        Setup::of([AssetSpec { decimals: 18, ..AssetSpec::from(SourceKind::Fixed) }]).open();
+        Setup::of([AssetSpec { decimals: 18, ..AssetSpec::from(Provider::Fixed) }]).open();
     market.wait_silently(365 * DAY);
 
     assert_eq!(market.mint(0, 10u64.pow(18)), Ok(coins(1)));

@@ -1,6 +1,6 @@
 use pamm::{
     errors::PammError::*,
-    oracle::{pyth::RECEIVERS, SourceKind},
+    oracle::{pyth::RECEIVERS, Provider},
     pricing::Price,
 };
 use pamm_client::Pubkey;
@@ -96,7 +96,7 @@ fn a_price_finer_than_twelve_places_rounds_outwards() {
 }
 
 fn posted() -> TestMarket {
-    Setup::of([AssetSpec::from(SourceKind::Posted), AssetSpec::default()]).funded()
+    Setup::of([AssetSpec::from(Provider::Posted), AssetSpec::default()]).funded()
 }
 
 #[test]

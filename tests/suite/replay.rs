@@ -3,10 +3,11 @@
 use std::{collections::BTreeSet, num::NonZeroU32};
 
 use pamm::snapshot::Inputs;
+use pamm_client::{Exchange, Targets};
 use pamm_curve::{Decimal, Kind};
 use pamm_sim::{
-    play, run, Call, Demand, Design, Fill, Holders, Observer, Rules, Scenario, Secondary, Shock,
-    Side, Start, World,
+    play, run, Call, Demand, Design, Fill, Holders, Observer, Policy, Rules, Scenario, Secondary,
+    Shock, Side, Slow, Start, World,
 };
 use pamm_tests::*;
 
@@ -69,7 +70,7 @@ impl Observer for Calls {
 }
 
 /// Returns the kinds of call that it made.
-fn run_of_three_assets(max_outflow: u64) -> BTreeSet<String> {
+fn run_of_three_assets(max_outflow: u64, slow: Option<Slow>) -> BTreeSet<String> {
     let setup = Setup::of([
         AssetSpec::default().with(|it| it.min_share = decimal("0.2")),
         AssetSpec { decimals: 9, ..AssetSpec::priced("1000", "0") }
@@ -85,6 +86,12 @@ fn run_of_three_assets(max_outflow: u64) -> BTreeSet<String> {
     let start = Start::live(view.market(), view.snapshot(), |_| None, Some(pool.seen().stored))
         .unwrap()
         .with_limits(&view.annex().unwrap().limits);
+    let targets = Targets { shares: start.shares(), tolerance: exact("0.02") };
+    let policy =
+        Policy { targets, every: NonZeroU32::new(6 * 3_600).unwrap(), capital: exact("0.03") };
+    let start = slow.map_or(start.clone(), |slow| {
+        start.with_slow(1, slow).with_slow(2, slow).with_policy(policy)
+    });
     let holders = Holders {
         count: 61,
         fear: [exact("0"), exact("3")],
@@ -112,7 +119,8 @@ fn run_of_three_assets(max_outflow: u64) -> BTreeSet<String> {
     (world.start, world.secondary) =
         (Some(start), Some(Secondary { pace: exact("0.001"), ..Secondary::default() }));
     let mut calls = Calls(vec![]);
-    play(&world, Design::Pamm.into(), &mut calls).unwrap();
+    let report = play(&world, Design::Pamm.into(), &mut calls).unwrap();
+    assert_eq!(report.waiting.is_some_and(|it| it.mean > 3_600.0), slow.is_some());
 
     let (mut seen, mut outstanding) = (BTreeSet::new(), vec![]);
     for (inputs, call) in calls.0 {
@@ -147,6 +155,9 @@ fn run_of_three_assets(max_outflow: u64) -> BTreeSet<String> {
                 let held = pool.ious();
                 outstanding.retain(|index| held[*index].is_some());
             }
+            Call::Rebalance(Exchange { give, take, tokens }, got) => {
+                assert_eq!(pool.rebalance(give, take, tokens), Ok(got))
+            }
             Call::Harvest(coins) => assert_eq!(pool.harvest(), Ok(coins)),
             Call::Cover(coins) => assert_eq!(pool.cover(), Ok(coins)),
             Call::Flag => _ = pool.flag().unwrap(),
@@ -161,9 +172,21 @@ fn run_of_three_assets(max_outflow: u64) -> BTreeSet<String> {
 #[test]
 fn a_run_of_three_assets_with_a_backstop_moves_the_same_amounts_on_chain() {
     // Under the tight limit, holders are still leaving when a vault freezes.
-    let seen = &run_of_three_assets(700) | &run_of_three_assets(2_500);
+    let seen = &run_of_three_assets(700, None) | &run_of_three_assets(2_500, None);
 
     for kind in ["Mint", "Redeem", "RedeemBasket", "Defer", "Collect", "Harvest", "Flag", "Cover"] {
         assert!(seen.contains(kind), "no {kind} among {seen:?}");
     }
+}
+
+#[test]
+fn a_run_with_slow_assets_and_an_issuer_who_rebalances_does_too() {
+    let slow = Slow { settlement: DAY as u64, cost: Decimal(decimal("0.0002")) };
+
+    let seen = run_of_three_assets(2_500, Some(slow));
+
+    assert!(
+        seen.contains("Rebalance") && seen.contains("Redeem") && !seen.contains("RedeemBasket"),
+        "{seen:?}"
+    );
 }

@@ -2,7 +2,7 @@
 
 use backstop::{BackstopError::*, Terms};
 use pamm::{
-    oracle::{PriceSource, SourceKind},
+    oracle::{PriceSource, Provider},
     pricing::Price,
     state::Change,
 };
@@ -232,7 +232,7 @@ fn the_last_staker_leaves_their_part_behind_for_the_cover() {
 
 #[test]
 fn a_proposed_feed_spares_nobody_the_cooldown_and_the_loss_that_it_shows_is_covered() {
-    let fixed = AssetSpec::from(SourceKind::Fixed);
+    let fixed = AssetSpec::from(Provider::Fixed);
     let mut pool = TestPool::new(&Setup::of([fixed]), Terms::default());
     let staker = pool.staker(coins(10_000));
     let truth = pool.new_config(0, |it| it.source = PriceSource::fixed(Price(decimal("0.95"))));

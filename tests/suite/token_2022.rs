@@ -119,11 +119,23 @@ fn dangerous_extensions_are_refused_by_name() {
         let listing = market.make_asset(&AssetSpec::token_2022(&[extension]));
         refused(market.configure(listing), error);
     }
-    for unknown in [28, 500] {
+    for unknown in [29, 500] {
         let listing = market.make_asset(&AssetSpec::token_2022(&[Closable]));
         let index = market.assets.len() - 1;
         append_entry(&mut market, index, unknown, 4);
         refused(market.configure(listing), UnknownExtensionRefused);
+    }
+}
+
+/// The bundled Token-2022 cannot make the second, so both are added as bytes.
+#[test]
+fn confidential_supply_and_a_cosigner_of_burns_need_no_opt_in() {
+    let mut market = Setup::plain(0).draft();
+    for (index, (kind, length)) in [(24, 196), (28, 32)].into_iter().enumerate() {
+        let listing = market.make_asset(&AssetSpec::token_2022(&[Closable]));
+        append_entry(&mut market, index, kind, length);
+
+        market.configure(listing).unwrap();
     }
 }
 

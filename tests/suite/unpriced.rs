@@ -1,6 +1,6 @@
 //! Trading while an asset has no usable price.
 
-use pamm::{errors::PammError::*, oracle::SourceKind};
+use pamm::{errors::PammError::*, oracle::Provider};
 use pamm_tests::*;
 
 /// A million coins, with the feed of the second asset, which backs `share` of them, ten minutes old.
@@ -70,7 +70,7 @@ fn unpriced_dust_puts_no_bands_on_the_basket() {
 #[test]
 fn listing_an_asset_before_it_has_a_price_changes_nothing_else() {
     let mut market = Setup::default().funded();
-    let listing = market.make_asset(&AssetSpec::from(SourceKind::Posted));
+    let listing = market.make_asset(&AssetSpec::from(Provider::Posted));
 
     market.enact(listing).unwrap();
 
@@ -99,7 +99,7 @@ fn an_exit_values_a_live_asset_at_its_live_price() {
 
 #[test]
 fn an_exit_pays_an_asset_that_was_listed_and_funded_during_the_outage() {
-    for source in [SourceKind::Posted, SourceKind::Pyth] {
+    for source in [Provider::Posted, Provider::Pyth] {
         let mut market = Setup::default().funded();
         market.set_price(0, "0.5");
         let listing = market.make_asset(&AssetSpec::from(source));
@@ -127,12 +127,12 @@ fn the_last_known_price_is_the_middle_of_the_feed_then_the_post_then_the_record(
     let wide = |m: &mut TestMarket| {
         m.set_feed(0, |it| (it.price, it.confidence) = (200_000_000, 150_000_000))
     };
-    assert_eq!(one_coin_takes(SourceKind::Pyth, wide), 500_000);
-    assert_eq!(one_coin_takes(SourceKind::Posted, |m| m.post_price(0, "1.25").unwrap()), 800_000);
+    assert_eq!(one_coin_takes(Provider::Pyth, wide), 500_000);
+    assert_eq!(one_coin_takes(Provider::Posted, |m| m.post_price(0, "1.25").unwrap()), 800_000);
     let unverified = |m: &mut TestMarket| {
         m.set_feed(0, |it| (it.price, it.fully_verified) = (200_000_000, false))
     };
-    assert_eq!(one_coin_takes(SourceKind::Pyth, unverified), 990_099);
+    assert_eq!(one_coin_takes(Provider::Pyth, unverified), 990_099);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Markets that earlier releases stored, under today's program.
 
 use pamm::{
-    oracle::SourceKind,
+    oracle::Provider,
     pricing::{Receipt, Request},
     state::{Change, Market, Role},
     token::TokenProgram,
@@ -14,8 +14,8 @@ fn setup(coin_program: TokenProgram) -> Setup {
     let assets = [
         AssetSpec::priced("1.0002", "0.0003").with(|config| config.cap = coins(30_000)),
         AssetSpec::token_2022(&[Extension::TransferFee(25, u64::MAX)]),
-        AssetSpec { decimals: 9, ..AssetSpec::from(SourceKind::Posted) },
-        AssetSpec::from(SourceKind::Fixed).with(|config| config.max_share = decimal("0.4")),
+        AssetSpec { decimals: 9, ..AssetSpec::from(Provider::Posted) },
+        AssetSpec::from(Provider::Fixed).with(|config| config.max_share = decimal("0.4")),
     ];
     Setup { coin_program, ..Setup::of(assets) }.fees("0.0001", "0.0005")
 }
@@ -186,7 +186,7 @@ fn release_0_1_1_reads_the_right_holding_while_ious_are_out() {
 }
 
 #[test]
-fn a_market_of_release_0_1_1_moves_the_same_amounts_for_at_most_100_more_compute_units() {
+fn a_market_of_release_0_1_1_moves_the_same_amounts_for_at_most_50_more_compute_units() {
     let mut dice = Dice::new(11);
     let bands = AssetSpec::priced("1.0002", "0.0003").with(|config| config.cap = coins(30_000));
     for setup in
@@ -212,7 +212,7 @@ fn a_market_of_release_0_1_1_moves_the_same_amounts_for_at_most_100_more_compute
             let now = now.unwrap();
 
             assert_eq!(now.value::<Receipt>(), before.value::<Receipt>(), "{request:?}");
-            ceiling::hold("a trade", now.units(), before.units() + 100, ceiling::RUNTIME_UNITS);
+            ceiling::hold("a trade", now.units(), before.units() + 50, ceiling::RUNTIME_UNITS);
             compared += 1;
         }
         assert!(compared > 40, "{compared}");

@@ -2,9 +2,10 @@
 
 use anyhow::{ensure, Result};
 use pamm_client::{Archive, MarketView, Pubkey, Signature};
-use pamm_index::{Export, Filter, Index, Kind};
+use pamm_index::{Export, Filter, Kind};
 use serde_json::json;
 
+use super::indexing;
 use crate::{
     context::Context,
     input::{dates, one_of, value::address},
@@ -80,17 +81,7 @@ impl Args {
             return show(context, view, &past, next);
         }
 
-        let index = self.state.index(view)?;
-        let lacking = index.gaps(view.market().sequence)?;
-        let bar = output::progress(
-            Some(lacking.iter().map(|it| it.end() - it.start() + 1).sum()),
-            "events",
-        )?;
-        index.sync(&context.rpc, view, &|events| bar.inc(events))?;
-        drop(bar);
-        if filter.kind.is_none() {
-            read_pools(context, view, &index)?;
-        }
+        let index = indexing::synced(context, &self.state, view, filter.kind.is_none())?;
         let gaps = index.gaps(view.market().sequence)?;
         filter.before = self.before;
         if is_csv {
@@ -122,21 +113,6 @@ impl Args {
         }
         Ok((Past::of(view, &page), page.next_before))
     }
-}
-
-fn read_pools(context: &Context, view: &MarketView, index: &Index) -> Result<()> {
-    let _bar = output::spinner("Reading the pools' transactions");
-    for (id, pool) in context.rpc.stored_pools(&context.pools(view)?)? {
-        index.sync_pool(&context.rpc, id, pool.sequence)?;
-        let lacking = index.pool_lacks(&id.address, pool.sequence)?;
-        if lacking > 0 {
-            tell!(
-                "warning: the node lacks {lacking} of the events of the pool {}. Another may have them",
-                id.address
-            );
-        }
-    }
-    Ok(())
 }
 
 fn warn(past: &Past) {

@@ -1,15 +1,32 @@
+use std::path::PathBuf;
+
 use anyhow::Result;
+use pamm_operator::MarketFile;
 
 use crate::{
     context::Context,
-    output::{date, duration, or_dash, percent, ratio, table},
+    output::{date, duration, or_dash, percent, ratio, sparse_table},
     report::{AssetStatus, Status},
 };
 
-pub fn run(context: &Context) -> Result<()> {
-    let view = context.market()?;
-    let status = Status::with_pool(&view, context.pool(&view)?.as_ref())?;
-    context.options.output.show(&status, || text(&status))
+#[derive(clap::Args)]
+pub struct Args {
+    /// Say what to move, by the target shares in this market file
+    #[arg(long, value_name = "FILE")]
+    file: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (file, view) =
+            (self.file.as_deref().map(MarketFile::read).transpose()?, context.market()?);
+        let status =
+            Status::with_pool(&view, context.pool(&view)?.as_ref())?.knowing(&view, file.as_ref());
+        if file.is_some() && status.moves.is_none() {
+            tell!("warning: the file has no target shares for this market's assets");
+        }
+        context.options.output.show(&status, || text(&status))
+    }
 }
 
 fn text(status: &Status) -> String {
@@ -45,6 +62,7 @@ fn text(status: &Status) -> String {
             ("Room at par", room),
         ]);
     }
+    facts.extend(status.liquidity.as_ref().map(|it| ("Liquid", it.text(symbol))));
     facts.extend([
         ("Level", format!("{level} {symbol}, halving every {}", duration(status.half_life.into()))),
         ("Authority", status.authority.clone()),
@@ -104,11 +122,13 @@ fn text(status: &Status) -> String {
         let band = (asset.min_share > 0.0 || asset.max_share < 1.0)
             .then_some([asset.min_share, asset.max_share]);
         let (balance, fees) = (asset.balance.to_string(), asset.accrued_fees.to_string());
-        [
+        vec![
             asset.symbol.clone(),
             balance,
+            asset.can_leave.rough(),
             or_dash(asset.cap, |cap| cap.to_string()),
             or_dash(asset.share, percent),
+            or_dash(asset.target_share, percent),
             or_dash(band, |band| band.map(percent).join(" to ")),
             ratio(asset.low_price.map(|price| price / asset.multiplier)),
             asset.source.into(),
@@ -134,22 +154,25 @@ fn text(status: &Status) -> String {
         facts.iter().map(|(name, fact)| format!("{name:<15}{fact}")).collect();
     lines.push(format!(
         "\n{}\n",
-        table(
-            [
+        sparse_table(
+            &[
                 "Asset",
                 ">Reserve",
+                ">Can leave",
                 ">Cap",
                 ">Share",
+                ">Target",
                 ">Band",
                 ">Low price",
                 "Source",
                 ">Age",
                 ">Fees"
             ],
-            assets
+            assets.collect()
         )
     ));
-    lines.extend(notices.into_iter().flatten().chain(troubles).chain(pending));
+    let moves = status.moves.iter().flatten().map(|it| format!("To reach the targets: {it}."));
+    lines.extend(notices.into_iter().flatten().chain(troubles).chain(moves).chain(pending));
     lines.join("\n")
 }
 
@@ -191,7 +214,9 @@ fn troubles(asset: &AssetStatus, window: &str) -> impl Iterator<Item = String> {
         .map(|it| format!("redemptions can take {} now, of {} in {window}", it.room, it.size));
     let fee = (asset.extra_fee > 0.0)
         .then(|| format!("its extra fee is {}%", (asset.extra_fee * 1e10).round() / 1e8));
-    [price, defer, aside, outflow, fee, written_off, uncounted, second, shown, cap]
+    let listed =
+        asset.allow_listed.then(|| "only wallets that its issuer admits can receive it".into());
+    [price, listed, defer, aside, outflow, fee, written_off, uncounted, second, shown, cap]
         .map(|text| Some(format!("{symbol}: {}.", text?)))
         .into_iter()
         .flatten()

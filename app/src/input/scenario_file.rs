@@ -20,7 +20,8 @@ use super::{
     value::{boolean, fraction, positive_price, positive_seconds},
 };
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
+    "rebalancing",
     "title",
     "seed",
     "duration",
@@ -133,25 +134,30 @@ fn start(
     notes: &mut Vec<String>,
 ) -> Result<Option<Start>> {
     let is_live = table.or("live", "false", boolean)?;
-    let start = match file {
+    let start = match &file {
         _ if is_live => {
             if let Some(key) = MARKET_KEYS.iter().find(|key| **key != "live" && table.has(key)) {
                 bail!("{}: a live market has no use for `{key}`", table.place(key));
             }
             live()?
         }
-        Some(file) => start::of_file(&file, root, notes)?,
+        Some(file) => start::of_file(file, root, notes)?,
         None => {
-            let needs_one = root.has("assets") || table.has("staked");
+            let needs_one = root.has("assets") || root.has("rebalancing") || table.has("staked");
             ensure!(
                 !needs_one,
-                "{}: [[assets]] and `staked` need a market's `file`",
+                "{}: [[assets]], [rebalancing] and `staked` need a market's `file`",
                 table.place("staked")
             );
             return Ok(None);
         }
     };
-    start::with_yields(start, root, is_live).map(Some)
+    let start = start::with_policy(start::with_assets(start, root, is_live)?, file.as_ref(), root)?;
+    let has_slow = (0..start.market().listed().len()).any(|index| start.slow(index).is_some());
+    notes.extend((has_slow && start.policy().is_none()).then(|| {
+        "An asset is slow, and nobody rebalances. Give the assets a `target_share`, or the scenario a [rebalancing] table.".into()
+    }));
+    Ok(Some(start))
 }
 
 /// What the file describes, and no step of the run would meet.

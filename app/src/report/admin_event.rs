@@ -100,6 +100,10 @@ impl AdminEvent {
             Action::Swept { mint, tokens: units } => {
                 ("sweep", format!("sent {} to the treasury", tokens(mint, units)))
             }
+            Action::Rebalanced { given, taken, .. } => {
+                let [given, taken] = [given, taken].map(|leg| tokens(leg.mint, leg.tokens));
+                ("rebalance", format!("gave {given}, and took {taken}"))
+            }
             Action::Closed { .. } => ("close", "closed the market".into()),
             Action::PricePosted { .. }
             | Action::SecondPricePosted { .. }

@@ -53,6 +53,16 @@ impl Amount {
             .context("that is more tokens than can exist")
     }
 
+    /// As it is shown, cut down to five significant digits.
+    pub fn rough(self) -> String {
+        let unit = 10u128.pow(self.shown().checked_ilog10().unwrap_or(0).saturating_sub(4));
+        output::amount(self.shown() / unit * unit, self.decimals)
+    }
+
+    fn shown(self) -> u128 {
+        u128::from(self.units) * u128::from(self.multiplier.0) / ONE
+    }
+
     /// Another amount of the same token.
     pub fn with(self, units: u64) -> Self {
         Self { units, ..self }
@@ -67,7 +77,6 @@ impl Serialize for Amount {
 
 impl std::fmt::Display for Amount {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let shown = u128::from(self.units) * u128::from(self.multiplier.0) / ONE;
-        f.pad(&output::amount(shown, self.decimals))
+        f.pad(&output::amount(self.shown(), self.decimals))
     }
 }

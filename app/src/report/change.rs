@@ -1,7 +1,7 @@
 //! A change to a market, in words.
 
 use pamm::{
-    oracle::{PriceSource, SourceKind},
+    oracle::{PriceSource, Provider},
     state::{AssetConfig, Basis, Change, Pricing, Role, Second, Settings},
 };
 use pamm_client::{label, MarketView, Pubkey};
@@ -56,20 +56,22 @@ fn settings_fields(settings: &Settings, decimals: u8) -> Fields {
 
 fn source(source: &PriceSource) -> String {
     let (key, age) = (source.key, seconds(source.max_age));
-    match source.kind() {
-        SourceKind::Fixed => format!("fixed at {}", Decimal(source.price)),
-        SourceKind::Pyth => {
+    match source.provider() {
+        Provider::Fixed => format!("fixed at {}", Decimal(source.price)),
+        Provider::Pyth => {
             let feed = hex(&source.feed_id);
             format!(
                 "Pyth feed {feed} at {key} (up to {age} old and {} wide)",
                 percent(source.max_confidence)
             )
         }
-        SourceKind::Posted => {
+        Provider::Posted => {
             let (low, high, pace) =
                 (Decimal(source.min_price), Decimal(source.max_price), percent(source.max_move));
             format!("posted by {key} ({low} to {high}, up to {age} old, {pace} an hour)")
         }
+        Provider::Chainlink => format!("the Chainlink feed at {key} (up to {age} old)"),
+        _ => format!("the SOL for each token of the stake pool {key}"),
     }
 }
 
@@ -77,6 +79,7 @@ pub fn second(Second { source: feed, role }: Second) -> String {
     let feed = source(&feed.into());
     match role {
         Role::Rate => format!("a rate, {feed}"),
+        Role::InverseRate => format!("an inverted rate, {feed}"),
         Role::Check { max_gap: 0 } => format!("a check, {feed}"),
         Role::Check { max_gap } => format!("a check within {}, {feed}", percent(max_gap)),
     }
@@ -105,7 +108,8 @@ fn asset_fields(config: &AssetConfig, pricing: &Pricing, decimals: Option<u8>) -
         ("mint_floor", Decimal(config.mint_floor).to_string()),
         ("share", format!("{} to {}", percent(config.min_share), percent(config.max_share))),
         ("allow_permanent_delegate", (config.allow_permanent_delegate == 1).to_string()),
-        ("allow_pause", (config.allow_pause == 1).to_string()),
+        ("allow_pause", config.allows_pause().to_string()),
+        ("allow_default_frozen", config.allows_default_frozen().to_string()),
     ]
 }
 

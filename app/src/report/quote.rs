@@ -36,6 +36,10 @@ pub struct Quote {
     pub reserve_ratio: Option<f64>,
     /// The assets whose legs stay in the reserve.
     pub waived: Vec<String>,
+    /// What those legs would have paid, where they could be paid now.
+    pub left_behind: Amounts,
+    /// The one asset that a redemption is for, if it is not for all.
+    pub asset_out: Option<String>,
     /// For an exit, what each asset that it pays was valued at.
     pub prices_used: Vec<PriceUsed>,
     /// The IOU that it gives for what is stuck.
@@ -117,6 +121,11 @@ impl Quote {
             net_price: view.net_price(trade).map(|price| from_decimal(price.0)),
             reserve_ratio: quotient(trade.reserve.0, trade.supply.0),
             waived: waived.map(|index| view.asset_name(index)).collect(),
+            left_behind: tokens(offer.left_behind),
+            asset_out: match offer.order.request {
+                Request::Redeem { asset, .. } => Some(view.asset_name(asset.into())),
+                _ => None,
+            },
             prices_used: valued.map(|index| PriceUsed::of(view, index)).collect(),
             iou: offer.iou.map(|iou| IouQuote::of(view, &iou)),
             warnings: with_iou

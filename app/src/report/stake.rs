@@ -87,7 +87,7 @@ impl Stake {
         });
         let statement = match index {
             Some(index) if index.pool_lacks(&id.address, pool.sequence)? == 0 => {
-                Some(index.statement(&id.address, &staker)?)
+                Some(index.staker_past(&id.address, &staker)?)
             }
             _ => None,
         };

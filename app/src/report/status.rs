@@ -1,15 +1,16 @@
 //! A market at one instant.
 
 use anyhow::Result;
-use pamm::{oracle::SourceKind, state::EXPIRY};
-use pamm_client::{MarketView, PoolView, Pubkey, TradeType};
+use pamm::state::EXPIRY;
+use pamm_client::{MarketView, PoolView, Pubkey, TradeType, Waived};
 use pamm_curve::Coins;
+use pamm_operator::MarketFile;
 use serde::Serialize;
 
 use super::{
     change, describe, float, from_decimal, multiplier, quotient,
     state::{minting_closed, State},
-    Amount, PoolStatus, Refused,
+    Amount, LiquidityStatus, Move, PoolStatus, Refused,
 };
 
 #[derive(Serialize)]
@@ -43,6 +44,10 @@ pub struct Status {
     pub level: Amount,
     #[serde(flatten)]
     pub curve: Option<Position>,
+    /// `None` if no asset is slow.
+    pub liquidity: Option<LiquidityStatus>,
+    /// What a market file's target shares ask for. `None` without any.
+    pub moves: Option<Vec<Move>>,
     pub peg: f64,
     pub min_slope: f64,
     pub max_par: f64,
@@ -111,6 +116,10 @@ pub struct AssetStatus {
     /// Whether the program takes a mint with it, and a redemption for it, in some size.
     pub can_mint: bool,
     pub can_redeem: bool,
+    /// Whether only wallets that its issuer admits can receive it.
+    pub allow_listed: bool,
+    /// What the largest redemption for it pays now.
+    pub can_leave: Amount,
     /// Whether it is stuck, and an exit can take an IOU for it.
     pub can_defer: bool,
     /// The holding: without accrued fees, unbooked tokens or what is set aside.
@@ -124,6 +133,8 @@ pub struct AssetStatus {
     pub extra_fee: f64,
     pub value: Option<Amount>,
     pub share: Option<f64>,
+    /// From a market file.
+    pub target_share: Option<f64>,
     pub min_share: f64,
     pub max_share: f64,
     pub cap: Option<Amount>,
@@ -152,6 +163,21 @@ pub struct PendingChange {
 impl Status {
     pub fn with_pool(view: &MarketView, pool: Option<&PoolView>) -> Result<Self> {
         Ok(Self { backstop: pool.map(PoolStatus::of), ..Self::of(view)? })
+    }
+
+    /// With what only the market's `file` knows.
+    pub fn knowing(mut self, view: &MarketView, file: Option<&MarketFile>) -> Self {
+        let Some(file) = file else { return self };
+        self.liquidity =
+            view.liquidity(file.slow_assets(view)).map(|it| LiquidityStatus::of(view, it));
+        if let Some(targets) = file.targets(view) {
+            let moves = targets.moves(view.market(), view.inputs());
+            self.moves = Some(moves.into_iter().map(|it| Move::of(view, it)).collect());
+            for (asset, share) in self.assets.iter_mut().zip(targets.shares) {
+                asset.target_share = Some(from_decimal(share.0));
+            }
+        }
+        self
     }
 
     pub fn of(view: &MarketView) -> Result<Self> {
@@ -197,6 +223,8 @@ impl Status {
                 market.level_at(snapshot.now).map_err(pamm_client::Error::from)?.rounded_up().0,
             ),
             curve: valuation.is_ok().then(|| Position::of(view)).transpose()?,
+            liquidity: view.liquidity(Waived::NONE).map(|it| LiquidityStatus::of(view, it)),
+            moves: None,
             peg: from_decimal(settings.peg),
             min_slope: from_decimal(settings.min_slope),
             max_par: from_decimal(settings.max_par),
@@ -285,11 +313,10 @@ impl AssetStatus {
             max_share: from_decimal(asset.config.max_share),
             cap: (asset.config.cap < u64::MAX).then(|| tokens(asset.config.cap)),
             max_price_age: view.price_age(index).map(|_| asset.config.source.max_age),
-            source: match asset.config.source.kind() {
-                SourceKind::Fixed => "fixed",
-                SourceKind::Pyth => "pyth",
-                SourceKind::Posted => "posted",
-            },
+            source: asset.config.source.provider().name(),
+            allow_listed: view.allow_listed().contains(index),
+            can_leave: tokens(view.most_leaving(index).map_or(0, |it| it.legs[index].delivered.0)),
+            target_share: None,
             second_source: view.pricing(index).second.map(change::second),
             multiplier: multiplier(view, index),
             max_price: (asset.max_price > 0).then(|| from_decimal(asset.max_price)),

@@ -1,7 +1,7 @@
 //! What a holder must know before they sign, in words.
 
 use pamm::events::TradeKind;
-use pamm_client::{Cause, Caution, MarketView, Offer, Trade};
+use pamm_client::{Cause, Caution, MarketView, Offer};
 
 use super::{quotient, Amount, Amounts};
 use crate::output::{self, duration, percent};
@@ -14,10 +14,7 @@ pub fn warnings(view: &MarketView, offer: &Offer) -> Vec<String> {
     let iou = offer.iou.map(|_| {
         "The IOU pays only once its asset recovers, and nothing if that never happens. You must come back to collect it.".into()
     });
-    instead
-        .chain(iou)
-        .chain(offer.cautions.iter().map(|it| caution(view, &offer.order.trade, it)))
-        .collect()
+    instead.chain(iou).chain(offer.cautions.iter().map(|it| caution(view, offer, it))).collect()
 }
 
 pub fn cause(view: &MarketView, cause: &Cause) -> String {
@@ -34,7 +31,8 @@ pub fn cause(view: &MarketView, cause: &Cause) -> String {
     }
 }
 
-fn caution(view: &MarketView, trade: &Trade, caution: &Caution) -> String {
+fn caution(view: &MarketView, offer: &Offer, caution: &Caution) -> String {
+    let trade = &offer.order.trade;
     let four_places = |part, whole| output::ratio(quotient(part, whole));
     let (price, name) = (four_places(trade.value.0, trade.coins.0), |asset| view.asset_name(asset));
     match *caution {
@@ -81,7 +79,19 @@ fn caution(view: &MarketView, trade: &Trade, caution: &Caution) -> String {
         Caution::Unavailable { asset } => {
             format!("The {} vault is unavailable. By leaving now you give up your share of it.", name(asset))
         }
-        Caution::Waived { asset } => format!("You waive {}: your share of it stays in the reserve for good.", name(asset)),
+        Caution::Waived { asset } => {
+            let share = Some(Amount::tokens(view, asset, offer.left_behind[asset])).filter(|it| it.units > 0);
+            let share = share.map(|tokens| format!(" That is {tokens} {}.", name(asset)));
+            format!("You waive {}: your share of it stays in the reserve for good.{}", name(asset), share.unwrap_or_default())
+        }
+        Caution::BetterInOne { asset, tokens } => format!(
+            "A redemption for {} alone gives nothing up, and pays {}.",
+            name(asset),
+            Amount::tokens(view, asset, tokens)
+        ),
+        Caution::AllowListed { asset } => {
+            format!("Only a wallet that the issuer of {} has admitted can receive it.", name(asset))
+        }
         Caution::Skipped { asset } => format!(
             "{} has no usable price and is skipped, which costs you at most 0.1% at its last known price.",
             name(asset)

@@ -1,8 +1,8 @@
 //! Terms that somebody could profit from, in words.
 
-use pamm_operator::{KeyRole, Movement, Weakness};
+use pamm_operator::{FeedDoubt, KeyRole, Movement, Weakness};
 
-use crate::output::amount;
+use crate::output::{amount, duration};
 
 fn percent(share: pamm_curve::Decimal) -> String {
     format!("{}%", amount(share.0.div_ceil(100_000_000), 2))
@@ -38,6 +38,18 @@ pub fn weakness(weakness: &Weakness) -> String {
             };
             let movement = movement.replace("{}", &percent(*gain));
             format!("{symbol} {movement}, and a trader can take that from the reserve for less in fees. {advice}")
+        }
+        Weakness::Feed { symbol, doubt: FeedDoubt::Unsponsored(account) } => format!(
+            "{symbol}'s Pyth account {account} is not one that Pyth is known to sponsor, and pamm posts no Pyth update. \
+             Unless you run Pyth's price pusher for it, its price will go stale"
+        ),
+        Weakness::Feed { symbol, doubt: FeedDoubt::Stale { age, max_age } } => format!(
+            "{symbol}'s price is {} old already, and its max_age is {}. Check who updates that account, and how often",
+            duration(*age),
+            duration((*max_age).into())
+        ),
+        Weakness::Feed { symbol, .. } => {
+            format!("{symbol}'s stake pool was not updated in this epoch or the last. Anyone can run `spl-stake-pool update`")
         }
     }
 }

@@ -182,6 +182,7 @@ async fn wallet(
             )
         });
         let coins = Amount::coins(market, holdings.coins.unwrap_or(0));
+        let blocked = (0..market.listed().len()).filter(|index| wallet.blocked_legs().contains(*index));
         let other = |it: &Pocket| {
             let amount = it.balance.unwrap_or(0).to_string();
             json!({ "account": it.address.to_string(), "token": view.token_name(&it.mint), "amount": amount })
@@ -191,6 +192,7 @@ async fn wallet(
             "coins": coins,
             "tokens": Amounts(tokens.collect()),
             "most": most.collect::<Answer<HashMap<_, _>>>()?,
+            "cannot_receive": blocked.map(|index| view.asset_name(index)).collect::<Vec<_>>(),
             "elsewhere": others.iter().map(other).collect::<Vec<_>>(),
         }))
     })

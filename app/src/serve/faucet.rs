@@ -5,13 +5,14 @@ use pamm::errors::PammError;
 use pamm_client::{MarketView, Pubkey, Result, Rpc};
 use serde_json::{json, Value};
 
-/// Adds 100 SOL, and 10,000 of each other asset.
+/// Adds 100 SOL, and 10,000 of each other asset that any wallet can receive.
 pub fn fund(rpc: &Rpc, view: &MarketView, owner: Pubkey) -> Result<()> {
     let (holdings, owner) = (rpc.holdings(view, owner)?, owner.to_string());
     let lamports = plus(holdings.lamports, 100, 9)?;
     rpc.call::<Value>("surfnet_setAccount", json!([owner, { "lamports": lamports }]))?;
 
-    let assets = view.market().listed().iter().zip(holdings.tokens);
+    let assets = view.market().listed().iter().zip(holdings.tokens).enumerate();
+    let assets = assets.filter(|(index, _)| !view.allow_listed().contains(*index)).map(|it| it.1);
     for (asset, held) in assets.filter(|(asset, _)| asset.mint != native_mint::ID) {
         let with = |whole| plus(held.unwrap_or(0), whole, asset.decimals);
         // An asset of 16 decimals or more has no room for 10,000.

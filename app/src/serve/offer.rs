@@ -112,6 +112,9 @@ fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
     };
     let assets = view.market().listed().iter().zip(0..);
     let assets = assets.map(|(it, asset): (_, u8)| (asset, view.asset_name(asset.into()), it.mint));
+    // The list is for any wallet, so it has no way out that pays an allow-listed asset.
+    let is_for_all = view.allow_listed() == Waived::NONE;
+    let is_plain = |(asset, ..): &(u8, _, _)| !view.allow_listed().contains((*asset).into());
     match side {
         Side::Mint => assets
             .map(|(asset, name, mint)| {
@@ -135,14 +138,17 @@ fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
                     view.has_way_out(),
                 ),
             ];
-            let singles = assets.map(|(asset, name, mint)| {
+            let singles = assets.filter(is_plain).map(|(asset, name, mint)| {
                 choice(
                     &format!("Redeem for {name}"),
                     format!("redeem.{mint}"),
                     open(TradeType::Redeem { asset }),
                 )
             });
-            with_iou().into_iter().chain(baskets).chain(singles).collect()
+            match baskets {
+                all if is_for_all => with_iou().into_iter().chain(all).chain(singles).collect(),
+                [_, fallback] => singles.chain([fallback]).collect(),
+            }
         }
         Side::Exit => {
             let whole = choice(
@@ -150,14 +156,17 @@ fn choices(view: &MarketView, side: Side) -> Vec<Choice> {
                 format!("exit.{BASKET}"),
                 open(TradeType::Exit),
             );
-            let waiving = assets.map(|(asset, name, mint)| {
+            let pays_plain = |(asset, ..): &(u8, _, _)| {
+                is_for_all || view.allow_listed() == Waived::NONE.with((*asset).into())
+            };
+            let waiving = assets.filter(pays_plain).map(|(asset, name, mint)| {
                 let is_open = view
                     .waiving(Waived::NONE.with(asset.into()))
                     .check_open(TradeType::Exit)
                     .is_ok();
                 choice(&format!("Exit, and give up my {name}"), format!("exit.{mint}"), is_open)
             });
-            with_iou().into_iter().chain([whole]).chain(waiving).collect()
+            with_iou().into_iter().chain([whole]).filter(|_| is_for_all).chain(waiving).collect()
         }
     }
 }

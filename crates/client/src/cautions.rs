@@ -34,6 +34,10 @@ pub enum Caution {
     Unavailable { asset: usize },
     /// They give up their share of an asset that they waive.
     Waived { asset: usize },
+    /// They give up a share, and a redemption for `asset` alone pays these `tokens` of it and more in all.
+    BetterInOne { asset: usize, tokens: u64 },
+    /// The quote is for no wallet, and pays an asset that only admitted wallets can receive.
+    AllowListed { asset: usize },
     /// An unpriced asset is skipped, which costs at most 0.1%.
     Skipped { asset: usize },
     /// The token withholds this many base units.
@@ -61,6 +65,7 @@ pub(crate) fn cautions(view: &MarketView, order: &Order, iou: Option<&IouTerms>)
             price(order),
             wide_limit(order),
             other_way(view, order),
+            better_in_one(view, order),
             better_waived(view, order),
             full_exit(view, order),
         ],
@@ -115,6 +120,14 @@ fn other_way(view: &MarketView, Order { trade, .. }: &Order) -> Option<Caution> 
         TradeKind::Redeem if view.market().asset_count > 1 => None,
         _ => beats(Request::Exit { coins }, 100).map(|tokens| Caution::BetterExit { tokens }),
     }
+}
+
+fn better_in_one(view: &MarketView, Order { trade, .. }: &Order) -> Option<Caution> {
+    let (asset, other) = view.best_in_one(trade.coins.0)?;
+    let is_better = trade.kind != TradeKind::Mint
+        && other.value.0 > trade.value.0.saturating_add(trade.value.0 / 100);
+    (is_better && view.waived() != Waived::NONE)
+        .then_some(Caution::BetterInOne { asset, tokens: other.legs[asset].delivered.0 })
 }
 
 /// The waiver that would raise the other legs most. For a basket only a large gain counts: it is

@@ -5,7 +5,7 @@ use pamm_curve::Decimal;
 
 use crate::{
     order::lessening, Cause, Caution, Error, IouTerms, MarketView, Offer, Order, Refusal, Remedy,
-    TradeType, Waived, Wallet,
+    Request, TradeType, Waived, Wallet,
 };
 
 /// How large a trade is to be. Amounts are base units.
@@ -183,6 +183,11 @@ impl TradeIntent {
             }
         }
         let mut offer = Offer::new(view, order);
+        let is_paid =
+            |asset: &usize| wallet.is_none() && !is_mint && order.trade.legs[*asset].sent.0 > 0;
+        let listed =
+            (0..view.market().listed().len()).filter(|at| view.allow_listed().contains(*at));
+        offer.cautions.extend(listed.filter(is_paid).map(|asset| Caution::AllowListed { asset }));
         if let Size::Pay(asked) = self.size {
             offer.cautions.extend((amount < asked).then_some(Caution::CutToPrice { asked }));
         }
@@ -202,9 +207,20 @@ impl TradeIntent {
         Ok(Offer::deferring(&view.waiving(left.fold(waived, Waived::with)), order, iou))
     }
 
-    /// The basket if it works. Otherwise the exit that is worth most at the prices of the last
-    /// trade, since a feed that has failed may read anything.
+    /// For a holder who is not admitted to some asset, one of the others. Then the basket if it works.
+    /// Otherwise the exit that is worth most at the prices of the last trade, since a feed that has
+    /// failed may read anything.
     fn way_out(&self, view: &MarketView, wallet: Option<&Wallet>, coins: u64) -> Option<Offer> {
+        let blocked = Waived(view.waived().0 | wallet.map_or(0, |it| it.blocked_legs().0));
+        let is_left_out = blocked.0 & view.allow_listed().0 != 0
+            && matches!(self.trade, TradeType::Redeem { .. } | TradeType::RedeemBasket);
+        if let Some((asset, _)) =
+            is_left_out.then(|| view.waiving(blocked).best_in_one(coins)).flatten()
+        {
+            let (view, request) =
+                (&view.waiving(Waived::NONE), Request::Redeem { asset: asset as u8, coins });
+            return Some(Offer::new(view, Order::new(view, request, self.slippage).ok()?));
+        }
         match self.trade {
             TradeType::Mint { .. } => return None,
             TradeType::ExitDeferring => {
@@ -223,7 +239,6 @@ impl TradeIntent {
             }
             _ => {}
         }
-        let blocked = Waived(view.waived().0 | wallet.map_or(0, |it| it.blocked_legs().0));
         let offer = |trade: TradeType, waived| {
             let view = &view.waiving(waived);
             Some(Offer::new(view, Order::new(view, trade.request(coins), self.slippage).ok()?))

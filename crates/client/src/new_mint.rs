@@ -1,8 +1,12 @@
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
 use anchor_spl::token_interface::{
     spl_token_2022::{
-        extension::{interest_bearing_mint, metadata_pointer},
+        extension::{
+            default_account_state::instruction::initialize_default_account_state,
+            interest_bearing_mint, metadata_pointer, ExtensionType,
+        },
         instruction::initialize_mint2,
+        state::{AccountState, Mint},
     },
     spl_token_metadata_interface as metadata,
 };
@@ -61,15 +65,52 @@ impl NewMint {
     /// The length of a mint that [`NewMint::bearing_interest`] creates.
     pub const INTEREST_LENGTH: usize = 165 + 1 + 4 + 52;
 
+    /// The most that one which [`NewMint::allow_listed`] creates takes.
+    pub const ALLOW_LISTED_LENGTH: usize = Self::INTEREST_LENGTH + 4 + 1;
+
     /// Creates a Token-2022 mint that earns `rate` basis points a year, and has no metadata.
     pub fn bearing_interest(&self, rent: u64, rate: i16) -> Result<Vec<Instruction>> {
+        self.with_extensions(rent, Some(rate), false)
+    }
+
+    /// Creates one whose accounts are frozen until the creator thaws them, with any such `rate`.
+    pub fn allow_listed(&self, rent: u64, rate: Option<i16>) -> Result<Vec<Instruction>> {
+        self.with_extensions(rent, rate, true)
+    }
+
+    fn with_extensions(
+        &self,
+        rent: u64,
+        rate: Option<i16>,
+        is_frozen: bool,
+    ) -> Result<Vec<Instruction>> {
         let (mint, creator, program) = (&self.address()?, &self.creator, self.program.id());
-        Ok(vec![
+        let interest = rate.map(|rate| {
+            let setup =
+                interest_bearing_mint::instruction::initialize(program, mint, Some(*creator), rate);
+            (ExtensionType::InterestBearingConfig, setup)
+        });
+        let frozen = is_frozen.then(|| {
+            let setup = initialize_default_account_state(program, mint, &AccountState::Frozen);
+            (ExtensionType::DefaultAccountState, setup)
+        });
+        let (kinds, setups): (Vec<_>, Vec<_>) = interest.into_iter().chain(frozen).unzip();
+        let length = ExtensionType::try_calculate_account_len::<Mint>(&kinds)? as u64;
+        let mut all = vec![
             transfer(creator, mint, rent),
-            allocate_with_seed(mint, creator, &self.seed(), Self::INTEREST_LENGTH as u64, program),
-            interest_bearing_mint::instruction::initialize(program, mint, Some(*creator), rate)?,
-            initialize_mint2(program, mint, creator, None, self.decimals)?,
-        ])
+            allocate_with_seed(mint, creator, &self.seed(), length, program),
+        ];
+        for setup in setups {
+            all.push(setup?);
+        }
+        all.push(initialize_mint2(
+            program,
+            mint,
+            creator,
+            is_frozen.then_some(creator),
+            self.decimals,
+        )?);
+        Ok(all)
     }
 
     /// Creates the mint, with `rent` lamports. It works even if a stranger has funded the address.

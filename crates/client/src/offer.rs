@@ -1,7 +1,7 @@
 //! The two answers to a [`TradeIntent`](crate::TradeIntent).
 
 use anchor_lang::{prelude::Pubkey, solana_program::instruction::Instruction};
-use pamm::{errors::PammError, pricing::Receipt};
+use pamm::{errors::PammError, pricing::Receipt, state::MAX_ASSETS};
 use pamm_curve::Decimal;
 
 use crate::{
@@ -17,6 +17,8 @@ pub struct Offer {
     pub order: Order,
     /// The legs that stay in the reserve: those that were asked, and those that the holder cannot take.
     pub waived: Waived,
+    /// What each of those legs would have paid, where it could be paid now.
+    pub left_behind: [u64; MAX_ASSETS],
     /// To show before they sign.
     pub cautions: Vec<Caution>,
     /// Why what was asked is closed, if a fallback has put this offer in its place.
@@ -97,7 +99,21 @@ impl Offer {
 
     pub(crate) fn deferring(view: &MarketView, order: Order, iou: Option<IouTerms>) -> Self {
         let (cautions, waived) = (cautions(view, &order, iou.as_ref()), view.waived());
-        Self { order, waived, cautions, instead_of: None, elsewhere: vec![], iou, with_iou: None }
+        let whole =
+            (waived != Waived::NONE).then(|| view.waiving(Waived::NONE).quote(order.request));
+        let legs = whole.and_then(Result::ok).map(|it| it.legs).unwrap_or_default();
+        let left_behind =
+            std::array::from_fn(|at| if waived.contains(at) { legs[at].delivered.0 } else { 0 });
+        Self {
+            order,
+            waived,
+            left_behind,
+            cautions,
+            instead_of: None,
+            elsewhere: vec![],
+            iou,
+            with_iou: None,
+        }
     }
 
     /// What it pays now, and what its IOU would pay at the last known prices. Before fees.

@@ -83,14 +83,28 @@ impl Order {
         wallet: &Wallet,
         trade: Instruction,
     ) -> Result<Vec<Instruction>> {
-        let (holder, (paid_in, amount)) = (&wallet.owner, self.payment(view)?);
-        let (mut before, mut after) = (vec![], vec![]);
-        let source = wallet.source(&paid_in)?;
-        let held = source.balance.unwrap_or(0);
-        let wraps = wallet.is_own_wrapped_sol(source);
-        afford(view.token_name(&paid_in), wallet.spendable(&paid_in)?, amount)?;
+        wallet.around(view, self.payment(view)?, &self.proceeds(view), trade)
+    }
+}
 
-        let receivers = self.proceeds(view).into_iter().map(|mint| wallet.receiver(&mint));
+impl Wallet {
+    /// A `call` that spends an amount of one token and pays these others, with the token accounts and
+    /// the wrapping that it needs.
+    pub(crate) fn around(
+        &self,
+        view: &MarketView,
+        (paid_in, amount): (Pubkey, u64),
+        proceeds: &[Pubkey],
+        call: Instruction,
+    ) -> Result<Vec<Instruction>> {
+        let holder = &self.owner;
+        let (mut before, mut after) = (vec![], vec![]);
+        let source = self.source(&paid_in)?;
+        let held = source.balance.unwrap_or(0);
+        let wraps = self.is_own_wrapped_sol(source);
+        afford(view.token_name(&paid_in), self.spendable(&paid_in)?, amount)?;
+
+        let receivers = proceeds.iter().map(|mint| self.receiver(mint));
         let wrapped = (wraps && amount > held).then_some(source);
         for pocket in receivers.chain(wrapped.map(Ok)) {
             let pocket = pocket?;
@@ -108,7 +122,7 @@ impl Order {
                     pocket.program,
                 ));
             }
-            if pocket.balance.is_none() && wallet.is_own_wrapped_sol(pocket) {
+            if pocket.balance.is_none() && self.is_own_wrapped_sol(pocket) {
                 after.push(close_account(&spl_token::ID, &pocket.address, holder, holder, &[])?);
             }
         }
@@ -116,7 +130,7 @@ impl Order {
             before.push(transfer(holder, &pocket.address, amount - held));
             before.push(sync_native(&spl_token::ID, &pocket.address)?);
         }
-        Ok([before, vec![trade], after].concat())
+        Ok([before, vec![call], after].concat())
     }
 }
 

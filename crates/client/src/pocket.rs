@@ -23,7 +23,7 @@ pub enum Blocked {
     #[error("is frozen")]
     Frozen,
     /// It does not exist, and the token's new accounts start frozen.
-    #[error("would start frozen")]
+    #[error("would start frozen, since that token is only for wallets which its issuer admits")]
     StartsFrozen,
     /// Its owner asks for a memo with each transfer.
     #[error("wants a memo with each transfer")]

@@ -65,7 +65,7 @@ pub trait AccountSource {
         let mut accounts = self.accounts(&addresses)?;
         let lamports = accounts.pop().flatten().map_or(0, |account| account.lamports);
         for (index, (pocket, account)) in pockets.iter_mut().zip(&accounts).enumerate() {
-            pocket.fill(account.as_ref(), view.starts_frozen.contains(index));
+            pocket.fill(account.as_ref(), view.allow_listed().contains(index));
         }
         let may_have = view.market().has_ious == 1 || view.deferrable() != Waived::NONE;
         let ious = if may_have { self.ious(view.id(), &owner)? } else { vec![] };

@@ -6,7 +6,7 @@ use anchor_lang::{
 use bytemuck::Zeroable;
 use pamm::{
     errors::PammError,
-    oracle::{pyth, KnownPrice, Prices, SourceKind},
+    oracle::{chainlink::Round, pyth, KnownPrice, PostedPrice, PriceSource, Prices, Provider},
     pricing::{price_waiving, Request, ReserveState, Trade, Valuation, Waived},
     snapshot::{Inputs, Snapshot},
     state::{Annex, Asset, Change, Market, Pricing},
@@ -26,6 +26,15 @@ pub fn next_step(mint: &[u8], now: i64) -> Option<Decimal> {
     (step > 0).then_some(Decimal(step))
 }
 
+/// When the price in a source's account was published. A stake pool does not say.
+pub fn publish_time(source: &PriceSource, account: &Account) -> Option<i64> {
+    match source.provider() {
+        Provider::Pyth => pyth::publish_time(&account.data),
+        Provider::Chainlink => Round::parse(&account.owner, &account.data).ok().map(|it| it.time),
+        _ => None,
+    }
+}
+
 /// A market with its supply, vaults and prices, at one instant.
 #[derive(Clone, Debug)]
 pub struct MarketView {
@@ -37,9 +46,9 @@ pub struct MarketView {
     pub(crate) inputs: Inputs,
     waived: Waived,
     metadata: Option<Metadata>,
-    published: Vec<Option<i64>>,
-    /// The assets whose new accounts are frozen.
-    pub(crate) starts_frozen: Waived,
+    /// For each asset's first source and its second.
+    published: Vec<[Option<i64>; 2]>,
+    starts_frozen: Waived,
 }
 
 impl MarketView {
@@ -81,14 +90,16 @@ impl MarketView {
         let clock: Clock =
             bincode::deserialize(&clock.data).map_err(|_| PammError::WrongAccountCount)?;
         let metadata = rest.first().and_then(|(_, mint)| Metadata::parse(&mint.data));
-        let published = (market.listed().iter())
-            .map(|asset| match asset.config.source.kind() {
-                SourceKind::Fixed => None,
-                SourceKind::Posted => (asset.posted.price > 0).then_some(asset.posted.time),
-                SourceKind::Pyth => (rest.iter().find(|(key, _)| *key == asset.config.source.key))
-                    .and_then(|(_, oracle)| pyth::publish_time(&oracle.data)),
-            })
-            .collect();
+        let time_of = |(source, posted): (PriceSource, PostedPrice)| match source.account() {
+            Some(key) => publish_time(&source, &rest.iter().find(|it| it.0 == *key)?.1),
+            None => (posted.price > 0).then_some(posted.time),
+        };
+        let times = |(index, asset): (usize, &Asset)| {
+            let second =
+                annex.as_ref().map(|it| (it.seconds[index].source, it.seconds[index].posted));
+            [time_of((asset.config.source, asset.posted)), second.and_then(time_of)]
+        };
+        let published = market.listed().iter().enumerate().map(times).collect();
 
         let starts_frozen = |index: &usize| {
             let mint = rest.iter().find(|(key, _)| *key == market.assets[*index].mint);
@@ -210,9 +221,15 @@ impl MarketView {
         self.market.position(mint).map_or_else(|_| self.symbol(), |index| self.asset_name(index))
     }
 
-    /// The age in seconds of the price of the asset at `index`. `None` for a fixed or missing price.
+    /// The age in seconds of the price of the asset at `index`. `None` for a fixed or missing price,
+    /// and for a stake pool's.
     pub fn price_age(&self, index: usize) -> Option<i64> {
-        self.inputs.snapshot.now.checked_sub((*self.published.get(index)?)?)
+        self.inputs.snapshot.now.checked_sub(self.published.get(index)?[0]?)
+    }
+
+    /// The same for its second source.
+    pub fn second_price_age(&self, index: usize) -> Option<i64> {
+        self.inputs.snapshot.now.checked_sub(self.published.get(index)?[1]?)
     }
 
     /// What stands in for the price of the asset at `index` while that is unusable.
@@ -232,6 +249,12 @@ impl MarketView {
         self.waived
     }
 
+    /// The assets whose new accounts are frozen, so that only wallets which their issuer admits can
+    /// receive them.
+    pub fn allow_listed(&self) -> Waived {
+        self.starts_frozen
+    }
+
     /// The holdings that have no usable price. Waiving them opens `exit` at once.
     pub fn unpriced(&self) -> Waived {
         let assets = self.market.listed().iter().zip(&self.inputs.snapshot.vaults).enumerate();
@@ -248,6 +271,16 @@ impl MarketView {
     #[inline]
     pub fn quote(&self, request: Request) -> Result<Trade> {
         Ok(price_waiving(&self.market, &self.inputs, request, self.waived)?)
+    }
+
+    /// Moves on to just after this redemption, but for the outflow limits.
+    pub(crate) fn pay_out(&mut self, redemption: &Trade) {
+        let snapshot = &mut self.inputs.snapshot;
+        self.market.record(snapshot, redemption);
+        for (vault, leg) in snapshot.vaults.iter_mut().zip(&redemption.legs) {
+            vault.balance.0 -= leg.sent.0;
+        }
+        snapshot.supply = redemption.supply;
     }
 
     /// The supply, the level, the reserve's value and what is stuck. It needs an open market, and no working price.

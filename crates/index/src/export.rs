@@ -8,7 +8,7 @@ use std::{
 use backstop::events::PoolAction;
 use chrono::{DateTime, SecondsFormat};
 use pamm::{
-    events::{Action, TradeKind, Traded},
+    events::{Action, TradeKind, Traded, TradedLeg},
     state::{Asset, Change},
     token::MintFacts,
 };
@@ -80,6 +80,12 @@ struct Leg {
     mint: Pubkey,
     tokens: u64,
     fee: Option<u64>,
+}
+
+impl From<&TradedLeg> for Leg {
+    fn from(leg: &TradedLeg) -> Self {
+        Self { mint: leg.mint, tokens: leg.tokens, fee: Some(leg.fee) }
+    }
 }
 
 impl<'a> Export<'a> {
@@ -173,9 +179,7 @@ impl<'a> Export<'a> {
                 price: trade_price(it),
                 note: self.deferred(it),
                 reserve_and_supply: Some((it.reserve, it.supply)),
-                legs: (it.legs.iter())
-                    .map(|leg| Leg { mint: leg.mint, tokens: leg.tokens, fee: Some(leg.fee) })
-                    .collect(),
+                legs: it.legs.iter().map(Leg::from).collect(),
                 ..trade(it.kind, it.holder, it.coins)
             },
             Content::Recovered(it) => Row {
@@ -192,10 +196,17 @@ impl<'a> Export<'a> {
             {
                 let row =
                     Row { action, wallet: Some(it.signer), note: Some(note), ..Row::default() };
-                let Action::Harvested { coins, reserve, supply, .. } = it.action else {
-                    return row;
-                };
-                Row { coins: Some(coins), reserve_and_supply: Some((reserve, supply)), ..row }
+                match it.action {
+                    Action::Harvested { coins, reserve, supply, .. } => Row {
+                        coins: Some(coins),
+                        reserve_and_supply: Some((reserve, supply)),
+                        ..row
+                    },
+                    Action::Rebalanced { given, taken, .. } => {
+                        Row { legs: [&given, &taken].map(Leg::from).into(), ..row }
+                    }
+                    _ => row,
+                }
             }
             _ => Row { action: "unknown", note: Some(LOST.into()), ..Row::default() },
         }

@@ -7,13 +7,19 @@
 #![warn(missing_docs)]
 
 mod export;
+mod flows;
 mod pools;
 mod query;
+mod snapshot;
+mod stakers;
 mod statement;
 mod store;
 mod sync;
 
 pub use export::{Export, Wording};
+pub use flows::Flow;
 pub use query::{Filter, Point};
-pub use statement::{CoverCost, Statement};
+pub use snapshot::{Holding, Snapshot};
+pub use stakers::{CoverCost, StakerPast};
+pub use statement::{Doubt, Ledger, Statement};
 pub use store::{Error, Index, Kind, Result};

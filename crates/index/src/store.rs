@@ -32,6 +32,12 @@ pub enum Error {
     /// The index has no event from the transaction that a page is to start below.
     #[error("the market logged nothing in that transaction")]
     UnknownTransaction,
+    /// A statement's period lies wholly before the market or after the present.
+    #[error("the market has no past in that period. Check the dates")]
+    EmptyPeriod,
+    /// The snapshot of this time names no mint.
+    #[error("the snapshot of the time {0} is damaged")]
+    BadSnapshot(i64),
     /// An export could not be written.
     #[error("cannot write the export")]
     Output(#[source] std::io::Error),
@@ -176,7 +182,9 @@ impl Facts {
                     Action::Harvested { reserve, supply, .. } => {
                         (Some(Kind::Harvest), Some((reserve, supply)))
                     }
-                    Action::PricePosted { .. } | Action::SecondPricePosted { .. } => (None, None),
+                    Action::PricePosted { .. }
+                    | Action::SecondPricePosted { .. }
+                    | Action::PriceMarkedUnusable { .. } => (None, None),
                     _ => (Some(Kind::Admin), None),
                 };
                 let (time, wallet) = (Some(event.time), Some(event.signer));

@@ -6,13 +6,13 @@ use pamm::{
     errors::PammError,
     state::{Pending, EXPIRY},
 };
-use pamm_client::{AccountSource, Backing, Limit, MarketView, PoolView, Pubkey};
+use pamm_client::{AccountSource, Backing, Limit, MarketView, PoolView, Pubkey, TradeType, Waived};
 use pamm_curve::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::{
     issuers::{powers, Powers},
-    Result,
+    MarketFile, Result,
 };
 
 const HOUR: i64 = 3_600;
@@ -51,6 +51,12 @@ pub enum Problem {
     },
     BelowPar,
     NearSupplyCap,
+    /// Only so many coins can leave without taking a slow asset.
+    LowLiquidity {
+        coins: u64,
+    },
+    /// The reserve has strayed from its target shares.
+    OffTarget,
     /// Under a tenth of `max_mint` is left.
     NearMintLimit,
     /// The same for an asset's `max_outflow`.
@@ -124,6 +130,7 @@ impl Problem {
     pub fn severity(&self) -> Severity {
         match self {
             Self::BelowPar
+            | Self::LowLiquidity { coins: 0 }
             | Self::RedemptionsStopped { .. }
             | Self::Flagged { .. }
             | Self::IousShort { .. }
@@ -161,6 +168,31 @@ pub fn problems(view: &MarketView, pool: Option<&PoolView>, min_ratio: Decimal) 
     let changes =
         market.queued().iter().map(|it| Problem::Change { id: it.id, stage: stage(it, now) });
     whole.into_iter().chain(assets).flatten().chain(changes).collect()
+}
+
+/// Those of a reserve's make-up. At least the share `min_liquid` of the supply should be able to leave
+/// in assets that are not slow. Only a `file` knows of targets, and of assets that are slow to sell.
+pub fn imbalances(
+    view: &MarketView,
+    file: Option<&MarketFile>,
+    min_liquid: Decimal,
+) -> Vec<Problem> {
+    let supply = view.snapshot().supply.0;
+    // Where no redemption works, that has a cause of its own.
+    let liquidity = view.liquidity(file.map_or(Waived::NONE, |it| it.slow_assets(view)));
+    let liquidity = liquidity.filter(|_| {
+        view.check_open(TradeType::RedeemBasket) != Err(PammError::RedemptionsStopped)
+            && view.valuation().is_ok()
+    });
+    let low = liquidity.filter(|it| it.coins < min_liquid.share_of(supply));
+    // Under a ten-thousandth of the supply is what rounding leaves.
+    let low = low.map(|it| Problem::LowLiquidity {
+        coins: if it.coins > supply / 10_000 { it.coins } else { 0 },
+    });
+    let moves =
+        file.and_then(|it| it.targets(view)).map(|it| it.moves(view.market(), view.inputs()));
+    let strayed = moves.filter(|it| !it.is_empty()).map(|_| Problem::OffTarget);
+    low.into_iter().chain(strayed).collect()
 }
 
 /// From nine tenths of a cap. One of 0 retires an asset, and needs no warning.

@@ -27,5 +27,5 @@ pub use error::{Error, Power, Result};
 pub use file::MarketFile;
 pub use operation::Operation;
 pub use plan::{differences, Amendment, Locked, Note, Plan, Purpose, Step};
-pub use target::{Applicant, Renaming, Target};
+pub use target::{Applicant, FeedDoubt, Renaming, Target};
 pub use weaknesses::{KeyRole, Movement, Weakness};

@@ -1,9 +1,12 @@
 //! The calls that are neither trades nor part of a market file, and who may sign each.
 
 use anyhow::Context as _;
-use pamm::state::Change;
+use pamm::{
+    errors::PammError,
+    state::{Change, MAX_STOP},
+};
 use pamm_client::{
-    create_token_account, AccountSource, Duty, Instruction, MarketId, MarketView, Pubkey,
+    create_token_account, AccountSource, Duty, Exchange, Instruction, MarketId, MarketView, Pubkey,
 };
 
 use crate::{capital, error::require, Result};
@@ -35,6 +38,10 @@ pub enum Operation {
     },
     SettleFees {
         asset: u8,
+    },
+    Rebalance {
+        exchange: Exchange,
+        min_tokens: u64,
     },
     StopMinting,
     StopRedemptions {
@@ -103,8 +110,17 @@ impl Operation {
                 let account = create_token_account(&signer, treasury, &asset.mint, asset.program());
                 vec![account, view.settle_fees(signer, index)?]
             }
+            Self::Rebalance { exchange, min_tokens } => {
+                view.rebalancing(&chain.wallet(view, signer)?, exchange, min_tokens)?
+            }
             Self::StopMinting => vec![id.stop_minting(signer)],
-            Self::StopRedemptions { seconds } => vec![id.stop_redemptions(signer, seconds)],
+            Self::StopRedemptions { seconds } => {
+                // No wait mends this, so not even a multisig should be asked to sign it.
+                if !(1..=MAX_STOP).contains(&seconds) {
+                    return Err(PammError::InvalidStop.into());
+                }
+                vec![id.stop_redemptions(signer, seconds)]
+            }
             Self::Resume { minting, redemptions } => vec![id.resume(signer, minting, redemptions)],
             Self::Nominate(nominee) => {
                 // To the market and not the nominee, so that it moves only once they accept.

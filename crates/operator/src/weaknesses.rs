@@ -8,9 +8,8 @@ use pamm::{
 };
 use pamm_client::{label, MarketView, Pubkey};
 use pamm_curve::Decimal;
-use pamm_text::same_word;
 
-use crate::{MarketFile, Target};
+use crate::{FeedDoubt, MarketFile, Target};
 
 const YEAR: f64 = 365.0 * 86_400.0;
 /// Fees should cover a move of this many standard deviations within a price's age limit.
@@ -24,6 +23,8 @@ pub enum Weakness {
     /// Whoever knows that the asset's price is about to move by `gain` can take that for less in fees.
     /// `advised` is the least `extra_fee` that stops them, if the program allows one that high.
     LowFee { symbol: String, cause: Movement, gain: Decimal, advised: Option<Decimal> },
+    /// Only a plan finds these.
+    Feed { symbol: String, doubt: FeedDoubt },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,8 +57,7 @@ impl Weakness {
         let market = view.market();
         let assets = market.listed().iter().enumerate().map(|(index, asset)| {
             let mut entries = file.into_iter().flat_map(|file| &file.assets);
-            let entry = entries
-                .find(|it| same_word(&label(&it.config.symbol), &label(&asset.config.symbol)));
+            let entry = entries.find(|it| it.position(view) == Some(index));
             Exposure {
                 config: asset.config,
                 pricing: view.pricing(index),
@@ -79,7 +79,13 @@ impl Weakness {
             step: asset.step,
         });
         let authority = target.market().map_or(target.applicant.signer, |market| market.authority);
-        Self::all(&target.settings, authority, named(target.guardian), assets.collect())
+        let mut all =
+            Self::all(&target.settings, authority, named(target.guardian), assets.collect());
+        for asset in &target.assets {
+            let symbol = || label(&asset.config.symbol);
+            all.extend(asset.doubts.iter().map(|&doubt| Self::Feed { symbol: symbol(), doubt }));
+        }
+        all
     }
 
     /// Of the new market that a file would make, with no chain to ask.

@@ -14,6 +14,7 @@ mod chart;
 mod design;
 pub mod evaluate;
 mod scenario;
+mod slow;
 mod start;
 mod world;
 
@@ -29,11 +30,14 @@ pub mod stress;
 mod sweep;
 
 pub use attack::play;
-pub use calibrate::{advise, calibrate, Advice, Calibration, Change, Goal, Knob};
+pub use calibrate::{
+    advise, calibrate, size_liquid_part, Advice, Calibration, Change, Goal, Knob, LiquidPart,
+};
 pub use design::{Design, Entrant};
 pub use engine::run;
-pub use outcome::{Attack, Call, Fill, Measure, Observer, Outcome, Report, Sample};
+pub use outcome::{Attack, Call, Fill, Measure, Observer, Outcome, Report, Sample, Waiting};
 pub use scenario::{Demand, Error, Flow, Holders, Rules, Scenario, Side, UNIT};
+pub use slow::{Policy, Slow};
 pub use start::{Holding, Start};
 pub use sweep::{sweep, Cell, Setting};
 pub use world::{Secondary, Shock, Speculator, World};

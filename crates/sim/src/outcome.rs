@@ -1,7 +1,7 @@
 //! What a run tells, as it goes and at its end.
 
 use pamm::{
-    pricing::{Receipt, Request, Waived},
+    pricing::{Exchange, Receipt, Request, Waived},
     snapshot::Inputs,
 };
 use pamm_curve::Decimal;
@@ -45,6 +45,8 @@ pub enum Call {
         /// What it paid.
         receipt: Receipt,
     },
+    /// With the tokens that the issuer got.
+    Rebalance(Exchange, u64),
     /// With the coins that it minted.
     Harvest(u64),
     /// To the backstop, as are the rest.
@@ -133,6 +135,23 @@ pub struct Report {
     pub market_prices: Vec<f64>,
     /// `None` without a speculator.
     pub attack: Option<Attack>,
+    /// `None` without a slow asset.
+    pub waiting: Option<Waiting>,
+    /// What the issuer's sales and purchases lost, as a share of the starting supply. `None` if it
+    /// does not rebalance.
+    pub rebalancing_cost: Option<f64>,
+}
+
+/// How long holders waited for an asset that they could take, in seconds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Waiting {
+    /// Over all the coins that they brought. Those that were never paid count until the end.
+    pub mean: f64,
+    /// `None` if some were never paid.
+    pub longest: Option<u64>,
+    /// Those, as a share of the starting supply.
+    pub unpaid: f64,
 }
 
 /// What a speculator can make. All are shares of the starting supply.
@@ -167,6 +186,8 @@ pub enum Measure {
     StakersLoss,
     /// See [`Attack::profit`].
     AttackProfit,
+    /// See [`Waiting::longest`]. Infinity if some were never paid.
+    LongestWait,
 }
 
 impl Measure {
@@ -179,6 +200,7 @@ impl Measure {
         Self::ParBack,
         Self::StakersLoss,
         Self::AttackProfit,
+        Self::LongestWait,
     ];
 
     /// A stable name for flags and data, and one for people.
@@ -191,6 +213,7 @@ impl Measure {
             Self::ParBack => ("par_back_after", "Par back"),
             Self::StakersLoss => ("stakers_loss", "Stakers' loss"),
             Self::AttackProfit => ("attack_profit", "Speculator's profit"),
+            Self::LongestWait => ("longest_wait", "Longest wait"),
         }
     }
 
@@ -205,6 +228,9 @@ impl Measure {
             Self::ParBack => Some(outcome.par_back_after.map_or(f64::INFINITY, |it| it as f64)),
             Self::StakersLoss => report.stakers_loss,
             Self::AttackProfit => Some(report.attack.as_ref()?.profit),
+            Self::LongestWait => {
+                Some(report.waiting?.longest.map_or(f64::INFINITY, |it| it as f64))
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use backstop::{Pool, Terms};
 use bytemuck::Zeroable;
 use pamm::{
     errors::PammError,
-    oracle::{PriceSource, Prices},
+    oracle::{PriceSource, Prices, Provider},
     pricing::{Price, Scale, Tokens},
     snapshot::{Snapshot, Vault},
     state::{Annex, AssetLimits, Market, MAX_ASSETS, VERSION},
@@ -12,7 +12,10 @@ use pamm::{
 };
 use pamm_curve::{Coins, Decimal};
 
-use crate::scenario::{ensure, float, scale, Error, Rules, Scenario, ONE, UNIT};
+use crate::{
+    scenario::{ensure, float, scale, Error, Rules, Scenario, ONE, UNIT},
+    slow::{Policy, Slow},
+};
 
 /// The clock of a market that is on no chain. The program reads a time of 0 as unknown.
 const EPOCH: i64 = 1_000_000_000;
@@ -28,6 +31,8 @@ pub struct Start {
     pub(crate) prices: [Price; MAX_ASSETS],
     pub(crate) yields: [Decimal; MAX_ASSETS],
     pub(crate) pool: Option<Pool>,
+    pub(crate) slow: [Option<Slow>; MAX_ASSETS],
+    pub(crate) policy: Option<Policy>,
 }
 
 /// One asset's part of a reserve.
@@ -63,6 +68,8 @@ impl Start {
             snapshot: *snapshot,
             prices,
             yields: Default::default(),
+            slow: Default::default(),
+            policy: None,
             pool,
         })
     }
@@ -104,6 +111,8 @@ impl Start {
             snapshot,
             prices,
             yields: Default::default(),
+            slow: Default::default(),
+            policy: None,
             pool: None,
         })
     }
@@ -152,6 +161,59 @@ impl Start {
     pub fn with_yield(mut self, index: usize, yearly: Decimal) -> Self {
         self.yields.get_mut(index).into_iter().for_each(|it| *it = yearly);
         self
+    }
+
+    /// Makes the asset at `index` slow.
+    #[must_use]
+    pub fn with_slow(mut self, index: usize, slow: Slow) -> Self {
+        self.slow.get_mut(index).into_iter().for_each(|it| *it = Some(slow));
+        self
+    }
+
+    /// Has the issuer rebalance.
+    #[must_use]
+    pub fn with_policy(self, policy: Policy) -> Self {
+        Self { policy: Some(policy), ..self }
+    }
+
+    /// The same reserve in other shares, which are then also the issuer's targets.
+    pub(crate) fn with_shares(mut self, shares: [Decimal; MAX_ASSETS]) -> Self {
+        let reserve = self.values().iter().sum::<f64>() as u64;
+        for (index, share) in shares.into_iter().enumerate().take(self.market.listed().len()) {
+            let (scale, value) =
+                (Scale::of(&self.market, &self.market.assets[index]), share.share_of(reserve));
+            let tokens = scale.tokens_rounded_down(Coins(value), self.prices[index], Decimal(0));
+            let (asset, tokens) =
+                (&mut self.market.assets[index], tokens.map_or(1 << 62, |it| it.0));
+            (asset.booked, asset.accrued_fees) = (tokens, 0);
+            self.snapshot.vaults[index].balance = Tokens(tokens);
+        }
+        self.policy.iter_mut().for_each(|policy| policy.targets.shares = shares);
+        self
+    }
+
+    /// How the asset at `index` is slow, if it is.
+    pub fn slow(&self, index: usize) -> Option<Slow> {
+        *self.slow.get(index)?
+    }
+
+    /// How the issuer rebalances, if it does.
+    pub fn policy(&self) -> Option<Policy> {
+        self.policy
+    }
+
+    /// Whether some source of the asset at `index` can fail or lag. A fixed price cannot.
+    pub(crate) fn has_feed(&self, index: usize) -> bool {
+        let asset = &self.market.assets[index];
+        asset.config.source.provider() != Provider::Fixed || asset.has_second == 1
+    }
+
+    /// Each holding's share of the reserve.
+    pub fn shares(&self) -> [Decimal; MAX_ASSETS] {
+        let (values, total) = (self.values(), self.values().iter().sum::<f64>());
+        std::array::from_fn(|at| {
+            Decimal((values.get(at).unwrap_or(&0.0) / total * ONE as f64) as u64)
+        })
     }
 
     /// The account.

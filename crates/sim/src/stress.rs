@@ -15,13 +15,14 @@ use crate::{
 };
 
 /// What the trials assume, in words.
-pub const ASSUMPTIONS: [&str; 8] = [
+pub const ASSUMPTIONS: [&str; 9] = [
     "Each trial lasts 30 days, in steps of 30 minutes. The shock comes after one day. Over the next two, holders redeem 40% of the supply at whatever is offered. For a stuck asset they take an IOU, which counts at what it will pay, with no discount for the wait.",
     "Trades, harvests and covers are priced by the programs' own code. Each price is one number, with no confidence interval, and an asset's second source is not modelled apart from its first.",
     "Holders take the way out that is truly worth most, and shun a fallen asset while the bands allow. Prices and ratios are at true values, with a frozen asset as nothing.",
     "In the secondary market, selling 0.1% of the supply lowers the price by 1%. Arbitrageurs carry up to 10% of the supply an hour between the two markets.",
     "The other holders sell there, up to 2% of the supply an hour, once the coin is further off par than they can bear. That is spread evenly from 0 to 50%. Nobody buys back, and nobody buys a dip to hold.",
-    "A keeper harvests daily, and flags and covers at once. Stakers neither join nor leave. The authority and the guardian do nothing, and nobody adds capital.",
+    "A keeper harvests daily, and flags and covers at once. Stakers neither join nor leave. The guardian does nothing, and nobody adds capital.",
+    "Where an asset is slow, holders take only the others, and wait in line when those run out. The issuer then rebalances if the market file has target shares, with money of its own that each sale ties up until it settles. Otherwise it does nothing.",
     "A fixed price stays fixed, whatever the asset is worth. A publisher follows the true price as fast as its limit allows, and marks its price as unusable until it is there.",
     "The speculator can borrow up to 90% of the supply at 10% a year, and picks its size and its price with hindsight. The behaviour of holders is a guess, so compare designs and parameters, and do not read the figures as forecasts.",
 ];
@@ -44,6 +45,8 @@ pub enum Trouble {
     DeadFeed,
     /// It loses 20%, which its feed shows six hours late.
     Lag,
+    /// It is slow, and takes three times as long to sell.
+    SlowSale,
 }
 
 impl Trouble {
@@ -57,6 +60,7 @@ impl Trouble {
             Self::Freeze => ("freeze", "is frozen for 10 days"),
             Self::DeadFeed => ("dead-feed", "has no feed for 3 days"),
             Self::Lag => ("lag", "loses 20%, and its feed is 6 hours late"),
+            Self::SlowSale => ("slow-sale", "takes three times as long to sell"),
         }
     }
 }
@@ -98,7 +102,7 @@ fn world(start: &Start, trouble: Trouble, asset: usize) -> World {
         )
     };
     let shocks = match trouble {
-        Trouble::Calm => vec![],
+        Trouble::Calm | Trouble::SlowSale => vec![],
         Trouble::Crash => {
             world.scenario.prices = vec![(DAY, percent(80)), (8 * DAY, Decimal::ONE)];
             vec![]
@@ -110,15 +114,27 @@ fn world(start: &Start, trouble: Trouble, asset: usize) -> World {
         Trouble::Lag => vec![path(&[(1, 80)]), Shock::Lag(DAY..2 * DAY, 6 * HOUR)],
     };
     world.shocks = shocks.into_iter().map(|shock| (asset, shock)).collect();
-    (world.start, world.secondary) = (Some(start.clone()), Some(Secondary::default()));
+    let mut start = start.clone();
+    if let (Trouble::SlowSale, Some(slow)) = (trouble, &mut start.slow[asset]) {
+        slow.settlement = slow.settlement.saturating_mul(3);
+    }
+    (world.start, world.secondary) = (Some(start), Some(Secondary::default()));
     world
 }
 
-/// Two troubles of the whole market, and then five of each asset.
+/// Two troubles of the whole market, and then those that each asset can have.
 pub fn trials(start: &Start) -> Result<Vec<Trial>, Error> {
     use Trouble::*;
     let of_assets = (0..start.market.listed().len()).flat_map(|asset| {
-        [Depeg, Loss, Freeze, DeadFeed, Lag].map(|trouble| (trouble, Some(asset)))
+        let is_sold =
+            start.policy.is_some() && start.slow(asset).is_some_and(|it| it.settlement > 0);
+        let can_have = move |trouble: &Trouble| match trouble {
+            DeadFeed | Lag => start.has_feed(asset),
+            SlowSale => is_sold,
+            _ => true,
+        };
+        let troubles = [Depeg, Loss, Freeze, DeadFeed, Lag, SlowSale].into_iter().filter(can_have);
+        troubles.map(move |trouble| (trouble, Some(asset)))
     });
     let all: Vec<_> = [(Calm, None), (Crash, None)].into_iter().chain(of_assets).collect();
     let trial = |(trouble, asset): (Trouble, Option<usize>)| {

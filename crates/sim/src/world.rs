@@ -104,6 +104,8 @@ impl World {
             }
         }
         let assets = self.start.as_ref().map_or(1, |start| start.market.listed().len());
+        let is_liquid = |index| self.start.as_ref().is_none_or(|it| it.slow(index).is_none());
+        ensure((0..assets).any(is_liquid), "every asset is slow, so no holder could be paid")?;
         ensure(self.shocks.len() <= 1_000, "there are at most 1,000 shocks")?;
         for (asset, shock) in &self.shocks {
             ensure(*asset < assets, "a shock names an asset that the market lacks")?;

@@ -2,8 +2,8 @@
 //! on the P-AMM curve.
 //!
 //! Instructions that value the reserve take the *reserve accounts* after their named ones: for
-//! each listed asset in order, its vault, its mint if that is Token-2022, and its Pyth account if
-//! it has one. The Pyth accounts of second price sources follow, in the same order. Amounts are
+//! each listed asset in order, its vault, its mint if that is Token-2022, and its price account if
+//! it has one. The price accounts of second price sources follow, in the same order. Amounts are
 //! base units. Prices, fees and shares are counts of 10⁻¹².
 //!
 //! Each folder imports only from those before it: `base`, `state`, `readers`, `pricing`,
@@ -28,8 +28,8 @@ pub use instructions::events;
 pub mod oracle {
     pub use crate::{
         base::{KnownPrice, Prices},
-        readers::pyth,
-        state::{Post, PostedPrice, PriceSource, SourceKind},
+        readers::{chainlink, pyth, stake_pool},
+        state::{Post, PostedPrice, PriceSource, Provider, SourceKind},
     };
 }
 
@@ -48,7 +48,7 @@ pub mod token {
 }
 
 use instructions::*;
-use pricing::{Price, Receipt, Request, ReserveState, Waived};
+use pricing::{Exchange, Price, Receipt, Request, ReserveState, Waived};
 use state::{Change, MetadataField, Settings};
 
 declare_id!("PammVvZ8vYkDdP8RbzUfnG6cM4yXqW3sJ7tHhK2aE5x");
@@ -263,5 +263,18 @@ pub mod pamm {
         is_second: bool,
     ) -> Result<()> {
         operate::post(ctx, mint, is_second, Price(price), false)
+    }
+
+    /// The authority gives `tokens` of the asset at index `give`, and takes their worth in the one at
+    /// `take`, as in a mint and a redemption at par. The supply and the level do not change. Takes the
+    /// reserve accounts.
+    pub fn rebalance<'info>(
+        ctx: Context<'info, RebalanceReserve<'info>>,
+        give: u8,
+        take: u8,
+        tokens: u64,
+        min_tokens: u64,
+    ) -> Result<()> {
+        rebalance::rebalance(ctx, Exchange { give, take, tokens }, min_tokens)
     }
 }

@@ -26,6 +26,11 @@ pub enum Promise {
     ClosedMeansClosed,
     BandsHold,
     LimitsHold,
+    // Rebalancing.
+    ARebalanceLeavesTheCoinAlone,
+    ARebalanceLowersNothing,
+    ARebalancePaysItsValue,
+    AFairRebalanceGoesThrough,
     // IOUs.
     AnIouIsItsShare,
     AnIouPaysWhatIsOwed,

@@ -45,8 +45,9 @@ impl Plan<'_> {
         let (chain, market, report) =
             (Chain::new(self.program), Market::default(), Report::default());
         let mut world = World { chain, market, pool: Default::default(), report, seed: 0, step: 0 };
-        // An older program lacks this error, and is judged on the rest.
-        let may_earn = self.program.windows(b"HarvestOff".len()).any(|name| name == b"HarvestOff");
+        // An older program lacks these errors, and is judged on the rest.
+        let knows = |error: &[u8]| self.program.windows(error.len()).any(|name| name == error);
+        let (may_earn, may_manage) = (knows(b"HarvestOff"), knows(b"SameAsset"));
         loop {
             let number = next.fetch_add(1, Relaxed);
             let steps = self.steps.saturating_sub(number * STEPS_PER_MARKET).min(STEPS_PER_MARKET);
@@ -55,6 +56,7 @@ impl Plan<'_> {
             }
             (world.seed, world.step) = (self.seed.wrapping_add(number), 1);
             let mut dice = Dice::new(world.seed, may_earn);
+            dice.is_managed = may_manage && world.seed % 2 == 1;
             // In a calm market faults come one at a time, and in a stormy one they pile up.
             let hazard = dice.pick(&[0.02, 0.05, 0.05, 0.2]);
             actors::found(&mut world, &mut dice);

@@ -138,7 +138,9 @@ impl World {
                 call = call.reads(keys::mint(asset.token));
             }
             call = match asset.config.source {
-                Source::Pyth { .. } => call.reads(keys::feed(asset.token)),
+                Source::Pyth { .. } | Source::Chainlink { .. } | Source::StakePool => {
+                    call.reads(keys::feed(asset.token))
+                }
                 Source::Misnamed => call.reads(*MARKET),
                 Source::Fixed { .. } | Source::Posted { .. } => call,
             };

@@ -48,6 +48,11 @@ pub fn effect(view: &MarketView, operation: Operation) -> String {
             name(asset),
             market.settings.treasury
         ),
+        Rebalance { exchange, min_tokens } => format!(
+            "give {} to the reserve, and take at least {}",
+            amount(exchange.give, exchange.tokens),
+            amount(exchange.take, min_tokens)
+        ),
         StopMinting => "stop minting until `admin resume`".into(),
         StopRedemptions { seconds } => {
             format!(

@@ -2,12 +2,13 @@
 
 mod effect;
 mod price;
+mod rebalance;
 
 use anyhow::{anyhow, Result};
 use pamm_client::{Instruction, MarketView, Pubkey};
 use pamm_operator::{Error, Operation};
 pub use price::{posting, refused, PriceCommand};
-use serde_json::json;
+use serde_json::{json, Value};
 
 use crate::{
     context::Context,
@@ -38,6 +39,8 @@ pub enum Admin {
         /// In whole tokens
         amount: String,
     },
+    /// Give one asset to the reserve and take its worth in another, with no effect on the curve (authority)
+    Rebalance(rebalance::Args),
     /// Top the reserve up from an asset's fees, and send the rest to the treasury (authority)
     SettleFees { asset: String },
     /// Stop minting until `resume` (authority or guardian)
@@ -78,6 +81,15 @@ pub enum Stop {
 impl Admin {
     pub fn run(self, context: &Context) -> Result<()> {
         let view = &context.market()?;
+        let mut result = json!({});
+        if let Self::Rebalance(args) = &self {
+            let quote = args.quote(view)?;
+            result = serde_json::to_value(&quote)?;
+            if args.dry_run {
+                return context.options.output.show(&result, || quote.to_string());
+            }
+            tell!("{quote}");
+        }
         let Some(operation) = self.operation(view)? else {
             let table = context.make_table(view)?.to_string();
             tell!("The authority names it with `pamm admin lookup-table {table}`.");
@@ -98,6 +110,14 @@ impl Admin {
                         view.asset_name(asset)
                     )
                 }
+                Error::Chain(pamm_client::Error::InsufficientFunds { symbol, held })
+                    if let Operation::Rebalance { exchange, .. } = operation =>
+                {
+                    anyhow!(
+                        "{signer} holds {} {symbol}. Give less",
+                        Amount::tokens(view, exchange.give.into(), held)
+                    )
+                }
                 other => other.into(),
             })?;
         if let Some(holder) =
@@ -105,13 +125,14 @@ impl Admin {
         {
             tell!("warning: {holder} can still rename the coin, until it runs `pamm admin hand-over-metadata`");
         }
+        context.rehearse(&instructions, view)?;
         let effect = effect::effect(view, operation);
         tell!("This will {effect}.");
         // A script has no terminal, and is not asked.
         if context.options.asks_at_terminal() {
             output::confirm("Go ahead?")?;
         }
-        send(context, view, &instructions, signer)?;
+        send(context, view, &instructions, signer, result)?;
         if context.options.unsigned.is_none() {
             tell!("Done: {effect}.");
         }
@@ -142,6 +163,7 @@ impl Admin {
             Self::SettleFees { asset } => {
                 Operation::SettleFees { asset: find_asset(view, &asset)? }
             }
+            Self::Rebalance(args) => args.operation(view)?,
             Self::StopMinting => Operation::StopMinting,
             Self::StopRedemptions { duration } => Operation::StopRedemptions { seconds: duration },
             Self::Resume { only } => Operation::Resume {
@@ -163,8 +185,9 @@ fn send(
     view: &MarketView,
     instructions: &[Instruction],
     signer: Pubkey,
+    mut result: Value,
 ) -> Result<()> {
-    let (sent, mut result) = (context.send(instructions, signer, Some(view))?, json!({}));
+    let sent = context.send(instructions, signer, Some(view))?;
     if context.options.unsigned.is_some() {
         tell!("{signer} must sign this. --signer names another.");
     }

@@ -4,6 +4,7 @@ use anyhow::{bail, Context as _, Result};
 use pamm::{errors::PammError, pricing::Price};
 use pamm_client::{Instruction, MarketView, PostRefusal, Pubkey, SourceId};
 use pamm_curve::Decimal;
+use serde_json::json;
 
 use crate::{
     context::Context,
@@ -36,14 +37,14 @@ impl PriceCommand {
         let post = [posting(view, id, price, !unusable, signer)];
         // A multisig signs later, when more of a move may be allowed.
         if context.options.unsigned.is_some() {
-            return super::send(context, view, &post, signer);
+            return super::send(context, view, &post, signer, json!({}));
         }
         if let Some(refusal) =
             view.post_refusal(id, price).filter(|_| source.publisher() == Some(&signer))
         {
             bail!(refused(refusal));
         }
-        super::send(context, view, &post, signer)?;
+        super::send(context, view, &post, signer, json!({}))?;
         let (_, posted) = context.rpc.refresh(view)?.source(id).context("that asset is gone")?;
         let (name, standing) = (view.asset_name(id.asset), Decimal(posted.price));
         match (posted.price == price.0, posted.is_unusable()) {

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::{
     figures::{tidy, words, Summary},
-    worlds,
+    liquid_part, worlds,
 };
 use crate::{
     context::Context,
@@ -39,6 +39,9 @@ pub struct Args {
     /// Goal: par is back within this time, such as 5d
     #[arg(long, group = "goals", requires = "files", value_parser = number::duration, value_name = "TIME")]
     par_back: Option<u64>,
+    /// Size the liquid part instead of the curve, so that no holder waits longer than this, such as 6h
+    #[arg(long, group = "goals", requires = "files", conflicts_with_all = ["par", "min_price", "min_ratio", "par_back", "keep"], value_parser = number::duration, value_name = "TIME")]
+    max_wait: Option<u64>,
     /// Leave these as they are: min_slope, max_par, floor, half_life
     #[arg(long, value_delimiter = ',', value_parser = knob, value_name = "NAMES")]
     keep: Vec<Knob>,
@@ -51,6 +54,9 @@ fn knob(text: &str) -> Result<Knob> {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let worlds = self.worlds(context)?;
+        if let Some(most) = self.max_wait {
+            return liquid_part::run(context, &worlds, most);
+        }
         let goals = [
             self.par.map(Goal::ParShare),
             self.min_price.map(Goal::WorstPrice),

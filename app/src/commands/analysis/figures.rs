@@ -26,6 +26,10 @@ pub struct Summary {
     attack_capital_needed: Option<f64>,
     attack_capital: Option<f64>,
     attack_profit: Option<f64>,
+    mean_wait: Option<f64>,
+    longest_wait: Option<u64>,
+    unpaid: Option<f64>,
+    rebalancing_cost: Option<f64>,
 }
 
 impl From<&Outcome> for Summary {
@@ -58,6 +62,10 @@ impl From<&Report> for Summary {
             attack_capital_needed: attack.and_then(|attack| attack.capital_needed).map(tidy),
             attack_capital: attack.map(|attack| tidy(attack.capital)),
             attack_profit: attack.map(|attack| tidy(attack.profit)),
+            mean_wait: report.waiting.map(|it| it.mean.round()),
+            longest_wait: report.waiting.and_then(|it| it.longest),
+            unpaid: report.waiting.map(|it| tidy(it.unpaid)),
+            rebalancing_cost: report.rebalancing_cost.map(tidy),
             ..Self::from(&report.outcome)
         }
     }
@@ -86,6 +94,8 @@ pub fn words(measure: Measure, value: Option<f64>) -> String {
         (Measure::ParBack, Some(0.0)) => "never lost".into(),
         (Measure::ParBack, Some(f64::INFINITY)) => "not in this run".into(),
         (Measure::ParBack, value) => or_dash(value, |it| format!("after {}", duration(it as u64))),
+        (Measure::LongestWait, Some(f64::INFINITY)) => "past the end of the run".into(),
+        (Measure::LongestWait, value) => or_dash(value, |it| duration(it as u64)),
         (Measure::AttackProfit, value) => or_dash(value, |it| format!("{:.2}%", it * 100.0)),
         (_, value) => or_dash(value, percent),
     }

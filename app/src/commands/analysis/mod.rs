@@ -3,6 +3,7 @@
 pub mod calibrate;
 pub mod curve;
 mod figures;
+mod liquid_part;
 pub mod simulate;
 pub mod stress;
 mod stress_page;

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     context::Context,
-    output::{self, duration, percent, Format},
+    output::{self, duration, or_dash, percent, Format},
     picture::Picture,
 };
 
@@ -146,6 +146,9 @@ fn more(reports: &[Report]) -> String {
             needed,
             best,
             profit,
+            or_dash(report.waiting, |it| duration(it.mean.round() as u64)),
+            figure(Measure::LongestWait, report),
+            or_dash(report.rebalancing_cost, |it| format!("{:.3}%", it * 100.0)),
         ]
     };
     let headings = [
@@ -156,6 +159,9 @@ fn more(reports: &[Report]) -> String {
         ">Attack needs",
         ">Best attack",
         ">Its profit",
+        ">Mean wait",
+        ">Longest wait",
+        ">Cost of rebalancing",
     ];
     output::sparse_table(&headings, reports.iter().map(row).collect())
 }

@@ -1,6 +1,5 @@
 //! The stress report: its findings in words and tables, and as one HTML file.
 
-use pamm::oracle::SourceKind;
 use pamm_client::label;
 use pamm_curve::Decimal;
 use pamm_sim::{
@@ -11,6 +10,7 @@ use pamm_sim::{
 
 use super::figures::{capital, figure, lowest_market_price, price};
 use crate::{
+    html::{self, each, escape},
     output::{amount, duration, percent},
     report::from_decimal,
 };
@@ -73,6 +73,7 @@ impl StressResults {
                 "After {lost} of the {} shocks, par is not back within the month.",
                 self.trials.len()
             )),
+            worst(Measure::LongestWait, "The longest that a holder waits to be paid is"),
             worst(Measure::StakersLoss, "Stakers lose at most"),
             Some(attack),
         ];
@@ -83,8 +84,8 @@ impl StressResults {
     pub fn tables(&self) -> [Table; 2] {
         let trial = |trial: &Trial| {
             let (report, outcome) = (&trial.report, &trial.report.outcome);
-            let [worst, back, stakers] =
-                [Measure::WorstPrice, Measure::ParBack, Measure::StakersLoss]
+            let [worst, back, stakers, wait] =
+                [Measure::WorstPrice, Measure::ParBack, Measure::StakersLoss, Measure::LongestWait]
                     .map(|it| figure(it, report));
             let [lowest, first, last] =
                 [Some(outcome.lowest_ratio), outcome.first_price, outcome.last_price].map(price);
@@ -97,6 +98,7 @@ impl StressResults {
                 percent(outcome.redeemed),
                 back,
                 stakers,
+                wait,
             ]
         };
         let attack = |report: &Report| {
@@ -120,6 +122,7 @@ impl StressResults {
                     ">Redeemed",
                     ">Par back",
                     ">Stakers' loss",
+                    ">Longest wait",
                 ],
                 self.trials.iter().map(trial).collect(),
             ),
@@ -156,45 +159,32 @@ share(settings.max_par),
         let values = self.start.values();
         let row = |(index, asset): (usize, &pamm::state::Asset)| {
             let config = &asset.config;
-            let source = match config.source.kind() {
-                SourceKind::Fixed => "fixed",
-                SourceKind::Pyth => "Pyth",
-                SourceKind::Posted => "posted",
-            };
+            let sale = self.start.slow(index).map_or("-".into(), |it| duration(it.settlement));
             let [least, most] =
                 [config.min_share, config.max_share].map(|it| percent(from_decimal(it)));
             vec![
                 self.symbol(index),
                 percent(values[index] / values.iter().sum::<f64>()),
                 self.start.price(index, Decimal::ONE).to_string(),
-                source.into(),
+                config.source.provider().name().into(),
                 format!("{least} to {most}"),
                 if config.cap == u64::MAX {
                     "none".into()
                 } else {
                     amount(config.cap, asset.decimals)
                 },
+                sale,
             ]
         };
         (
-            &["Asset", ">Share", ">Price", ">Source", ">Band", ">Cap"],
+            &["Asset", ">Share", ">Price", ">Source", ">Band", ">Cap", ">Sale takes"],
             self.start.market().listed().iter().enumerate().map(row).collect(),
         )
     }
 }
 
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
-
-fn each(tag: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    texts.into_iter().map(|text| format!("<{tag}>{}</{tag}>", escape(text.as_ref()))).collect()
-}
-
 fn table((headings, rows): Table) -> String {
-    let rows: String = rows.iter().map(|row| format!("<tr>{}</tr>\n", each("td", row))).collect();
-    let headings = each("th", headings.iter().map(|heading| heading.trim_start_matches('>')));
-    format!("<div class=\"scroll\"><table><tr>{headings}</tr>\n{rows}</table></div>")
+    html::table(headings, &rows)
 }
 
 pub fn html(findings: &StressResults) -> String {
@@ -216,6 +206,7 @@ pub fn html(findings: &StressResults) -> String {
     let assumptions = findings.notes.iter().map(String::as_str).chain(ASSUMPTIONS);
     format!(
         include_str!("stress_page.html"),
+        style = html::STYLE,
         symbol = escape(if symbol.is_empty() { "a market" } else { &symbol }),
         summary = each(
             "li",

@@ -4,7 +4,8 @@ use std::{num::NonZeroU32, path::Path};
 
 use anyhow::Result;
 use pamm_client::MarketView;
-use pamm_sim::{Design, Entrant, Start};
+use pamm_curve::Decimal;
+use pamm_sim::{Design, Entrant, Slow, Start};
 
 use crate::{
     context::Context,
@@ -29,8 +30,12 @@ pub fn start_of(context: &Context, view: &MarketView) -> Result<Start> {
     tell!("Took {} as it stood at {}.", view.symbol(), date(view.snapshot().now));
     let last_known = |index| Some(view.last_known_price(index)?.price);
     let pool = context.pool(view)?.map(|found| found.pool);
-    Ok(Start::live(view.market(), view.snapshot(), last_known, pool)?
-        .with_limits(view.annex().map_or(&[], |it| &it.limits)))
+    let start = Start::live(view.market(), view.snapshot(), last_known, pool)?;
+    let slow = (0..view.market().listed().len()).filter(|it| view.allow_listed().contains(*it));
+    let start = slow.fold(start, |start, index| {
+        start.with_slow(index, Slow { settlement: 0, cost: Decimal(0) })
+    });
+    Ok(start.with_limits(view.annex().map_or(&[], |it| &it.limits)))
 }
 
 /// A design by name. Batch settlement has a window of an hour, until [`fitted`].

@@ -66,6 +66,7 @@ pub fn step(purpose: &Purpose, view: Option<&MarketView>) -> String {
             )
         }
         Purpose::Rename(all) => format!("set {}", renamings(all)),
+        Purpose::CreateVault { symbol } => format!("make the {symbol} vault, which starts frozen"),
         Purpose::Configure(it) => amendment(it, view),
         Purpose::Propose(it) => format!("propose to {}", amendment(it, view)),
         Purpose::Apply { id, change } => format!("apply {}", pending(*id, change, view)),
@@ -157,6 +158,10 @@ pub fn note(note: &Note, plan: &Plan, view: Option<&MarketView>) -> Option<Strin
         Note::NeedsPrice { symbol, is_second } => format!(
             "{symbol} needs a price: its publisher runs `pamm price post{}`. Then apply the file again.",
             if *is_second { " --second" } else { "" }
+        ),
+        Note::AwaitsThaw { symbol, vault } => format!(
+            "{symbol} is not listed until its issuer thaws the vault {vault}, whose owner is {}. Then apply the file again.",
+            plan.id.address
         ),
         Note::NeedsTable => "Baskets need a lookup table. Once the assets are listed, run `pamm admin make-table` \
              with any funded key, and have the authority name it."

@@ -62,6 +62,17 @@ impl Alert {
                     or_dash(status.supply_cap, |it| it.to_string())
                 ),
             ),
+            Problem::LowLiquidity { .. } => whole(
+                "liquidity",
+                or_dash(status.liquidity.as_ref(), |it| format!("only {}", it.text(symbol))),
+            ),
+            Problem::OffTarget => {
+                let moves = Vec::from_iter(status.moves.iter().flatten().map(ToString::to_string));
+                whole(
+                    "target",
+                    format!("the reserve is off its target shares. Run {}", moves.join(", and ")),
+                )
+            }
             Problem::NearMintLimit => whole(
                 "max_mint",
                 or_dash(status.max_mint, |it| {
@@ -170,6 +181,7 @@ impl Alert {
         let (kind, subject) = match weakness {
             Weakness::SharedKey { key, .. } => ("roles", or_dash(*key, |key| key.to_string())),
             Weakness::LowFee { symbol, .. } => ("fee", symbol.clone()),
+            Weakness::Feed { symbol, .. } => ("feed", symbol.clone()),
         };
         Self::new(Severity::Warning, kind, subject, &report::weakness(weakness))
     }

@@ -17,7 +17,10 @@ use serde_json::json;
 use super::apply;
 use crate::{
     context::Context,
-    input::{number, value::address},
+    input::{
+        number,
+        value::{address, fraction},
+    },
     output,
     report::Status,
     state_file::{StateFile, StateFolder},
@@ -40,10 +43,13 @@ pub struct Checker {
     /// Warn under this reserve ratio
     #[arg(long, default_value_t = Backing::SOUND, value_parser = number::share, value_name = "RATIO")]
     min_ratio: Decimal,
+    /// Warn when under this share of the supply can leave without taking a slow or allow-listed asset
+    #[arg(long, default_value = "10%", value_parser = fraction, value_name = "SHARE")]
+    min_liquid: Decimal,
     /// Do not warn that one key has several roles, as on a test market
     #[arg(long, env = "PAMM_ALLOW_SHARED_KEYS")]
     allow_shared_keys: bool,
-    /// Warn where the market differs from this market file, or its fees are too low for the file's volatilities
+    /// Warn where the market differs from this market file or its target shares, or its fees are too low for the file's volatilities
     #[arg(long, value_name = "FILE")]
     file: Option<PathBuf>,
     /// Warn when this key is short of SOL, as for the guardian and each publisher
@@ -84,11 +90,13 @@ impl Args {
 impl Checker {
     pub fn examine(&self, context: &Context, view: MarketView) -> Result<Inspection> {
         let pool = context.pool(&view)?;
-        let status = Status::with_pool(&view, pool.as_ref())?;
+        let file = self.file.as_deref().map(MarketFile::read).transpose()?;
+        let status = Status::with_pool(&view, pool.as_ref())?.knowing(&view, file.as_ref());
         let mut known = StateFile::<KnownPowers>::open(self.state.path(&view, "assets.json")?)?;
         let count = known.content.len();
         let found = [
             health::problems(&view, pool.as_ref(), self.min_ratio),
+            health::imbalances(&view, file.as_ref(), self.min_liquid),
             health::changed_powers(&context.rpc, &view, &mut known.content)?,
             health::short_of_sol(&context.rpc, &view, &self.keeper)?,
         ];
@@ -97,7 +105,6 @@ impl Checker {
         }
         let mut problems: Vec<_> =
             found.iter().flatten().map(|it| Alert::of(it, &status)).collect();
-        let file = self.file.as_deref().map(MarketFile::read).transpose()?;
         let weaknesses = Weakness::of_market(&view, file.as_ref()).into_iter();
         let weaknesses = weaknesses
             .filter(|it| !(self.allow_shared_keys && matches!(it, Weakness::SharedKey { .. })));

@@ -71,6 +71,11 @@ impl Metrics {
             one(curve.map(|it| whole(it.par_room))),
         );
         gauge(
+            "liquid",
+            "The coins that can leave without taking a slow asset.",
+            one(status.and_then(|it| Some(whole(it.liquidity.as_ref()?.coins)))),
+        );
+        gauge(
             "cover",
             "The coins that the backstop can burn.",
             one(status.and_then(|it| Some(whole(it.backstop.as_ref()?.cover)))),

@@ -16,7 +16,7 @@ use pamm_operator::health::Severity;
 use prices::Feed;
 
 use super::check::{Alert, Checker, Inspection};
-use crate::{advice, context::Context, input::number, state_file::StateFile};
+use crate::{advice, context::Context, input::number, snapshots, state_file::StateFile};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,6 +37,9 @@ pub struct Args {
     /// Post this asset's price from a shell command or a URL. Repeat it for more
     #[arg(long, value_parser = Feed::parse, value_name = "ASSET=SOURCE")]
     price: Vec<Feed>,
+    /// The same for an asset's rate or check
+    #[arg(long, value_parser = Feed::parse_second, value_name = "ASSET=SOURCE")]
+    second_price: Vec<Feed>,
 }
 
 impl Args {
@@ -47,12 +50,18 @@ impl Args {
             "a keeper signs by itself. Leave out --unsigned"
         );
         let mut view = context.market()?;
+        self.price.append(&mut self.second_price);
         if self.keep || !self.price.is_empty() {
             let signer = context.signer(None)?;
-            let places =
-                self.price.iter().map(|feed| feed.source(&view, signer).map(|it| it.asset));
+            let places = self
+                .price
+                .iter()
+                .map(|feed| feed.source(&view, signer).map(|it| (it.asset, it.is_second)));
             let places = places.collect::<Result<BTreeSet<_>>>()?;
-            ensure!(places.len() == self.price.len(), "give each asset one --price");
+            ensure!(
+                places.len() == self.price.len(),
+                "give each asset at most one --price and one --second-price"
+            );
             self.checker.keeper.push(signer);
         }
         let lock = File::create(self.checker.state.path(&view, "watch.lock")?)?;
@@ -105,7 +114,7 @@ impl Args {
                 Duty::due(view, pool.as_ref()).into_iter().find(|it| !tried.contains(&words(*it).0))
             };
             let (task, due) = if let Some(feed) = feeds.next() {
-                (format!("post the price of {}", feed.asset), feed.due(view, signer))
+                (format!("post the price of {}", feed.name()), feed.due(view, signer))
             } else if let Some(duty) = untried() {
                 let ((task, text), instructions) =
                     (words(duty), duty.instructions(&context.rpc, view, pool.as_ref(), signer));
@@ -125,6 +134,10 @@ impl Args {
                     failures.push(Alert::new(Severity::Warning, "keeper", task, &message));
                 }
             }
+        }
+        if let Err(error) = snapshots::record(&self.checker.state, &inspection.view) {
+            let message = format!("cannot record today's snapshot: {error:#}");
+            failures.push(Alert::new(Severity::Warning, "snapshot", "", &message));
         }
         inspection.problems.extend(failures);
         Ok(inspection)

@@ -25,23 +25,33 @@ const MOST_BYTES: u64 = 1 << 20;
 
 #[derive(Clone)]
 pub struct Feed {
-    pub asset: String,
+    asset: String,
+    is_second: bool,
     source: String,
 }
 
 impl Feed {
     pub fn parse(text: &str) -> Result<Self> {
         let (asset, source) = text.split_once('=').context("write ASSET=COMMAND or ASSET=URL")?;
-        Ok(Self { asset: asset.trim().into(), source: source.trim().into() })
+        Ok(Self { asset: asset.trim().into(), is_second: false, source: source.trim().into() })
     }
 
-    /// The asset's first source, if this key is its publisher.
+    pub fn parse_second(text: &str) -> Result<Self> {
+        Ok(Self { is_second: true, ..Self::parse(text)? })
+    }
+
+    pub fn name(&self) -> String {
+        format!("{}{}", self.asset, if self.is_second { "'s second source" } else { "" })
+    }
+
+    /// Its source on chain, if this key is its publisher.
     pub fn source(&self, view: &MarketView, signer: Pubkey) -> Result<SourceId> {
-        let id = SourceId { asset: find_asset(view, &self.asset)?.into(), is_second: false };
+        let id =
+            SourceId { asset: find_asset(view, &self.asset)?.into(), is_second: self.is_second };
         let found = view.publishers().find(|it| it.0 == id);
         let (_, publisher) =
-            found.with_context(|| format!("{} has no posted price", self.asset))?;
-        ensure!(publisher == signer, "only {publisher} can post {}. Sign with it", self.asset);
+            found.with_context(|| format!("{} has no posted price", self.name()))?;
+        ensure!(publisher == signer, "only {publisher} can post {}. Sign with it", self.name());
         Ok(id)
     }
 
@@ -49,7 +59,7 @@ impl Feed {
         let (id, text) = (self.source(view, signer)?, self.read()?);
         let price = positive_price(&text.trim().chars().take(60).collect::<String>())?;
         Ok(view.next_post(id, price).map_err(refused)?.map(|post| {
-            let mut text = format!("post {} at {}", self.asset, Decimal(post.price.0));
+            let mut text = format!("post {} at {}", self.name(), Decimal(post.price.0));
             text.extend(
                 (!post.is_usable)
                     .then(|| format!(" as unusable, since it is at {}", Decimal(price.0))),

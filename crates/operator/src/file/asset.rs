@@ -3,9 +3,8 @@
 use anchor_spl::token::spl_token::native_mint;
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use pamm::{
-    oracle::{PriceSource, Prices, SourceKind},
     pricing::Price,
-    state::{AssetConfig, Basis, Pricing, Role, Second},
+    state::{AssetConfig, Basis, Pricing},
 };
 use pamm_client::Pubkey;
 use pamm_curve::Decimal;
@@ -16,9 +15,8 @@ use pamm_text::{
     toml_file::Section,
 };
 
-use crate::value::{
-    address, boolean, decimals, fee, feed_id, fraction, positive_price, symbol, within,
-};
+use super::source::{first_source, second_source};
+use crate::value::{address, boolean, decimals, fee, fraction, positive_price, symbol, within};
 
 #[non_exhaustive]
 pub struct AssetEntry {
@@ -33,6 +31,12 @@ pub struct AssetEntry {
     pub extra_fee: Decimal,
     /// Of its price, in a year. No market stores it.
     pub volatility: Option<Decimal>,
+    /// Of the reserve. No market stores this either, or the next two.
+    pub target_share: Option<Decimal>,
+    /// The seconds that a sale of it takes.
+    pub settlement: Option<u64>,
+    /// The share of itself that a sale loses.
+    pub sale_cost: Decimal,
     /// Of the first source, and of the second.
     pub initial_prices: [Option<Price>; 2],
 }
@@ -45,6 +49,7 @@ pub enum Origin {
         supply: u64,
         decimals: u8,
         interest: Option<i16>,
+        is_frozen: bool,
     },
 }
 
@@ -77,7 +82,12 @@ impl TypedAmount {
     }
 }
 
-pub(super) const ASSET_KEYS: [&str; 19] = [
+pub(super) const ASSET_KEYS: [&str; 24] = [
+    "target_share",
+    "settlement",
+    "sale_cost",
+    "test_frozen",
+    "allow_default_frozen",
     "max_outflow",
     "extra_fee",
     "volatility",
@@ -98,16 +108,14 @@ pub(super) const ASSET_KEYS: [&str; 19] = [
     "allow_permanent_delegate",
     "allow_pause",
 ];
-const PYTH_KEYS: [&str; 5] = ["source", "account", "feed_id", "max_age", "max_confidence"];
-const POSTED_KEYS: [&str; 7] =
-    ["source", "publisher", "initial", "min", "max", "max_age", "max_move"];
-const FIXED_KEYS: [&str; 2] = ["source", "value"];
 
 pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
     let place = section.place("symbol");
     let origin = match (
         section.has("mint"),
-        ["test_supply", "decimals", "test_interest"].iter().any(|key| section.has(key)),
+        ["test_supply", "decimals", "test_interest", "test_frozen"]
+            .iter()
+            .any(|key| section.has(key)),
     ) {
         (true, false) => Origin::Mint(section.need("mint", |text| {
             if same_word(text, "native") {
@@ -123,6 +131,7 @@ pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
                 decimals,
                 interest: section
                     .get("test_interest", |text| Ok((fraction(text)?.0 / 100_000_000) as i16))?,
+                is_frozen: section.or("test_frozen", "false", boolean)?,
             }
         }
         _ => bail!(
@@ -131,7 +140,7 @@ pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
         ),
     };
     ensure!(section.has("price"), "{place}: the asset needs an [assets.price] table");
-    let (source, first_price) = price_source(source_table(section, "price", &[])?, &[])?;
+    let (source, first_price) = first_source(section)?;
     let (second, second_price) = second_source(section)?.unzip();
     let bases = [("raw", Basis::Raw), ("displayed", Basis::Displayed)];
     let pricing = Pricing {
@@ -139,6 +148,8 @@ pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
         max_price: section.get("max_price", positive_price)?.map_or(0, |price| price.0),
         basis: section.get("price_per", |text| one_of(text, &bases))?.unwrap_or_default(),
     };
+    let opt_in =
+        |key, flag: u8| section.or(key, "false", boolean).map(|is_on| flag * u8::from(is_on));
     let config = AssetConfig {
         symbol: section.need("symbol", symbol)?,
         source,
@@ -146,8 +157,9 @@ pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
         mint_floor: section.or("mint_floor", "0", number::price)?.0,
         min_share: section.or("min_share", "0", fraction)?.0,
         max_share: section.or("max_share", "1", fraction)?.0,
-        allow_permanent_delegate: section.or("allow_permanent_delegate", "false", boolean)?.into(),
-        allow_pause: section.or("allow_pause", "false", boolean)?.into(),
+        allow_permanent_delegate: opt_in("allow_permanent_delegate", 1)?,
+        allow_pause: opt_in("allow_pause", AssetConfig::ALLOW_PAUSE)?
+            | opt_in("allow_default_frozen", AssetConfig::ALLOW_DEFAULT_FROZEN)?,
         reserved: [0; 6],
     };
     config.check().map_err(|error| anyhow!("{place}: {error}"))?;
@@ -170,80 +182,12 @@ pub(super) fn asset(section: &Section) -> Result<AssetEntry> {
         max_outflow: TypedAmount::limit(section, "max_outflow")?,
         extra_fee: section.or("extra_fee", "0", fee)?,
         volatility: section.get("volatility", yearly)?,
+        target_share: section.get("target_share", |text| {
+            let band = Decimal(config.min_share)..=Decimal(config.max_share);
+            within(text, fraction(text)?, band, "between `min_share` and `max_share`")
+        })?,
+        settlement: section.get("settlement", number::duration)?,
+        sale_cost: section.or("sale_cost", "0", fraction)?,
         initial_prices,
-    })
-}
-
-fn source_table<'a>(section: &Section<'a>, name: &str, more_keys: &[&str]) -> Result<Section<'a>> {
-    section.section(
-        name,
-        &[&PYTH_KEYS[..], &POSTED_KEYS[1..5], &["max_move", "value"], more_keys].concat(),
-    )
-}
-
-/// With its initial price.
-fn second_source(section: &Section) -> Result<Option<(Second, Option<Price>)>> {
-    let (name, more_keys) = match (section.has("rate"), section.has("check")) {
-        (false, false) => return Ok(None),
-        (true, false) => ("rate", &[][..]),
-        (false, true) => ("check", &["max_gap"][..]),
-        (true, true) => {
-            bail!("{}: an asset can have a rate or a check, and not both", section.place("check"))
-        }
-    };
-    let table = source_table(section, name, more_keys)?;
-    let gap = |text: &str| within(text, fraction(text)?.0, 1..=u64::MAX, "above 0");
-    let role = match name {
-        "rate" => Role::Rate,
-        _ => Role::Check { max_gap: table.get("max_gap", gap)?.unwrap_or(0) },
-    };
-    let (source, initial) = price_source(table, more_keys)?;
-    Ok(Some((Second { source: source.into(), role }, initial)))
-}
-
-fn price_source(price: Section, more_keys: &[&str]) -> Result<(PriceSource, Option<Price>)> {
-    let kinds =
-        [("pyth", SourceKind::Pyth), ("fixed", SourceKind::Fixed), ("posted", SourceKind::Posted)];
-    let age = |text: &str| within(text, number::seconds(text)?, 10..=30 * 86_400, "10s to 30d");
-    Ok(match price.need("source", |text| one_of(text, &kinds))? {
-        SourceKind::Fixed => (
-            PriceSource::fixed(
-                price.knowing(&[&FIXED_KEYS, more_keys].concat())?.need("value", positive_price)?,
-            ),
-            None,
-        ),
-        SourceKind::Pyth => {
-            let price = price.knowing(&[&PYTH_KEYS, more_keys].concat())?;
-            let (account, feed) =
-                (price.need("account", address)?, price.need("feed_id", feed_id)?);
-            let confidence = price.or("max_confidence", "1%", fraction)?;
-            (PriceSource::pyth(account, feed, price.or("max_age", "2m", age)?, confidence), None)
-        }
-        SourceKind::Posted => {
-            let price = price.knowing(&[&POSTED_KEYS, more_keys].concat())?;
-            let range = Prices {
-                low: price.need("min", positive_price)?,
-                high: price.need("max", positive_price)?,
-            };
-            let initial = price.get("initial", |text| {
-                within(
-                    text,
-                    positive_price(text)?,
-                    range.low..=range.high,
-                    "between `min` and `max`",
-                )
-            })?;
-            let (publisher, max_move) =
-                (price.get("publisher", address)?, price.need("max_move", number::share)?);
-            (
-                PriceSource::posted(
-                    publisher.unwrap_or_default(),
-                    range,
-                    price.or("max_age", "1h", age)?,
-                    max_move,
-                ),
-                initial,
-            )
-        }
     })
 }

@@ -16,7 +16,10 @@ use pamm_text::{
     toml_file::{Document, Section},
 };
 
-use super::asset::{asset, AssetEntry, Origin, TypedAmount, ASSET_KEYS};
+use super::{
+    asset::{asset, AssetEntry, Origin, TypedAmount, ASSET_KEYS},
+    rebalancing::{check_targets, Rebalancing},
+};
 use crate::value::{
     address, boolean, decimals, fee, fraction, positive_price, positive_seconds, symbol, within,
 };
@@ -40,6 +43,7 @@ pub struct MarketFile {
     pub income: (u64, u64),
     /// The pool that is to be the treasury.
     pub backstop: Option<Terms>,
+    pub rebalancing: Rebalancing,
     pub open: bool,
     pub close: bool,
     pub assets: Vec<AssetEntry>,
@@ -72,7 +76,15 @@ impl MarketFile {
 
     fn parse(document: &Document) -> Result<Self> {
         let root = document.root(&[
-            "coin", "curve", "fees", "limits", "income", "backstop", "control", "assets",
+            "coin",
+            "curve",
+            "fees",
+            "limits",
+            "income",
+            "backstop",
+            "control",
+            "rebalancing",
+            "assets",
         ])?;
         let coin = root.section(
             "coin",
@@ -126,6 +138,8 @@ impl MarketFile {
             root.place("assets")
         );
 
+        check_targets(&assets)?;
+
         let programs = [
             ("token-2022", TokenProgram::Token2022),
             ("token", TokenProgram::Token),
@@ -166,6 +180,7 @@ impl MarketFile {
             treasury: control.get("treasury", address)?,
             income: income(&root)?,
             backstop: backstop(&root, &control)?,
+            rebalancing: Rebalancing::default().read(&root)?,
             open: control.or("open", "true", boolean)?,
             close: control.or("close", "false", boolean)?,
             assets,

@@ -2,7 +2,10 @@
 
 mod asset;
 mod market;
+mod rebalancing;
+mod source;
 mod terms;
 
 pub use asset::{AssetEntry, Origin, TypedAmount};
 pub use market::{read_rules, usual_settings, Coin, MarketFile};
+pub use rebalancing::Rebalancing;

@@ -3,13 +3,13 @@
 use anchor_spl::token::spl_token::native_mint;
 use bytemuck::Zeroable;
 use pamm::{
-    oracle::{PriceSource, Prices, SourceKind},
+    oracle::{PriceSource, Prices, Provider},
     pricing::Price,
     state::{Asset, AssetConfig, AssetLimits, Bucket, Market, Role, Settings},
 };
-use pamm_client::{label, NewMint, Pubkey};
+use pamm_client::{label, MarketView, NewMint, Pubkey, Targets, Waived};
 
-use super::{AssetEntry, MarketFile, Origin, TypedAmount};
+use super::{rebalancing, AssetEntry, MarketFile, Origin, TypedAmount};
 use crate::Result;
 
 const USUAL_DECIMALS: u8 = 6;
@@ -70,6 +70,16 @@ impl MarketFile {
         self.assets.iter().map(|entry| entry.limits_for(entry.likely_decimals())).collect()
     }
 
+    /// The shares that it wants of this market's reserve, if it names any and all its assets are listed.
+    pub fn targets(&self, view: &MarketView) -> Option<Targets> {
+        self.rebalancing.targets(&self.assets, view)
+    }
+
+    /// This market's assets that it gives a settlement time.
+    pub fn slow_assets(&self, view: &MarketView) -> Waived {
+        rebalancing::slow(&self.assets, view)
+    }
+
     /// 0 for no limit.
     pub(crate) fn max_mint_for(&self, decimals: u8) -> Result<u64> {
         Ok(TypedAmount::units(self.max_mint.as_ref(), decimals, 0)?)
@@ -104,17 +114,16 @@ impl AssetEntry {
 
     /// What the file says that a whole token is worth at first, if it says.
     pub fn first_price(&self) -> Option<Price> {
-        let of = |source: PriceSource, initial: Option<Price>| match source.kind() {
-            SourceKind::Fixed => Some(Price(source.price)),
-            SourceKind::Pyth | SourceKind::Posted => initial,
+        let of = |source: PriceSource, initial: Option<Price>| match source.provider() {
+            Provider::Fixed => Some(Price(source.price)),
+            _ => initial,
         };
         let price = of(self.config.source, self.initial_prices[0])?;
-        match self.pricing.second.filter(|second| second.role == Role::Rate) {
-            Some(rate) => {
-                let rate = of(rate.source.into(), self.initial_prices[1])?;
-                Some(Prices::exactly(price.0).times(Prices::exactly(rate.0))?.low)
-            }
-            None => Some(price),
-        }
+        let Some(second) = self.pricing.second.filter(|it| it.role.is_rate()) else {
+            return Some(price);
+        };
+        let rate = of(second.source.into(), self.initial_prices[1])?;
+        let join = if second.role == Role::InverseRate { Prices::over } else { Prices::times };
+        Some(join(Prices::exactly(price.0), Prices::exactly(rate.0))?.low)
     }
 }

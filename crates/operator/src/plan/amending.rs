@@ -4,7 +4,7 @@ use pamm::{
     errors::PammError::{AssetNotEmpty, IousOutstanding, MultiplierFell},
     state::{Change, MAX_ASSETS},
 };
-use pamm_client::{create_token_account, MarketView, PoolView};
+use pamm_client::{create_token_account, label, MarketView, PoolView};
 
 use super::{
     differences::{differences, limits_change},
@@ -20,6 +20,7 @@ impl Plan {
     pub(super) fn amend(&mut self, target: &Target) -> Result<()> {
         let mut wanted = differences(target);
         let Some(view) = target.view().filter(|view| view.market().is_open == 1) else {
+            self.await_thaws(target, &mut wanted);
             wanted.into_iter().for_each(|amendment| self.request(target, amendment));
             return Ok(());
         };
@@ -28,6 +29,7 @@ impl Plan {
         let note = |it: &PoolView| Note::StakersStay { pool: it.id.address, coins: it.pool.staked };
         self.notes.extend(left.map(note));
         let (market, cancels) = (view.market(), self.settle_pending(target, view, &mut wanted)?);
+        self.await_thaws(target, &mut wanted);
         let has_fallen =
             |asset: &usize| view.snapshot().vaults[*asset].prices == Err(MultiplierFell);
         let fallen = (0..market.listed().len()).filter(has_fallen);
@@ -56,6 +58,25 @@ impl Plan {
         let ready_at = view.snapshot().now.saturating_add(market.settings.timelock.into());
         self.notes.extend((!wanted.is_empty()).then_some(Note::Timelock { ready_at }));
         Ok(())
+    }
+
+    /// Takes the assets whose vaults are not yet thawed out of `wanted`.
+    fn await_thaws(&mut self, target: &Target, wanted: &mut Vec<Amendment>) {
+        for asset in &target.assets {
+            let Some(vault) = asset.frozen_vault else { continue };
+            let (token, symbol) = (&asset.token, label(&asset.config.symbol));
+            wanted.retain(|it| it.change.mint() != Some(&token.mint));
+            if !vault.exists {
+                let create = create_token_account(
+                    &self.signer,
+                    &self.id.address,
+                    &token.mint,
+                    token.program,
+                );
+                self.add(Purpose::CreateVault { symbol: symbol.clone() }, [create]);
+            }
+            self.notes.push(Note::AwaitsThaw { symbol, vault: vault.address });
+        }
     }
 
     /// Configures or proposes, with a new asset's vault.

@@ -12,8 +12,8 @@ use crate::Target;
 impl Plan {
     /// Returns whether every asset will then have a price.
     pub(super) fn post_first_prices(&mut self, target: &Target) -> bool {
-        let mut is_priced = true;
-        for asset in &target.assets {
+        let mut is_priced = target.assets.iter().all(|it| it.frozen_vault.is_none());
+        for asset in target.assets.iter().filter(|it| it.frozen_vault.is_none()) {
             let sources = asset.sources().into_iter().zip(asset.initial_prices).zip([false, true]);
             for ((source, initial), is_second) in sources {
                 let Some(publisher) = source.and_then(|it| it.publisher().copied()) else {

@@ -59,6 +59,10 @@ pub enum Purpose {
         rent: u64,
     },
     Rename(Vec<Renaming>),
+    /// Of an asset that is frozen by default, for its issuer to thaw.
+    CreateVault {
+        symbol: String,
+    },
     Configure(Amendment),
     Propose(Amendment),
     Apply {
@@ -138,6 +142,11 @@ pub enum Note {
     NeedsPrice {
         symbol: String,
         is_second: bool,
+    },
+    /// A new asset is not listed until the token's issuer has thawed this vault.
+    AwaitsThaw {
+        symbol: String,
+        vault: Pubkey,
     },
     /// A lookup table cannot be made by steps that are signed later.
     NeedsTable,

@@ -1,30 +1,33 @@
 //! An asset of the file, with its gaps filled from the chain.
 
-use anchor_spl::token_2022::spl_token_2022::{extension::ExtensionType, instruction::mint_to};
 use anyhow::{anyhow, Context as _};
 use pamm::{
     errors::PammError,
-    oracle::{pyth, PriceSource, SourceKind},
+    oracle::PriceSource,
     pricing::Price,
     state::{AssetConfig, AssetLimits, Basis, Pricing},
-    token::TokenProgram,
+    token::{MintFacts, TokenAccount},
 };
-use pamm_client::{
-    create_token_account, label, next_step, token_account, AccountSource, MarketView, NewMint,
-    Pubkey,
-};
+use pamm_client::{next_step, token_account, AccountSource, MarketId, MarketView, Pubkey};
 use pamm_curve::Decimal;
-use pamm_text::same_word;
 
 use super::{
     applicant::Applicant,
+    feed::{self, FeedDoubt},
+    test_token::TestToken,
     token::{facts, Token},
 };
 use crate::{
-    error::require,
     file::{AssetEntry, Origin},
     Error, Result,
 };
+
+/// A new asset's vault, which the token's issuer must thaw before the listing.
+#[derive(Clone, Copy)]
+pub(crate) struct FrozenVault {
+    pub address: Pubkey,
+    pub exists: bool,
+}
 
 pub(crate) struct TargetAsset {
     pub token: Token,
@@ -34,6 +37,8 @@ pub(crate) struct TargetAsset {
     /// By how much its multiplier is scheduled to move.
     pub step: Option<Decimal>,
     pub initial_prices: [Option<Price>; 2],
+    pub doubts: Vec<FeedDoubt>,
+    pub frozen_vault: Option<FrozenVault>,
 }
 
 impl TargetAsset {
@@ -43,12 +48,9 @@ impl TargetAsset {
         view: Option<&MarketView>,
         applicant: Applicant,
     ) -> Result<Self> {
-        let (mut pricing, symbol) = (entry.pricing, label(&entry.config.symbol));
+        let mut pricing = entry.pricing;
         let listed = view.and_then(|view| {
-            let index = view.market().listed().iter().position(|asset| match entry.origin {
-                Origin::Mint(mint) => asset.mint == mint,
-                Origin::Test { .. } => same_word(&label(&asset.config.symbol), &symbol),
-            })?;
+            let index = entry.position(view)?;
             Some((&view.market().assets[index], view.pricing(index)))
         });
         let token = match listed {
@@ -61,17 +63,25 @@ impl TargetAsset {
         };
         let (mut config, signer) = (entry.config_for(token.decimals)?, applicant.signer);
         config.source =
-            completed(chain, config.source, listed.map(|it| it.0.config.source), signer)?;
+            completed(chain, config.source, listed.map(|it| it.0.config.source), &token, signer)?;
         if let Some(second) = &mut pricing.second {
             let old = listed.and_then(|it| Some(it.1.second?.source.into()));
-            second.source = completed(chain, second.source.into(), old, signer)?.into();
+            second.source = completed(chain, second.source.into(), old, &token, signer)?.into();
         }
         let step = match pricing.basis {
             Basis::Displayed => step(chain, &token.mint)?,
             Basis::Plain | Basis::Raw => None,
         };
         let limits = entry.limits_for(token.decimals)?;
-        Ok(Self { token, config, pricing, limits, step, initial_prices: entry.initial_prices })
+        let frozen_vault =
+            if listed.is_none() { frozen_vault(chain, &token, applicant)? } else { None };
+        let (initial_prices, doubts) = (entry.initial_prices, vec![]);
+        let mut asset =
+            Self { token, config, pricing, limits, step, initial_prices, doubts, frozen_vault };
+        for source in asset.sources().iter().flatten() {
+            asset.doubts.extend(feed::doubts(chain, source)?);
+        }
+        Ok(asset)
     }
 
     /// Its first source, and any second one.
@@ -85,28 +95,18 @@ fn step(chain: &dyn AccountSource, mint: &Pubkey) -> Result<Option<Decimal>> {
     Ok(next_step(&mint.data, now))
 }
 
-/// Fills in a publisher that the file leaves out, and checks a new Pyth account.
+/// Fills in a publisher that the file leaves out, and checks a new account.
 fn completed(
     chain: &dyn AccountSource,
     mut source: PriceSource,
     old: Option<PriceSource>,
+    token: &Token,
     signer: Pubkey,
 ) -> Result<PriceSource> {
-    match source.kind() {
-        SourceKind::Posted if source.key == Pubkey::default() => {
-            source.key = old.and_then(|old| old.publisher().copied()).unwrap_or(signer);
-        }
-        // A wrong price account would halt every trade for a whole timelock.
-        SourceKind::Pyth if old != Some(source) => {
-            let (key, account) = (source.key, chain.account(&source.key)?.unwrap_or_default());
-            let holds_feed = account.data.windows(32).any(|bytes| bytes == source.feed_id);
-            require!(
-                pyth::RECEIVERS.contains(&account.owner),
-                "{key} is not a Pyth price account on this cluster"
-            );
-            require!(holds_feed, "{key} holds another feed than `feed_id`");
-        }
-        SourceKind::Fixed | SourceKind::Pyth | SourceKind::Posted => {}
+    if source.publisher() == Some(&Pubkey::default()) {
+        source.key = old.and_then(|old| old.publisher().copied()).unwrap_or(signer);
+    } else if old != Some(source) {
+        feed::check(chain, &source, &token.mint)?;
     }
     Ok(source)
 }
@@ -118,38 +118,41 @@ fn advised(error: PammError) -> Error {
         | PammError::ScaledAmountRefused
         | PammError::InvalidBasis => anyhow!("{error}: `price_per`").into(),
         PammError::MaxPriceRequired => anyhow!("{error}: `max_price`").into(),
+        PammError::DefaultFrozenRefused => anyhow!("{error}: `allow_default_frozen`").into(),
         _ => error.into(),
     }
 }
 
 fn unlisted(chain: &dyn AccountSource, entry: &AssetEntry, applicant: Applicant) -> Result<Token> {
-    let existing = |mint| facts(&mint, chain.account(&mint)?.as_ref());
-    let (supply, decimals, interest) = match entry.origin {
-        Origin::Test { supply, decimals, interest } => (supply, decimals, interest),
-        Origin::Mint(mint) => {
-            let facts = existing(mint)?
-                .with_context(|| format!("there is no mint at {mint} on this cluster"))?;
-            facts.check_terms(&entry.config, &entry.pricing).map_err(advised)?;
-            return Ok(Token::existing(mint, &facts));
+    let check =
+        |facts: MintFacts| facts.check_terms(&entry.config, &entry.pricing).map_err(advised);
+    match entry.origin {
+        Origin::Test { supply, decimals, interest, is_frozen } => {
+            let test = TestToken { supply, decimals, interest, is_frozen };
+            check(test.facts())?;
+            test.token(chain, entry, applicant)
         }
-    };
-    let extensions = u32::from(interest.is_some()) << ExtensionType::InterestBearingConfig as u16;
-    entry.pricing.check(extensions).map_err(advised)?;
-    let program = if interest.is_some() { TokenProgram::Token2022 } else { TokenProgram::Token };
-    let (creator, deployment) = (applicant.signer, applicant.program);
-    let (name, symbol) = (label(&entry.config.symbol), label(&entry.config.symbol));
-    let new = NewMint { creator, deployment, program, name, symbol, uri: String::new(), decimals };
-    let mint = new.address()?;
-    if let Some(facts) = existing(mint)? {
-        return Ok(Token::existing(mint, &facts));
+        Origin::Mint(mint) => {
+            let facts = facts(&mint, chain.account(&mint)?.as_ref())?
+                .with_context(|| format!("there is no mint at {mint} on this cluster"))?;
+            check(facts)?;
+            Ok(Token::existing(mint, &facts))
+        }
     }
-    let mut token = Token::fresh(chain, &new)?;
-    if let Some(rate) = interest {
-        token.creation = new.bearing_interest(chain.rent(NewMint::INTEREST_LENGTH)?, rate)?;
-    }
-    let own = token_account(&creator, &mint, program);
-    let fund = mint_to(program.id(), &mint, &own, &creator, &[], supply)
-        .map_err(pamm_client::Error::from)?;
-    token.creation.extend([create_token_account(&creator, &creator, &mint, program), fund]);
-    Ok(token)
+}
+
+/// `None` unless its mint exists and is frozen by default, and its vault is not thawed.
+fn frozen_vault(
+    chain: &dyn AccountSource,
+    token: &Token,
+    applicant: Applicant,
+) -> Result<Option<FrozenVault>> {
+    let market = MarketId::of_coin(applicant.program, &applicant.coin_mint).address;
+    let address = token_account(&market, &token.mint, token.program);
+    let accounts = chain.accounts(&[token.mint, address])?;
+    let starts_frozen =
+        facts(&token.mint, accounts[0].as_ref())?.is_some_and(|it| it.frozen_by_default);
+    let vault = accounts[1].as_ref().and_then(|it| TokenAccount::parse(&it.data));
+    let waits = starts_frozen && vault.is_none_or(|it| it.frozen);
+    Ok(waits.then_some(FrozenVault { address, exists: vault.is_some() }))
 }

@@ -2,12 +2,15 @@
 
 mod applicant;
 mod asset;
+mod feed;
+mod test_token;
 mod token;
 
 use anyhow::Context as _;
 pub use applicant::Applicant;
-use asset::TargetAsset;
+pub(crate) use asset::TargetAsset;
 use backstop::{Pool, Terms};
+pub use feed::FeedDoubt;
 use pamm::{
     state::{Market, MetadataField, Settings},
     token::{MintFacts, TokenAccount},

@@ -2,12 +2,14 @@
 
 mod goal;
 mod knob;
+mod liquid;
 mod search;
 
 use std::{sync::mpsc, thread};
 
 pub use goal::Goal;
 pub use knob::Knob;
+pub use liquid::{size_liquid_part, LiquidPart};
 use search::Search;
 
 use crate::{

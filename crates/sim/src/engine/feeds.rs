@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pamm::{
     errors::PammError,
-    oracle::{KnownPrice, Post, PostedPrice, PriceSource, Prices, SourceKind},
+    oracle::{KnownPrice, Post, PostedPrice, PriceSource, Prices, Provider},
     pricing::Price,
     snapshot::Inputs,
     state::MAX_ASSETS,
@@ -37,6 +37,19 @@ pub struct Feeds<'a> {
     duration: u64,
 }
 
+/// What the market is told of a price.
+#[derive(Clone, Copy)]
+enum Source {
+    /// This, whatever the asset is worth.
+    Fixed(u64),
+    /// The same for a displayed token, so that it grows with the asset's yield.
+    Growing,
+    /// As much of the truth as these limits allow.
+    Posted(PriceSource),
+    /// The truth, as an oracle and any price of two sources tell it.
+    Oracle,
+}
+
 struct Feed<'a> {
     first: u64,
     /// Of the starting reserve.
@@ -47,8 +60,7 @@ struct Feed<'a> {
     frozen: Vec<Range<u64>>,
     dead: Vec<Range<u64>>,
     lags: Vec<(Range<u64>, u64)>,
-    /// `None` for one that simply follows the truth, as Pyth and any composite price do.
-    limits: Option<PriceSource>,
+    source: Source,
     max_age: i64,
     posted: PostedPrice,
     known: KnownPrice,
@@ -131,7 +143,12 @@ impl<'a> Feed<'a> {
     fn new(world: &'a World, start: &Start, index: usize, share: f64) -> Self {
         let (asset, vault) = (&start.market.assets[index], &start.snapshot.vaults[index]);
         let (source, price, now) = (asset.config.source, start.prices[index], start.snapshot.now);
-        let follows = source.account().is_some() || asset.is_composite();
+        let kind = match asset.is_composite() {
+            false if !start.has_feed(index) => Source::Fixed(source.price),
+            true if !start.has_feed(index) => Source::Growing,
+            false if source.publisher().is_some() => Source::Posted(source),
+            _ => Source::Oracle,
+        };
         let mut feed = Self {
             first: price.0,
             share,
@@ -141,8 +158,13 @@ impl<'a> Feed<'a> {
             frozen: (!vault.available).then_some(ALWAYS).into_iter().collect(),
             dead: vault.prices.is_err().then_some(ALWAYS).into_iter().collect(),
             lags: vec![],
-            limits: (!follows).then_some(source),
-            max_age: if vault.prices.is_ok() { source.max_age.into() } else { -1 },
+            source: kind,
+            max_age: match source.provider() {
+                _ if vault.prices.is_err() => -1,
+                // From one epoch of about two days to the next.
+                Provider::StakePool => 2 * DAY as i64,
+                _ => source.max_age.into(),
+            },
             posted: PostedPrice { price: price.0, time: now, move_spent: 0 },
             known: KnownPrice { price, time: now },
             is_publishing: false,
@@ -160,10 +182,7 @@ impl<'a> Feed<'a> {
     }
 
     fn is_fixed(&self) -> bool {
-        self.limits.is_some_and(|source| match source.kind() {
-            SourceKind::Fixed => true,
-            SourceKind::Pyth | SourceKind::Posted => false,
-        })
+        matches!(self.source, Source::Fixed(_) | Source::Growing)
     }
 
     fn truth(&self, time: u64) -> u64 {
@@ -171,7 +190,10 @@ impl<'a> Feed<'a> {
             path[..path.partition_point(|point| point.0 <= time)].last().map(|point| point.1 .0)
         };
         let price = scale(at(&self.own).unwrap_or(self.first), at(self.common).unwrap_or(ONE), ONE);
-        let price = price.unwrap_or(u64::MAX).max(1);
+        self.grown(price.unwrap_or(u64::MAX).max(1), time)
+    }
+
+    fn grown(&self, price: u64, time: u64) -> u64 {
         match self.yearly {
             0.0 => price,
             yearly => (price as f64 * (1.0 + yearly).powf((time / DAY) as f64 / 365.0)) as u64,
@@ -184,11 +206,12 @@ impl<'a> Feed<'a> {
         }
         let lag = self.lags.iter().filter(|(span, _)| span.contains(&time)).map(|it| it.1).max();
         let seen = time.checked_sub(lag.unwrap_or(0)).map_or(self.first, |time| self.truth(time));
-        let price = match self.limits {
-            Some(source) if self.is_fixed() => Some(source.price),
+        let price = match self.source {
+            Source::Fixed(price) => Some(price),
+            Source::Growing => Some(self.grown(self.first, time)),
             _ if self.dead.iter().any(|span| span.contains(&time)) => None,
-            Some(source) => self.post(&source, seen, now),
-            None => Some(seen),
+            Source::Posted(source) => self.post(&source, seen, now),
+            Source::Oracle => Some(seen),
         };
         self.is_publishing = price.is_some();
         self.known =

@@ -8,16 +8,20 @@ mod ious;
 mod primary;
 mod venue;
 
+mod line;
 mod score;
 
 mod trading;
 
 mod demand;
+mod issuer;
 mod keeper;
 mod secondary;
 
 use demand::{Crowd, InitialState};
+use issuer::Issuer;
 use keeper::Keeper;
+use line::Line;
 use score::Score;
 use secondary::Exchange;
 pub(crate) use secondary::Plan;
@@ -27,7 +31,7 @@ use venue::Venue;
 use crate::{
     design::{Design, Entrant},
     outcome::{Observer, Outcome, Report, Sample},
-    scenario::{float, Error, Scenario},
+    scenario::{ensure, float, Error, Scenario},
     world::World,
 };
 
@@ -57,16 +61,23 @@ pub(crate) fn play_out(
         None => (float(scenario.reserve_ratio), 0.0),
         Some(_) => (start.values().iter().sum::<f64>() / start.supply() as f64, 0.001),
     };
+    let has_slow = start.slow.iter().any(Option::is_some);
+    ensure(
+        !has_slow || entrant.window.is_none(),
+        "batch settlement is not modelled with a slow asset",
+    )?;
     let mut trading = Trading {
         venue: Venue::new(world, &start, entrant.design)?,
         score: Score::new(entrant.design, start.supply(), ratio),
         observer,
         apart: 0,
         batch: entrant.window.map(|_| [0; 3]),
+        line: has_slow.then(Line::default),
         proceeds: 0.0,
     };
     let (mut keeper, mut crowd) =
         (Keeper::new(start.pool.clone(), &mut trading), Crowd::new(scenario));
+    let mut issuer = Issuer::new(&start);
     let mut exchange =
         world.secondary.map(|terms| Exchange::new(terms, scenario, plan, &mut trading));
     let initial = InitialState { supply: start.supply(), held: trading.free(), ratio, calm };
@@ -78,6 +89,10 @@ pub(crate) fn play_out(
         for step in first..end {
             let (now, is_last) = (step * seconds, step + 1 == steps);
             trading.venue.advance(now, trading.observer);
+            trading.serve();
+            if issuer.as_mut().is_some_and(|it| it.act(&mut trading)) {
+                trading.serve();
+            }
             crowd.act(scenario, initial, &mut trading);
             if let Some(exchange) = &mut exchange {
                 exchange.act(&mut trading);
@@ -95,6 +110,12 @@ pub(crate) fn play_out(
         market_prices.extend(exchange.as_ref().map(|_| market_price));
         trading.observer.progress(end - first);
     }
+    let waiting = trading.line.take().map(|line| {
+        if line.coins > 0 {
+            trading.score.holder_got(line.coins, 0.0);
+        }
+        line.close(trading.venue.now, start.supply())
+    });
     let (mean_price, stakers_loss) = (trading.score.mean_price(), keeper.stakers_loss());
     let report = Report {
         entrant,
@@ -103,6 +124,8 @@ pub(crate) fn play_out(
         stakers_loss,
         market_prices,
         attack: None,
+        waiting,
+        rebalancing_cost: issuer.map(|it| it.cost / start.supply() as f64),
     };
     Ok((report, exchange.map_or(0.0, |exchange| exchange.cash + trading.proceeds)))
 }

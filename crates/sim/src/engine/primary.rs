@@ -1,7 +1,7 @@
 //! The program's state, and the choice among its ways in and out. All pricing is the program's.
 
 use pamm::{
-    pricing::{price_waiving, Deferral, Request, Trade, TradeKind, Valuation, Waived},
+    pricing::{price_waiving, Deferral, Rebalance, Request, Trade, TradeKind, Valuation, Waived},
     snapshot::Inputs,
     state::{Annex, Market, MAX_ASSETS},
 };
@@ -25,6 +25,8 @@ pub struct Primary<'a> {
     /// b, unless a holding has no price.
     reserve: Option<Coins>,
     has_transfer_fees: bool,
+    /// The assets that holders neither take nor bring.
+    pub slow: Waived,
 }
 
 /// A trade that the program would take.
@@ -49,7 +51,18 @@ impl<'a> Primary<'a> {
             asset.mint = [number; 32].into();
         }
         let (annex, ious) = (start.annex.clone(), Ious::default());
-        Ok(Self { market, annex, ious, inputs, feeds, curve, reserve: None, has_transfer_fees })
+        let slow = (0..MAX_ASSETS).filter(|index| start.slow(*index).is_some()).collect();
+        Ok(Self {
+            market,
+            annex,
+            ious,
+            inputs,
+            feeds,
+            curve,
+            reserve: None,
+            has_transfer_fees,
+            slow,
+        })
     }
 
     #[inline]
@@ -181,6 +194,13 @@ impl<'a> Primary<'a> {
         ways.max_by(|a, b| self.proceeds(a).total_cmp(&self.proceeds(b)))
     }
 
+    /// The same among redemptions for one asset that is not slow.
+    pub fn liquid_way_out(&self, coins: u64) -> Option<Quote> {
+        let liquid = self.assets().filter(|index| !self.slow.contains(*index));
+        let one = |index| self.quote(Request::Redeem { asset: index as u8, coins }, Waived::NONE);
+        liquid.filter_map(one).max_by(|a, b| self.proceeds(a).total_cmp(&self.proceeds(b)))
+    }
+
     /// The truly cheapest way to about this many coins. Among equals, minters bring what has fallen
     /// most, and then what the reserve has least of.
     pub fn way_in(&self, coins: u64) -> Option<Quote> {
@@ -192,7 +212,7 @@ impl<'a> Primary<'a> {
             [cost, self.feeds.moves[*index], worth(&self.market, *index, vault.balance, truth)]
         };
         order.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
-        order.iter().find_map(|index| {
+        order.iter().filter(|index| !self.slow.contains(**index)).find_map(|index| {
             let request =
                 Request::Mint { asset: *index as u8, tokens: self.tokens_for(*index, coins)? };
             self.quote(request, Waived::NONE).filter(|quote| quote.trade.supply.0 < MOST)
@@ -238,6 +258,18 @@ impl<'a> Primary<'a> {
             };
         }
         self.inputs.snapshot.supply = trade.supply;
+        self.revalue();
+    }
+
+    /// The same for a rebalance.
+    pub fn rebalance(&mut self, priced: &Rebalance, observer: &mut dyn Observer) {
+        let Rebalance { exchange, given, taken, .. } = *priced;
+        observer.call(&self.inputs, Call::Rebalance(exchange, taken.delivered.0));
+        self.market.record_rebalance(Some(&mut self.annex), &self.inputs.snapshot, priced);
+        self.read_limits();
+        let vaults = &mut self.inputs.snapshot.vaults;
+        vaults[usize::from(exchange.give)].balance.0 += given.delivered.0;
+        vaults[usize::from(exchange.take)].balance.0 -= taken.sent.0;
         self.revalue();
     }
 

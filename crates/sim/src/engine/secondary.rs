@@ -91,8 +91,14 @@ impl<'a> Exchange<'a> {
                 break;
             }
             self.tolerances.pop();
-            let proceeds = self.sell(trading, coins);
-            trading.score.holder_got(coins, proceeds / coins as f64);
+            // Arbitrageurs cannot hold the pool up while the market has nothing liquid to pay them.
+            let in_pool = self.pool.proceeds(coins) / coins as f64;
+            if trading.line.is_some() && in_pool < trading.offer(coins).1 - LEAST_DISCOUNT {
+                trading.redeem(Trader::Holder, coins);
+            } else {
+                self.sell(trading, coins);
+                trading.score.holder_got(coins, in_pool);
+            }
             self.respond(trading);
         }
         let now = trading.venue.now;

@@ -1,6 +1,6 @@
 //! Where everyone trades with the primary market: at once, or in batches.
 
-use super::{score::Score, venue::Venue};
+use super::{line::Line, score::Score, venue::Venue};
 use crate::outcome::Observer;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +18,8 @@ pub struct Trading<'a> {
     pub apart: u64,
     /// With batch settlement, the coins that each kind of trader has queued.
     pub batch: Option<[u64; 3]>,
+    /// With a slow asset, the holders who wait to be paid.
+    pub line: Option<Line>,
     /// What the speculator's redemptions have paid.
     pub proceeds: f64,
 }
@@ -25,6 +27,7 @@ pub struct Trading<'a> {
 impl Trading<'_> {
     fn queued(&self) -> u64 {
         self.batch.map_or(0, |batch| batch.iter().sum())
+            + self.line.as_ref().map_or(0, |it| it.coins)
     }
 
     /// The coins that can still be sold.
@@ -43,6 +46,16 @@ impl Trading<'_> {
     #[inline]
     pub fn redeem(&mut self, trader: Trader, coins: u64) -> u64 {
         let coins = coins.min(self.free());
+        match &mut self.line {
+            Some(line) if trader == Trader::Holder && coins > 0 => {
+                line.join(coins, self.venue.now);
+                self.serve();
+                return coins;
+            }
+            // Nobody else gets ahead of them.
+            Some(line) if line.coins > 0 => return 0,
+            _ => {}
+        }
         if let Some(batch) = &mut self.batch {
             batch[trader as usize] += coins;
             return coins;
@@ -50,6 +63,23 @@ impl Trading<'_> {
         let mut orders = [0; 3];
         orders[trader as usize] = coins;
         self.pay(orders)
+    }
+
+    /// Pays as much of the line as the liquid assets allow.
+    pub fn serve(&mut self) {
+        let dust = self.venue.primary.supply() / 100_000 + 1_000;
+        while let Some(waiting @ 1..) = self.line.as_ref().map(|line| line.coins) {
+            let paid = match self.venue.payable(waiting, dust) {
+                // It may be too little to pay anything.
+                0 if waiting < dust && self.venue.payable(dust, dust) > 0 => waiting,
+                0 => return,
+                coins => self.pay([coins, 0, 0]),
+            };
+            if paid == 0 {
+                return;
+            }
+            self.line.iter_mut().for_each(|line| line.leave(paid, self.venue.now));
+        }
     }
 
     pub fn close_batch(&mut self) {

@@ -1,7 +1,7 @@
 //! Each design's rule. The curves and pro rata are the program with those parameters. The other
 //! rivals set a value by their own rule, and have the program pay that out at par.
 
-use pamm::pricing::Tokens;
+use pamm::pricing::{Tokens, Waived};
 use pamm_curve::{Coins, Decimal, Kind, Params};
 
 use super::primary::{Primary, Quote, MOST};
@@ -111,11 +111,15 @@ impl<'a> Venue<'a> {
         coins - Decimal(100 * discount.share_of(discount.0)).share_of(coins)
     }
 
+    /// Unless it `pays_now`, a slow asset counts as any other.
     #[inline]
-    fn quote(&self, coins: u64) -> Option<(Offer, Quote)> {
+    fn quote(&self, coins: u64, pays_now: bool) -> Option<(Offer, Quote)> {
         let coins = coins.min(self.primary.supply());
         let (coins, asked) = if self.is_curve() { (coins, coins) } else { self.by_rule(coins)? };
-        let quote = self.primary.way_out(asked, self.is_curve())?;
+        let quote = match pays_now && self.primary.slow != Waived::NONE {
+            true => self.primary.liquid_way_out(asked)?,
+            false => self.primary.way_out(asked, self.is_curve())?,
+        };
         let value = match self.primary.is_plain() {
             true => quote.trade.value.0 as f64,
             false => self.primary.proceeds(&quote) / self.after_fee,
@@ -129,15 +133,29 @@ impl<'a> Venue<'a> {
             true => self
                 .by_rule(coins)
                 .map(|(coins, value)| Offer { coins, price: value as f64 / coins as f64 }),
-            false => self.quote(coins).map(|(offer, _)| offer),
+            false => self.quote(coins, false).map(|(offer, _)| offer),
         };
         offer.unwrap_or_default()
+    }
+
+    /// The most of these coins that can be paid now, to a thousandth of them. Under `least` is none.
+    pub fn payable(&self, coins: u64, least: u64) -> u64 {
+        let works = |coins| self.quote(coins, true).is_some();
+        let (mut low, mut high) = (least.min(coins), coins);
+        if works(high) || !works(low) {
+            return if works(high) { high } else { 0 };
+        }
+        while high - low > 1 + low / 1_000 {
+            let middle = low.midpoint(high);
+            *if works(middle) { &mut low } else { &mut high } = middle;
+        }
+        low
     }
 
     /// Returns what was taken, and how many of those coins got par. `None` if nothing is paid.
     #[inline]
     pub fn redeem(&mut self, coins: u64, observer: &mut dyn Observer) -> Option<(Offer, u64)> {
-        let (offer, quote) = self.quote(coins)?;
+        let (offer, quote) = self.quote(coins, true)?;
         let at_par = match self.primary.is_plain() {
             true if quote.trade.value.0 == offer.coins => offer.coins,
             true if self.is_curve() => self.primary.par_room_before(&quote.trade)?.min(offer.coins),

@@ -13,6 +13,11 @@ pub fn u16_at(data: &[u8], at: usize) -> Option<u16> {
 }
 
 #[inline(always)]
+pub fn u32_at(data: &[u8], at: usize) -> Option<u32> {
+    array(data, at).map(|bytes| u32::from_le_bytes(*bytes))
+}
+
+#[inline(always)]
 pub fn u64_at(data: &[u8], at: usize) -> Option<u64> {
     array(data, at).map(|bytes| u64::from_le_bytes(*bytes))
 }

@@ -128,7 +128,7 @@ errors! {
     VaultUnavailable,
     #[msg("Minting is closed while a vault is unavailable. Wait until it recovers or is written off")]
     ReserveImpaired,
-    #[msg("Minting is closed while a change of peg or price source is pending. Wait until it is applied")]
+    #[msg("Minting and rebalancing are closed while a change of peg or price source is pending. Wait until it is applied")]
     RepricingPending,
     #[msg("The guardian or the authority has stopped minting. Wait until it resumes")]
     MintingStopped,
@@ -142,7 +142,7 @@ errors! {
     DepositMismatch,
 
     // Prices
-    #[msg("A price account is not a Pyth price update. The issuer must fix the price source")]
+    #[msg("A price account is not of the kind that its source names. The issuer must fix the price source")]
     PriceMalformed,
     #[msg("A Pyth price is only partly verified. Wait for a fully verified update")]
     PriceUnverified,
@@ -182,7 +182,7 @@ errors! {
     TransferHookRefused,
     #[msg("The asset is non-transferable. List another asset")]
     NonTransferableRefused,
-    #[msg("The asset's accounts are frozen by default. List another asset")]
+    #[msg("The asset's accounts are frozen by default, so only holders that its issuer admits can receive it. Opt in to list it")]
     DefaultFrozenRefused,
     #[msg("The asset is interest-bearing, so its price could be for a raw or a displayed token. Say which")]
     InterestBearingRefused,
@@ -304,4 +304,14 @@ errors! {
     VaultOwesIous,
     #[msg("Tokens are set aside for IOUs. Wait until they are collected, or the newest is two years old")]
     IousOutstanding,
+
+    // Rebalancing, and allow-listed assets
+    #[msg("A rebalance gives one asset and takes another. Name two")]
+    SameAsset,
+    #[msg("The rebalance would lower the reserve's value, through a heavy transfer fee. Take less, or another asset")]
+    ReserveWouldFall,
+    #[msg("Not every holder can receive an asset that is frozen by default. Give it a maximum share under 100%")]
+    MaxShareRequired,
+    #[msg("The asset's vault is frozen, as its new accounts are. Ask the token's issuer to thaw it")]
+    VaultNotThawed,
 }

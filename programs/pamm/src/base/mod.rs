@@ -1,6 +1,7 @@
 //! Units, errors and small kernels. This layer imports no other.
 
 pub mod bytes;
+mod encoding;
 pub mod errors;
 mod fraction;
 mod token;
@@ -10,6 +11,7 @@ pub use errors::{Checked, PammError};
 pub use token::{TokenProgram, TransferFee};
 pub use units::{KnownPrice, Price, Prices, Tokens};
 pub(crate) use {
+    encoding::encode,
     errors::ensure,
     fraction::{is_within, Fraction},
     token::bit,

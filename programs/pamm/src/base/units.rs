@@ -29,10 +29,21 @@ impl Prices {
     /// The product, rounded outwards. `None` if it leaves the range of a price.
     #[inline(never)]
     pub fn times(self, factor: Self) -> Option<Self> {
-        let one = Decimal::ONE.0;
-        let low = wide::checked_div(wide::mul(self.low.0, factor.low.0), one)?;
+        self.scaled(factor, Self::exactly(Decimal::ONE.0))
+    }
+
+    /// The quotient, likewise.
+    #[inline(never)]
+    pub fn over(self, divisor: Self) -> Option<Self> {
+        self.scaled(Self::exactly(Decimal::ONE.0), divisor)
+    }
+
+    #[inline(always)]
+    fn scaled(self, factor: Self, divisor: Self) -> Option<Self> {
+        let low = wide::checked_div(wide::mul(self.low.0, factor.low.0), divisor.high.0)?;
         let high =
-            wide::checked_div(wide::mul(self.high.0, factor.high.0) + u128::from(one - 1), one)?;
+            wide::mul(self.high.0, factor.high.0) + u128::from(divisor.low.0.checked_sub(1)?);
+        let high = wide::checked_div(high, divisor.low.0)?;
         (low > 0).then_some(Self { low: Price(low), high: Price(high) })
     }
 }

@@ -25,8 +25,14 @@ pub struct Amend<'info> {
 impl Amend<'_> {
     fn occasion(&self, market: &Market, change: &Change, clock: &Clock) -> Checked<Occasion> {
         let (is_by_authority, now) = (*self.signer.key == market.authority, clock.unix_timestamp);
-        let bare =
-            Occasion { listing: None, is_available: false, multiplier: None, is_by_authority, now };
+        let bare = Occasion {
+            listing: None,
+            is_available: false,
+            awaits_thaw: false,
+            multiplier: None,
+            is_by_authority,
+            now,
+        };
         let Some(named) = change.mint() else { return Ok(bare) };
         let (Some(mint), Some(vault)) = (&self.asset_mint, &self.vault) else {
             return Err(PammError::WrongAccountCount);
@@ -49,6 +55,7 @@ impl Amend<'_> {
             multiplier: multiplier_of(Some(mint), now),
             listing: Some(Listing { vault: address, balance, mint: facts }),
             is_available: !frozen && market.position(named).is_ok_and(serves),
+            awaits_thaw: frozen && facts.is_ok_and(|facts| facts.frozen_by_default),
             ..bare
         })
     }

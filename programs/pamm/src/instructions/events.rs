@@ -195,4 +195,12 @@ pub enum Action {
         price: u64,
         is_second: bool,
     },
+    /// Each leg has the authority's side. `value` is what `given` would have minted, and `reserve` is
+    /// the reserve's value after it.
+    Rebalanced {
+        given: TradedLeg,
+        taken: TradedLeg,
+        value: u64,
+        reserve: u64,
+    },
 }

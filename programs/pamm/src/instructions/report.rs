@@ -1,13 +1,13 @@
 //! Numbers and logs the events.
 
-use anchor_lang::prelude::*;
+use anchor_lang::{prelude::*, solana_program::log::sol_log_data};
 
 use super::{
     events::{Action, Administered, Traded},
     stored,
 };
 use crate::{
-    base::Checked,
+    base::{encode, Checked},
     pricing::Trade,
     readers::Snapshot,
     state::{Annex, Market},
@@ -27,7 +27,12 @@ pub fn administer(account: &AccountLoader<Market>, signer: &Signer, change: &Edi
 #[inline(never)]
 pub fn administered(key: Pubkey, market: &mut Market, signer: &Signer, time: i64, action: Action) {
     let sequence = market.next_sequence();
-    emit!(Administered { market: key, signer: signer.key(), sequence, time, action });
+    log(&Administered { market: key, signer: signer.key(), sequence, time, action });
+}
+
+/// What `emit!` logs.
+pub fn log<E: anchor_lang::Event>(event: &E) {
+    sol_log_data(&[&encode(E::DISCRIMINATOR, event)]);
 }
 
 /// Stores a trade in the market and logs it.

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     base::{bytes::same, ensure, Checked, PammError},
     pricing::{Receipt, Request, Trade, Waived},
-    readers::{clock, multiplier_of, AssetAccounts, Inputs, TokenAccount},
+    readers::{clock, multiplier_of, AssetAccounts, Inputs},
     state::{Basis, Market},
 };
 
@@ -71,10 +71,7 @@ pub(crate) fn mint<'info>(
         (&trade.legs[usize::from(index)], &inputs.snapshot.vaults[usize::from(index)]);
     let route = [&*swap.holder_tokens, accounts.vault];
     cpi::transfer((asset, &accounts), route, Authority::Holder(&swap.holder), leg.sent)?;
-    let after = TokenAccount::read(accounts.vault).ok_or(PammError::WrongVault)?;
-    let after = market.set_aside[usize::from(index)].rest_of(after.balance);
-    let arrived = after.0.checked_sub(before.balance.0);
-    ensure(arrived == Some(leg.delivered.0), PammError::DepositMismatch)?;
+    accounts.check_arrival(&market.set_aside[usize::from(index)], before, leg.delivered)?;
     let account: &AccountInfo = swap.market.as_ref();
     cpi::mint_to((account, market), &swap.coin_mint, &swap.holder_coins, trade.coins)?;
 

@@ -2,14 +2,14 @@ use pamm_curve::{wide, Coins, Decimal};
 
 use super::{Leg, Trade, Valuation};
 use crate::{
-    base::{ensure, is_within, Checked, PammError, Tokens},
+    base::{ensure, is_within, Checked, PammError, Price, Tokens},
     readers::{Inputs, Snapshot},
     state::{Asset, Market, Scale},
 };
 
+const TOO_LARGE: PammError = PammError::AmountTooLarge;
+
 impl Trade {
-    /// coins = what arrives × low price ÷ peg ÷ (1 + fee). A heavy transfer fee counts twice, since
-    /// the tokens must leave again.
     pub(super) fn mint(
         &mut self,
         market: &Market,
@@ -17,19 +17,67 @@ impl Trade {
         index: u8,
         sent: Tokens,
     ) -> Checked<()> {
-        const TOO_LARGE: PammError = PammError::AmountTooLarge;
-        let (asset, index) = (market.asset(index)?, usize::from(index));
-        let (snapshot, aside) = (&inputs.snapshot, market.set_aside[index].tokens);
-        let vault = &snapshot.vaults[index];
-        ensure(vault.available, PammError::VaultUnavailable)?;
-        ensure(inputs.extras[index].missing.0 == 0, PammError::VaultOwesIous)?;
+        let (snapshot, index) = (&inputs.snapshot, Deposit::check_vault(market, inputs, index)?);
         check_minting_is_open(market, snapshot)?;
         let mut reserve = Valuation::default();
         reserve.add_lows(market, snapshot)?;
+
+        let deposit = Deposit::of(market, inputs, index, sent, reserve.total)?;
+        let Deposit { leg, coins, counted, price } = deposit;
+        let supply = snapshot.supply.0.checked_add(coins.0).ok_or(TOO_LARGE)?;
+        ensure(supply <= market.settings.supply_cap, PammError::SupplyCapExceeded)?;
+        deposit.check_cap(market, snapshot, index)?;
+        reserve.shift(market, index, counted, price)?;
+        // Past 64 bits no share can be measured, and so no band would hold.
+        let has_bands =
+            |asset: &Asset| asset.config.min_share > 0 || asset.config.max_share < Decimal::ONE.0;
+        ensure(reserve.total.0 < u64::MAX || !market.listed().iter().any(has_bands), TOO_LARGE)?;
+        deposit.check_limit(market, snapshot.now)?;
+
+        self.legs[index] = leg;
+        (self.coins, self.value) = (coins, coins);
+        (self.level, self.reserve) = (self.level.lowered(coins), reserve.total);
+        self.supply = Coins(supply);
+        Ok(())
+    }
+}
+
+/// Tokens that enter a holding, by a mint or a rebalance.
+#[derive(Clone, Copy)]
+pub(super) struct Deposit {
+    pub leg: Leg,
+    /// What it is worth at par.
+    pub coins: Coins,
+    /// The tokens that then count in the reserve, at `price`.
+    pub counted: Tokens,
+    pub price: Price,
+}
+
+impl Deposit {
+    /// Returns the index of an asset whose vault takes deposits.
+    #[inline(always)]
+    pub fn check_vault(market: &Market, inputs: &Inputs, index: u8) -> Checked<usize> {
+        let index = market.asset(index).map(|_| usize::from(index))?;
+        ensure(inputs.snapshot.vaults[index].available, PammError::VaultUnavailable)?;
+        ensure(inputs.extras[index].missing.0 == 0, PammError::VaultOwesIous)?;
+        Ok(index)
+    }
+
+    /// coins = what arrives × low price ÷ peg ÷ (1 + fee). A heavy transfer fee counts twice, since
+    /// the tokens must leave again.
+    #[inline(always)]
+    pub fn of(
+        market: &Market,
+        inputs: &Inputs,
+        index: usize,
+        sent: Tokens,
+        reserve: Coins,
+    ) -> Checked<Self> {
+        let (asset, vault) = (&market.assets[index], &inputs.snapshot.vaults[index]);
         let price = vault.prices?.low;
         ensure(price.0 >= asset.config.mint_floor, PammError::BelowMintFloor)?;
         let price = asset.capped(price);
-        check_ratio(market, reserve.total, snapshot.supply)?;
+        check_ratio(market, reserve, inputs.snapshot.supply)?;
 
         // The fee rounds down, so that what is left backs the new coins in full.
         let delivered = vault.transfer_fee.delivered(sent);
@@ -47,26 +95,25 @@ impl Trade {
         };
         let coins = coins.ok_or(TOO_LARGE)?;
         ensure(coins.0 > 0, PammError::ZeroResult)?;
-        let supply = snapshot.supply.0.checked_add(coins.0).ok_or(TOO_LARGE)?;
-        ensure(supply <= market.settings.supply_cap, PammError::SupplyCapExceeded)?;
-        vault.balance.0.wrapping_add(aside).checked_add(delivered.0).ok_or(TOO_LARGE)?;
-        let exposure = asset.exposure(vault.balance).0.checked_add(added.0).ok_or(TOO_LARGE)?;
-        ensure(exposure <= asset.config.cap.saturating_sub(aside), PammError::AssetCapExceeded)?;
-        reserve.shift(market, index, vault.transfer_fee.counted(holding), price)?;
-        // Past 64 bits no share can be measured, and so no band would hold.
-        let has_bands =
-            |asset: &Asset| asset.config.min_share > 0 || asset.config.max_share < Decimal::ONE.0;
-        ensure(reserve.total.0 < u64::MAX || !market.listed().iter().any(has_bands), TOO_LARGE)?;
-        if market.mint_limit.size > 0 {
-            let room = market.mint_limit.room(market.window(), snapshot.now);
-            ensure(coins.0 <= room, PammError::MintLimitExceeded)?;
-        }
+        let counted = vault.transfer_fee.counted(holding);
+        Ok(Self { leg: Leg { sent, delivered, fee }, coins, counted, price })
+    }
 
-        self.legs[index] = Leg { sent, delivered, fee };
-        (self.coins, self.value) = (coins, coins);
-        (self.level, self.reserve) = (self.level.lowered(coins), reserve.total);
-        self.supply = Coins(supply);
-        Ok(())
+    #[inline(always)]
+    pub fn check_cap(&self, market: &Market, snapshot: &Snapshot, index: usize) -> Checked<()> {
+        let (asset, balance) = (&market.assets[index], snapshot.vaults[index].balance);
+        let (aside, Leg { delivered, fee, .. }) = (market.set_aside[index].tokens, self.leg);
+        balance.0.wrapping_add(aside).checked_add(delivered.0).ok_or(TOO_LARGE)?;
+        let exposure =
+            asset.exposure(balance).0.checked_add(delivered.0 - fee.0).ok_or(TOO_LARGE)?;
+        ensure(exposure <= asset.config.cap.saturating_sub(aside), PammError::AssetCapExceeded)
+    }
+
+    #[inline(always)]
+    pub fn check_limit(&self, market: &Market, now: i64) -> Checked<()> {
+        let limit = &market.mint_limit;
+        let fits = limit.size == 0 || self.coins.0 <= limit.room(market.window(), now);
+        ensure(fits, PammError::MintLimitExceeded)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use anchor_lang::prelude::Pubkey;
 
-use super::{Collection, Deferral, Harvest, Leg, Sweep, Trade, TradeKind};
+use super::{Collection, Deferral, Harvest, Leg, Rebalance, Sweep, Trade, TradeKind};
 use crate::{
     base::{Checked, PammError, Tokens},
     readers::{Snapshot, Vault},
@@ -41,6 +41,30 @@ impl Market {
         };
         for index in 0..self.listed().len() {
             annex.limits[index].outflow.spend(trade.legs[index].taken().0, self.window(), now);
+        }
+    }
+
+    /// Stores a rebalance, which spends both limits. It leaves the level and the outage clock alone.
+    #[inline(never)]
+    pub fn record_rebalance(
+        &mut self,
+        annex: Option<&mut Annex>,
+        snapshot: &Snapshot,
+        Rebalance { exchange, given, taken, value, .. }: &Rebalance,
+    ) {
+        for (index, kind, leg) in
+            [(exchange.give, TradeKind::Mint, given), (exchange.take, TradeKind::Redeem, taken)]
+        {
+            let (asset, vault) =
+                (&mut self.assets[usize::from(index)], &snapshot.vaults[usize::from(index)]);
+            asset.record_price(vault, snapshot.now);
+            asset.record_leg(vault.balance, kind, leg);
+        }
+        let window = self.window();
+        self.mint_limit.spend(value.0, window, snapshot.now);
+        if let Some(annex) = annex {
+            let outflow = &mut annex.limits[usize::from(exchange.take)].outflow;
+            outflow.spend(taken.taken().0, window, snapshot.now);
         }
     }
 
@@ -130,6 +154,7 @@ impl Market {
                 mint: Err(PammError::NotAMint),
             }),
             is_available: index.is_some_and(|index| snapshot.vaults[index].available),
+            awaits_thaw: false,
             multiplier: None,
             is_by_authority: *signer == self.authority,
             now: snapshot.now,

@@ -4,7 +4,7 @@ use pamm_curve::{Coins, Decimal, State};
 
 use super::{valuation::lows, Leg, Trade, Valuation};
 use crate::{
-    base::{ensure, Checked, PammError, Tokens},
+    base::{ensure, Checked, PammError, Price, Tokens},
     readers::{Inputs, Snapshot},
     state::{Market, Scale},
 };
@@ -12,8 +12,46 @@ use crate::{
 /// Skipping the unpriced assets may cost one part in this many.
 pub(super) const NEGLIGIBLE: u64 = 1_000;
 
+/// Tokens that leave a holding, by a redemption or a rebalance.
+pub(super) struct Withdrawal {
+    pub leg: Leg,
+    /// The tokens that then count in the reserve, at `price`.
+    pub counted: Tokens,
+    pub price: Price,
+}
+
+impl Withdrawal {
+    /// Returns the index of an asset whose vault can pay.
+    #[inline(always)]
+    pub fn check_vault(market: &Market, inputs: &Inputs, index: u8) -> Checked<usize> {
+        let index = market.asset(index).map(|_| usize::from(index))?;
+        ensure(inputs.snapshot.vaults[index].available, PammError::VaultUnavailable)?;
+        Ok(index)
+    }
+
+    /// Takes `value` ÷ low price out of the holding, and pays (1 − fee) × `value` ÷ high price of it.
+    #[inline(always)]
+    pub fn of(market: &Market, inputs: &Inputs, index: usize, value: Coins) -> Checked<Self> {
+        const TOO_SMALL: PammError = PammError::VaultTooSmall;
+        let (asset, vault) = (&market.assets[index], &inputs.snapshot.vaults[index]);
+        let (prices, scale) = (vault.prices?, Scale::of(market, asset));
+        let tokens = |price, fee| scale.tokens_rounded_down(value, price, fee).ok_or(TOO_SMALL);
+        let taken_at = if inputs.keeps_spread(asset, index) { prices.high } else { prices.low };
+        let taken = tokens(taken_at, Decimal(0))?;
+        let left = asset.holding(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
+        let fee = inputs.fee(market.settings.redeem_fee, index);
+        let leg = Leg::out_of(vault, taken, tokens(prices.high, fee)?);
+        ensure(leg.delivered.0 > 0, PammError::ZeroResult)?;
+        Ok(Self { leg, counted: vault.transfer_fee.counted(Tokens(left)), price: prices.low })
+    }
+
+    #[inline(always)]
+    pub fn check_limit(&self, inputs: &Inputs, index: usize) -> Checked<()> {
+        ensure(self.leg.taken() <= inputs.extras[index].room, PammError::OutflowLimitExceeded)
+    }
+}
+
 impl Trade {
-    /// Takes B ÷ low price out of the reserve, and pays (1 − fee) × B ÷ high price of it.
     pub(super) fn redeem(
         &mut self,
         market: &Market,
@@ -21,26 +59,15 @@ impl Trade {
         index: u8,
         coins: Coins,
     ) -> Checked<()> {
-        const TOO_SMALL: PammError = PammError::VaultTooSmall;
-        let (asset, index) = (market.asset(index)?, usize::from(index));
-        let vault = &inputs.snapshot.vaults[index];
-        ensure(vault.available, PammError::VaultUnavailable)?;
+        let index = Withdrawal::check_vault(market, inputs, index)?;
         let mut reserve = Valuation::default();
         let skipped = self.redeem_on_curve(market, inputs, coins, &mut reserve)?;
 
-        let (prices, scale) = (vault.prices?, Scale::of(market, asset));
-        let tokens =
-            |price, fee| scale.tokens_rounded_down(self.value, price, fee).ok_or(TOO_SMALL);
-        let taken_at = if inputs.keeps_spread(asset, index) { prices.high } else { prices.low };
-        let taken = tokens(taken_at, Decimal(0))?;
-        let left = asset.holding(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
-        let fee = inputs.fee(market.settings.redeem_fee, index);
-        let leg = Leg::out_of(vault, taken, tokens(prices.high, fee)?);
-        ensure(leg.delivered.0 > 0, PammError::ZeroResult)?;
-
-        reserve.shift(market, index, vault.transfer_fee.counted(Tokens(left)), prices.low)?;
-        ensure(taken <= inputs.extras[index].room, PammError::OutflowLimitExceeded)?;
-        (self.legs[index], self.reserve) = (leg, Coins(reserve.total.0.saturating_sub(skipped.0)));
+        let paid = Withdrawal::of(market, inputs, index, self.value)?;
+        reserve.shift(market, index, paid.counted, paid.price)?;
+        paid.check_limit(inputs, index)?;
+        self.legs[index] = paid.leg;
+        self.reserve = Coins(reserve.total.0.saturating_sub(skipped.0));
         Ok(())
     }
 

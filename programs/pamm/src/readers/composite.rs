@@ -3,10 +3,10 @@
 use anchor_lang::prelude::*;
 use pamm_curve::{wide, Decimal};
 
-use super::{multiplier_of, pyth};
+use super::{multiplier_of, oracle};
 use crate::{
     base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price, Prices},
-    state::{PostedPrice, Role, SecondSource, SourceKind},
+    state::{PostedPrice, Provider, Role, SecondSource},
 };
 
 /// An honest change of an interest rate rounds the multiplier down. It may fall by one part in this many.
@@ -21,7 +21,7 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    /// `middle` is that of an unusable Pyth reading.
+    /// `middle` is that of an unusable feed's reading.
     pub fn new(
         prices: Checked<Prices>,
         middle: Option<KnownPrice>,
@@ -32,27 +32,29 @@ impl Reading {
         Self { prices, known: live.or(middle).or(posted.known()) }
     }
 
-    /// Takes the source's Pyth account, if it has one, off the front of `accounts`.
+    /// Takes the source's account, if it has one, off the front of `accounts`.
     pub fn with_second(
         self,
         second: &SecondSource,
         accounts: &mut &[AccountInfo],
-        now: i64,
+        clock: &Clock,
     ) -> Checked<Self> {
+        let now = clock.unix_timestamp;
         let (source, Some(role)) = (&second.source, second.role()) else { return Ok(self) };
-        let (prices, middle) = match source.kind() {
-            SourceKind::Fixed => (Ok(Prices::exactly(source.price)), None),
-            SourceKind::Posted => (second.posted.read(source, now), None),
-            SourceKind::Pyth => {
-                let oracle = accounts.split_off_first().ok_or(PammError::WrongAccountCount)?;
-                ensure(same(oracle.key, &source.key), PammError::WrongOracle)?;
-                let prices = pyth::read(source, oracle, now);
-                (prices, prices.err().and_then(|_| pyth::middle(source, oracle, now)))
+        let (prices, middle) = match source.provider() {
+            Provider::Fixed => (Ok(Prices::exactly(source.price)), None),
+            Provider::Posted => (second.posted.read(source, now), None),
+            Provider::Pyth | Provider::Chainlink | Provider::StakePool => {
+                let account = accounts.split_off_first().ok_or(PammError::WrongAccountCount)?;
+                ensure(same(account.key, &source.key), PammError::WrongOracle)?;
+                let prices = oracle::read(source, account, now, clock);
+                (prices, prices.err().and_then(|_| oracle::known(source, account, clock)))
             }
         };
         let other = Self::new(prices, middle, &second.posted, now);
         Ok(match role {
             Role::Rate => self.times(&other),
+            Role::InverseRate => self.joined(&other, Prices::over),
             Role::Check { max_gap } => self.checked_by(&other, max_gap),
         })
     }
@@ -79,13 +81,18 @@ impl Reading {
         )
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn times(&self, other: &Self) -> Self {
+        self.joined(other, Prices::times)
+    }
+
+    #[inline(never)]
+    fn joined(&self, other: &Self, join: fn(Prices, Prices) -> Option<Prices>) -> Self {
         let prices =
-            self.prices.and_then(|it| it.times(other.prices?).ok_or(PammError::PriceOutOfRange));
+            self.prices.and_then(|it| join(it, other.prices?).ok_or(PammError::PriceOutOfRange));
         let known = self.known.zip(other.known).filter(|_| prices.is_err()).and_then(|(a, b)| {
-            let product = Prices::exactly(a.price.0).times(Prices::exactly(b.price.0))?;
-            Some(KnownPrice { price: product.high, time: a.time.min(b.time) })
+            let both = join(Prices::exactly(a.price.0), Prices::exactly(b.price.0))?;
+            Some(KnownPrice { price: both.high, time: a.time.min(b.time) })
         });
         let live =
             prices.ok().zip(self.known).map(|(it, old)| KnownPrice { price: it.high, ..old });

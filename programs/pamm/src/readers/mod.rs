@@ -1,12 +1,15 @@
 //! Reads other programs' accounts in place, and turns them into plain values.
 
 mod account;
+pub mod chainlink;
 mod clock;
 mod composite;
 mod mint;
 mod multiplier;
+mod oracle;
 pub mod pyth;
 mod snapshot;
+pub mod stake_pool;
 mod vault;
 
 pub use account::TokenAccount;

@@ -9,7 +9,7 @@ use crate::{
     base::{
         bytes::{array, same, same_bytes, u64_at},
         ensure, is_within, power_of_ten, times_power_of_ten, Checked, KnownPrice, PammError, Price,
-        Prices, HOUR,
+        Prices,
     },
     state::PriceSource,
 };
@@ -59,9 +59,8 @@ impl Update {
         let feed_id = array(data, FEED_ID).ok_or(MALFORMED)?;
         ensure(same_bytes(feed_id, &source.feed_id), PammError::PriceWrongFeed)?;
 
-        // Pyth's signers vouch for the date, and a cluster's clock can lag.
         let time = word(PUBLISH_TIME)?.cast_signed();
-        ensure(time <= now || time.abs_diff(now) <= u64::from(HOUR), PammError::PriceFromFuture)?;
+        PriceSource::check_date(time, now)?;
         let exponent = i32::from_le_bytes(*array(data, EXPONENT).ok_or(MALFORMED)?);
         Ok(Self { price: word(PRICE)?, confidence: word(CONFIDENCE)?, exponent, time })
     }

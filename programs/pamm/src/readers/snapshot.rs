@@ -3,7 +3,7 @@
 use anchor_lang::prelude::*;
 use pamm_curve::{Coins, Decimal};
 
-use super::{composite::Reading, pyth, AssetAccounts, Vault};
+use super::{composite::Reading, oracle, AssetAccounts, Vault};
 use crate::{
     base::{bytes::same, ensure, Checked, KnownPrice, PammError, Price, Tokens},
     state::{Annex, Asset, AssetLimits, Basis, Market, MintFacts, MAX_ASSETS},
@@ -23,7 +23,7 @@ pub struct Snapshot {
 #[non_exhaustive]
 pub struct Inputs {
     pub snapshot: Snapshot,
-    /// The middle of each Pyth reading that is verified, but stale or too wide. For a composite
+    /// The middle of each feed's reading that is well formed, but stale or too wide. For a composite
     /// price, what its parts last said.
     pub readings: [Option<KnownPrice>; MAX_ASSETS],
     /// In the order of the listed assets.
@@ -109,9 +109,9 @@ impl Inputs {
         (self.snapshot.now, self.snapshot.supply) = (clock.unix_timestamp, supply);
 
         let mut accounts = reserve;
-        self.read_vaults(market, &mut accounts, clock.epoch)?;
+        self.read_vaults(market, &mut accounts, clock)?;
         if market.has_composites == 1 {
-            accounts = self.compose(market, annex, [reserve, accounts])?;
+            accounts = self.compose(market, annex, [reserve, accounts], clock)?;
         }
         if market.has_ious | market.has_asset_limits != 0 {
             self.adjust(market, annex)?;
@@ -167,15 +167,15 @@ impl Inputs {
         &mut self,
         market: &Market,
         accounts: &mut &[AccountInfo],
-        epoch: u64,
+        clock: &Clock,
     ) -> Checked<()> {
         let (mut rest, now) = (*accounts, self.snapshot.now);
         for index in 0..market.listed().len() {
             let (asset, vault) = (&market.assets[index], &mut self.snapshot.vaults[index]);
             let accounts = AssetAccounts::take(asset, &mut rest)?;
-            vault.read(asset, &accounts, epoch, now)?;
-            if let (Some(oracle), Err(_)) = (accounts.oracle, vault.prices) {
-                self.readings[index] = pyth::middle(&asset.config.source, oracle, now);
+            vault.read(asset, &accounts, now, clock)?;
+            if let (Some(account), Err(_)) = (accounts.oracle, vault.prices) {
+                self.readings[index] = oracle::known(&asset.config.source, account, clock);
             }
         }
         *accounts = rest;
@@ -189,6 +189,7 @@ impl Inputs {
         market: &Market,
         annex: Option<&Annex>,
         [mut firsts, mut seconds]: [&'a [AccountInfo<'info>]; 2],
+        clock: &Clock,
     ) -> Checked<&'a [AccountInfo<'info>]> {
         let now = self.snapshot.now;
         for (index, asset) in market.listed().iter().enumerate() {
@@ -199,7 +200,7 @@ impl Inputs {
             let annex = annex.ok_or(PammError::NotExtended)?;
             let prices = &mut self.snapshot.vaults[index].prices;
             let mut reading = Reading::new(*prices, self.readings[index], &asset.posted, now);
-            reading = reading.with_second(&annex.seconds[index], &mut seconds, now)?;
+            reading = reading.with_second(&annex.seconds[index], &mut seconds, clock)?;
             if asset.basis() == Basis::Displayed {
                 let real_high;
                 (reading, real_high) =

@@ -2,10 +2,10 @@
 
 use anchor_lang::prelude::*;
 
-use super::{pyth, TokenAccount};
+use super::{oracle, TokenAccount};
 use crate::{
     base::{bytes::same, ensure, Checked, PammError, Prices, TokenProgram, Tokens, TransferFee},
-    state::{Asset, Market, MintFacts, SourceKind},
+    state::{Asset, Market, MintFacts, Provider, SetAside},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,14 @@ impl<'a, 'info> AssetAccounts<'a, 'info> {
         }
         Self::take(asset, &mut accounts.get(start..).unwrap_or_default())
     }
+
+    /// Whether the vault has grown by just these `tokens` since it was read.
+    #[inline(always)]
+    pub fn check_arrival(&self, aside: &SetAside, before: &Vault, tokens: Tokens) -> Checked<()> {
+        let after = TokenAccount::read(self.vault).ok_or(PammError::WrongVault)?;
+        let arrived = aside.rest_of(after.balance).0.checked_sub(before.balance.0);
+        ensure(arrived == Some(tokens.0), PammError::DepositMismatch)
+    }
 }
 
 impl Vault {
@@ -86,8 +94,8 @@ impl Vault {
         &mut self,
         asset: &Asset,
         accounts: &AssetAccounts,
-        epoch: u64,
         now: i64,
+        clock: &Clock,
     ) -> Checked<()> {
         // Only the market can close a vault or hand it on, so its address is proof enough.
         ensure(same(accounts.vault.key, &asset.vault), PammError::WrongVault)?;
@@ -95,18 +103,19 @@ impl Vault {
 
         (self.balance, self.available) = (account.balance, !account.frozen);
         if let Some(mint) = accounts.mint {
-            self.read_mint(asset, mint, epoch)?;
+            self.read_mint(asset, mint, clock.epoch)?;
         }
 
         let source = &asset.config.source;
-        match source.kind() {
-            SourceKind::Pyth => {
-                let oracle = accounts.oracle.filter(|oracle| same(oracle.key, &source.key));
-                let oracle = oracle.ok_or(PammError::WrongOracle)?;
-                self.prices = pyth::read(source, oracle, now);
+        match accounts.oracle {
+            Some(account) => {
+                ensure(same(account.key, &source.key), PammError::WrongOracle)?;
+                self.prices = oracle::read(source, account, now, clock);
             }
-            SourceKind::Posted => self.prices = asset.posted.read(source, now),
-            SourceKind::Fixed => self.prices = Ok(Prices::exactly(source.price)),
+            None if source.provider() == Provider::Posted => {
+                self.prices = asset.posted.read(source, now)
+            }
+            None => self.prices = Ok(Prices::exactly(source.price)),
         }
         Ok(())
     }

@@ -16,6 +16,8 @@ pub(crate) struct Occasion {
     pub listing: Option<Listing>,
     /// Whether that asset is listed, and its vault available.
     pub is_available: bool,
+    /// Whether its vault is frozen, as that mint's new accounts are.
+    pub awaits_thaw: bool,
     /// Its mint's, if it has one.
     pub multiplier: Option<Prices>,
     pub is_by_authority: bool,
@@ -39,6 +41,11 @@ impl Market {
                 self.set_settings(settings)?;
             }
             Change::Guardian { guardian } => self.guardian = *guardian,
+            Change::Asset { mint, .. } | Change::AssetTerms { mint, .. }
+                if occasion.awaits_thaw && self.position(mint).is_err() =>
+            {
+                return Err(PammError::VaultNotThawed)
+            }
             Change::Asset { mint, config } => _ = self.set_config(annex, mint, config, listing?)?,
             Change::AssetTerms { mint, terms } => {
                 let index =
@@ -116,11 +123,10 @@ impl Market {
         multiplier: Option<Prices>,
     ) -> Checked<()> {
         let asset = &mut self.assets[index];
-        let is_rated = |pricing: &Pricing| pricing.second.is_some_and(|it| it.role == Role::Rate);
-        let was_rated =
-            annex.as_ref().is_some_and(|it| it.seconds[index].role() == Some(Role::Rate));
+        let rate = |role: Option<Role>| role.filter(|it| it.is_rate());
+        let old_rate = rate(annex.as_ref().and_then(|it| it.seconds[index].role()));
         // The last post was for another unit.
-        if is_rated(pricing) != was_rated || pricing.basis != asset.basis() {
+        if rate(pricing.second.map(|it| it.role)) != old_rate || pricing.basis != asset.basis() {
             asset.posted = PostedPrice::zeroed();
         }
         match annex {

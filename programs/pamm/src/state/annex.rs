@@ -36,7 +36,7 @@ pub struct SecondSource {
     pub posted: PostedPrice,
     /// For a check.
     pub max_gap: u64,
-    /// 0 for none, 1 for a rate, 2 for a check.
+    /// 0 for none, 1 for a rate, 2 for a check, 3 for an inverse rate.
     pub role: u8,
     pub padding: [u8; 7],
     pub reserved: [u64; 4],
@@ -47,6 +47,7 @@ impl SecondSource {
         match self.role {
             0 => None,
             1 => Some(Role::Rate),
+            3 => Some(Role::InverseRate),
             _ => Some(Role::Check { max_gap: self.max_gap }),
         }
     }
@@ -59,6 +60,7 @@ impl SecondSource {
             match role {
                 Role::Rate => (1, 0),
                 Role::Check { max_gap } => (2, max_gap),
+                Role::InverseRate => (3, 0),
             },
         );
         if !source.keeps_post_of(&self.source) || role != self.role {
@@ -99,7 +101,7 @@ impl Asset {
         self.has_second == 1 || self.basis() == Basis::Displayed
     }
 
-    /// The Pyth account of its second source.
+    /// The account of its second source.
     pub fn second_oracle(&self) -> Option<&Pubkey> {
         (self.second_oracle != Pubkey::default()).then_some(&self.second_oracle)
     }

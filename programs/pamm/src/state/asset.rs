@@ -21,18 +21,33 @@ pub struct AssetConfig {
     pub max_share: u64,
     /// 1 to list the asset although a permanent delegate can empty the vault.
     pub allow_permanent_delegate: u8,
-    /// 1 to list the asset although an authority can pause it.
+    /// 1 to list the asset although an authority can pause it, plus 2 to list it although its accounts
+    /// are frozen by default.
     pub allow_pause: u8,
     pub reserved: [u8; 6],
 }
 
 impl AssetConfig {
+    /// The two opt-ins that share `allow_pause`, since [`super::AssetTerms`] has no byte to spare.
+    pub const ALLOW_PAUSE: u8 = 1;
+    pub const ALLOW_DEFAULT_FROZEN: u8 = 2;
+
+    pub fn allows_pause(&self) -> bool {
+        self.allow_pause & Self::ALLOW_PAUSE != 0
+    }
+
+    pub fn allows_default_frozen(&self) -> bool {
+        self.allow_pause & Self::ALLOW_DEFAULT_FROZEN != 0
+    }
+
     /// Checks every range.
     pub fn check(&self) -> Checked<()> {
-        let flags = self.allow_permanent_delegate | self.allow_pause;
+        let flags = self.allow_permanent_delegate | self.allow_pause & !Self::ALLOW_DEFAULT_FROZEN;
         ensure(self.reserved == [0; 6] && flags <= 1, PammError::ReservedNotZero)?;
         ensure(self.min_share <= self.max_share, PammError::InvalidBand)?;
         ensure(self.max_share <= Decimal::ONE.0, PammError::InvalidBand)?;
+        let leaves_room = self.max_share < Decimal::ONE.0;
+        ensure(leaves_room || !self.allows_default_frozen(), PammError::MaxShareRequired)?;
         self.source.check()
     }
 }
@@ -73,7 +88,7 @@ pub struct Asset {
     pub reserved: [u8; 4],
     /// The most that a whole token mints and counts for. 0 for no limit.
     pub max_price: u64,
-    /// The second source's Pyth account, or the default address.
+    /// The second source's account, or the default address.
     pub second_oracle: Pubkey,
 }
 

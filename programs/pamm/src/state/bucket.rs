@@ -24,7 +24,7 @@ pub struct Bucket {
 #[zero_copy]
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct AssetLimits {
-    /// For the tokens that leave its holding by `redeem`, `redeem_basket` or an early `sweep`.
+    /// For the tokens that leave its holding by `redeem`, `redeem_basket`, `rebalance` or an early `sweep`.
     pub outflow: Bucket,
     /// Added to the market's fees, in counts of 10⁻¹².
     pub extra_fee: u64,

@@ -56,7 +56,14 @@ fn check_asset(
     config.check()?;
     ensure(*mint != market.coin_mint, PammError::CoinAsAsset)?;
     if let Ok(index) = market.position(mint) {
-        return pricing.map_or(Ok(()), |pricing| pricing.check(market.assets[index].extensions));
+        let asset = &market.assets[index];
+        // Dropping the opt-in would drop the maximum share with it.
+        if let Some(Listing { mint: Ok(facts), .. }) = listing {
+            if asset.config.allows_default_frozen() {
+                facts.check_default_state(config)?;
+            }
+        }
+        return pricing.map_or(Ok(()), |pricing| pricing.check(asset.extensions));
     }
     let facts = listing.ok_or(PammError::WrongAccountCount)?.mint?;
     facts.check_terms(config, pricing.unwrap_or(&Pricing::default()))

@@ -7,6 +7,8 @@ use super::{Asset, AssetConfig, Pricing};
 use crate::base::{bit, ensure, Checked, PammError, TokenProgram, Tokens, TransferFee};
 
 const METADATA: u32 = bit(MetadataPointer) | bit(TokenMetadata);
+/// Its authority can refuse a burn, but makes none without the account's owner or delegate.
+const PERMISSIONED_BURN: u32 = 1 << 28;
 /// These cannot touch a vault, or are watched on every trade.
 const HARMLESS: u32 = METADATA
     | bit(TransferFeeConfig)
@@ -18,7 +20,9 @@ const HARMLESS: u32 = METADATA
     | bit(GroupPointer)
     | bit(TokenGroup)
     | bit(GroupMemberPointer)
-    | bit(TokenGroupMember);
+    | bit(TokenGroupMember)
+    | bit(ConfidentialMintBurn)
+    | PERMISSIONED_BURN;
 const OPT_IN: u32 = bit(PermanentDelegate) | bit(Pausable);
 const REFUSED: u32 = bit(NonTransferable) | bit(InterestBearingConfig) | bit(ScaledUiAmount);
 
@@ -65,15 +69,20 @@ impl MintFacts {
         let unknown = self.extensions & !(HARMLESS | OPT_IN | REFUSED);
         ensure(self.decimals <= 18, PammError::TooManyDecimals)?;
         ensure(!self.hooked, PammError::TransferHookRefused)?;
-        ensure(!self.frozen_by_default, PammError::DefaultFrozenRefused)?;
+        self.check_default_state(config)?;
         ensure(lacks(NonTransferable), PammError::NonTransferableRefused)?;
         pricing.check(self.extensions)?;
         ensure(unknown == 0, PammError::UnknownExtensionRefused)?;
-        ensure(lacks(Pausable) || config.allow_pause == 1, PammError::PausableNotAllowed)?;
+        ensure(lacks(Pausable) || config.allows_pause(), PammError::PausableNotAllowed)?;
         ensure(
             lacks(PermanentDelegate) || config.allow_permanent_delegate == 1,
             PammError::PermanentDelegateNotAllowed,
         )
+    }
+
+    pub(super) fn check_default_state(&self, config: &AssetConfig) -> Checked<()> {
+        let is_allowed = !self.frozen_by_default || config.allows_default_frozen();
+        ensure(is_allowed, PammError::DefaultFrozenRefused)
     }
 
     /// Whether the listed asset can still move, and is still what was listed: a mint with no supply

@@ -60,7 +60,7 @@ pub struct Market {
     /// 1 if some asset's price is more than its first source's.
     pub has_composites: u8,
     pub more_padding: [u8; 6],
-    /// For the coins that `mint` makes.
+    /// For the coins that `mint` makes, and the worth of what `rebalance` gives.
     pub mint_limit: Bucket,
     /// The seconds in which a bucket refills, or 0 for an hour.
     pub window: u32,

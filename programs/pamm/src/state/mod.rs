@@ -34,7 +34,7 @@ pub use posted::{Post, PostedPrice};
 pub use scale::Scale;
 pub use set_aside::SetAside;
 pub use settings::{Settings, MAX_FEE};
-pub use source::{PriceSource, SourceKind};
+pub use source::{PriceSource, Provider, SourceKind};
 pub use terms::{AssetTerms, Basis, Feed, Pricing, Role, Second};
 pub use timelock::MAX_STOP;
 pub use window::DEFAULT_WINDOW;

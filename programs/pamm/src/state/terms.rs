@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 use anchor_spl::token_2022::spl_token_2022::extension::ExtensionType::*;
 use pamm_curve::Decimal;
 
-use super::{AssetConfig, PriceSource, SourceKind};
+use super::{AssetConfig, PriceSource, Provider};
 use crate::base::{bit, ensure, Checked, PammError, Price, Prices};
 
 /// An [`AssetConfig`] and a [`Pricing`], packed so that they fit a pending change together. Applied
@@ -28,6 +28,8 @@ pub enum Feed {
     Fixed { price: u64 },
     Pyth { account: Pubkey, feed_id: [u8; 32], max_confidence: u64, max_age: u32 },
     Posted { publisher: Pubkey, min_price: u64, max_price: u64, max_move: u64, max_age: u32 },
+    Chainlink { account: Pubkey, max_age: u32 },
+    StakePool { account: Pubkey },
 }
 
 /// What is done with the first source's price. The default is nothing.
@@ -52,6 +54,15 @@ pub enum Role {
     /// The range covers both prices. Their middles may differ by this share of the lower, or by any
     /// if it is 0.
     Check { max_gap: u64 },
+    /// It divides the first price, as dollars for a euro turn dollars into euros.
+    InverseRate,
+}
+
+impl Role {
+    /// Whether it puts the first price into another unit.
+    pub fn is_rate(self) -> bool {
+        !matches!(self, Self::Check { .. })
+    }
 }
 
 /// Which token a price is for, where a mint displays other amounts than it stores.
@@ -125,11 +136,10 @@ impl Pricing {
     /// For a mint with these `extensions`.
     pub fn check(&self, extensions: u32) -> Checked<()> {
         if let Some(Second { source, .. }) = self.second {
-            PriceSource::from(source).check()?;
+            let source = PriceSource::from(source);
+            source.check()?;
             // The default address stands for no account.
-            let is_nowhere =
-                matches!(source, Feed::Pyth { account, .. } if account == Pubkey::default());
-            ensure(!is_nowhere, PammError::InvalidPriceSource)?;
+            ensure(source.account() != Some(&Pubkey::default()), PammError::InvalidPriceSource)?;
         }
         let has = |extension| extensions & bit(extension) != 0;
         if self.basis == Basis::Plain {
@@ -153,6 +163,8 @@ impl From<Feed> for PriceSource {
                 let range = Prices { low: Price(min_price), high: Price(max_price) };
                 Self::posted(publisher, range, max_age, Decimal(max_move))
             }
+            Feed::Chainlink { account, max_age } => Self::chainlink(account, max_age),
+            Feed::StakePool { account } => Self::stake_pool(account),
         }
     }
 }
@@ -170,12 +182,14 @@ impl From<PriceSource> for Feed {
             max_age,
             ..
         } = source;
-        match source.kind() {
-            SourceKind::Fixed => Self::Fixed { price },
-            SourceKind::Pyth => Self::Pyth { account: key, feed_id, max_confidence, max_age },
-            SourceKind::Posted => {
+        match source.provider() {
+            Provider::Fixed => Self::Fixed { price },
+            Provider::Pyth => Self::Pyth { account: key, feed_id, max_confidence, max_age },
+            Provider::Posted => {
                 Self::Posted { publisher: key, min_price, max_price, max_move, max_age }
             }
+            Provider::Chainlink => Self::Chainlink { account: key, max_age },
+            Provider::StakePool => Self::StakePool { account: key },
         }
     }
 }

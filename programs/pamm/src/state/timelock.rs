@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 use bytemuck::Zeroable;
 
 use super::{Change, Market, Pending, MAX_PENDING};
-use crate::base::{ensure, Checked, PammError, DAY};
+use crate::base::{encode, ensure, Checked, PammError, DAY};
 
 /// The longest stop on redemptions, in seconds.
 pub const MAX_STOP: u32 = DAY;
@@ -59,7 +59,9 @@ impl Market {
         let slot = self.pending.get_mut(usize::from(self.pending_count));
         let slot = slot.ok_or(PammError::TooManyChanges)?;
         (slot.id, slot.ready_at) = (id, ready_at);
-        change.serialize(&mut &mut slot.encoded[..]).map_err(|_| PammError::UnknownVersion)?;
+        let encoded = encode(&[], change);
+        let place = slot.encoded.get_mut(..encoded.len()).ok_or(PammError::UnknownVersion)?;
+        place.copy_from_slice(&encoded);
         self.pending_count += 1;
         self.last_change_id = id;
         self.note_repricing()?;

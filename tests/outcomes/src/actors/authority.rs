@@ -4,7 +4,10 @@ use anchor_lang::prelude::Pubkey;
 
 use super::{feeds, founding, Dice, Step};
 use crate::{
-    judge::{governing, income},
+    judge::{
+        governing, income,
+        rebalancing::{self, Exchange},
+    },
     model::{Asset, Market, Pending},
     outside::{
         accounts,
@@ -162,6 +165,16 @@ pub fn cancel(world: &mut World, dice: &mut Dice) -> Step {
 pub fn settle(world: &mut World, dice: &mut Dice) -> Step {
     let place = dice.below(world.market.listed.len());
     Some(("`settle_fees`", governing::settle(world, place)))
+}
+
+pub fn rebalance(world: &mut World, dice: &mut Dice) -> Step {
+    let (market, share) = (&world.market, dice.share());
+    let [give, take] = [(); 2].map(|()| dice.below(market.listed.len()));
+    if give == take && dice.chance(0.95) {
+        return None;
+    }
+    let exchange = Exchange::for_share(market, give, take, share);
+    Some(("`rebalance`", rebalancing::rebalance(world, exchange)))
 }
 
 pub fn end_early(world: &mut World, dice: &mut Dice) -> Step {

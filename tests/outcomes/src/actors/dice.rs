@@ -13,6 +13,8 @@ pub struct Dice {
     pub earns: bool,
     /// Whether it has limits and extra fees as well.
     pub has_limits: bool,
+    /// Whether its authority rebalances, and uses allow-listed assets and every kind of source.
+    pub is_managed: bool,
 }
 
 impl Dice {
@@ -22,6 +24,7 @@ impl Dice {
             size: 0.0,
             earns: false,
             has_limits: false,
+            is_managed: false,
         };
         dice.size = dice.pick(&[50.0, 1e3, 1e5, 1e6]);
         dice.earns = may_earn && dice.chance(0.5);

@@ -8,8 +8,8 @@ use crate::{
     model::{Asset, Feed},
     outside::{
         accounts::Reading,
-        keys::{self, PYTH},
-        terms::{count, real, Second, Source, DAY, HOUR},
+        keys::{self, CHAINLINK, PYTH, STAKE_POOL},
+        terms::{count, real, Oracle, Second, Source, DAY, HOUR},
     },
     world::World,
 };
@@ -23,10 +23,14 @@ pub fn publish(world: &mut World, dice: &mut Dice, token: usize) {
     let (asset, now) = (&world.market.assets[token], world.market.now);
     let (quoted, feed, spread) = (asset.quoted(&asset.pricing), asset.feed, asset.spread);
     if let Some(role) = asset.pricing.second.filter(|_| asset.second_feed != Feed::Silent) {
-        let price = if role == Second::Rate { asset.true_rate } else { quoted };
-        let said = (asset.second_feed, price, spread / 2.0);
-        world.market.assets[token].second_pyth =
-            write_pyth(world, dice, keys::second_feed(token), said);
+        let price = match role {
+            Second::Rate => asset.true_rate,
+            Second::InverseRate => 1.0 / asset.true_rate,
+            Second::Check(_) => quoted,
+        };
+        let (oracle, feed) = (asset.pricing.second_oracle, asset.second_feed);
+        let said = Said { oracle, feed, price, spread: spread / 2.0 };
+        world.market.assets[token].accounts[1] = said.write(world, dice, keys::second_feed(token));
     }
     let asset = &world.market.assets[token];
     match (asset.config.source, feed) {
@@ -39,40 +43,62 @@ pub fn publish(world: &mut World, dice: &mut Dice, token: usize) {
                 governing::post(world, token, price, is_usable);
             }
         }
-        (Source::Fixed { .. } | Source::Posted { .. } | Source::Misnamed, _)
-        | (_, Feed::Silent) => {}
-        (Source::Pyth { .. }, _) => {
-            world.market.assets[token].pyth =
-                write_pyth(world, dice, keys::feed(token), (feed, quoted, spread));
+        (_, Feed::Silent) => {}
+        (source, _) => {
+            if let Some(oracle) = source.oracle() {
+                let said = Said { oracle, feed, price: quoted, spread };
+                world.market.assets[token].accounts[0] = said.write(world, dice, keys::feed(token));
+            }
         }
     }
 }
 
-/// Returns the reading, if it is there and verified.
-fn write_pyth(
-    world: &mut World,
-    dice: &mut Dice,
-    account: Pubkey,
-    (feed, price, spread): (Feed, f64, f64),
-) -> Option<Reading> {
-    let (factor, spread, ahead) = match feed {
-        Feed::Closed => {
-            world.chain.close(account);
-            return None;
-        }
-        Feed::Wide => (1.0, 0.3, 0),
-        Feed::Wild(factor) => (factor, spread, 0),
-        Feed::WildAndWide(factor) => (factor, 0.9, 0),
-        Feed::Ahead(seconds) => (1.0, spread, seconds),
-        // The true price lies anywhere within the confidence.
-        _ => (1.0 + spread * dice.between(-0.9, 0.9), spread, 0),
-    };
-    let price = (price * factor).clamp(1e-7, 9e6);
-    let (price, confidence, time) =
-        (on_tick(price), on_tick(price * spread), world.market.now + ahead);
-    let (reading, verified) = (Reading { price, confidence, time }, feed != Feed::Unverified);
-    world.chain.write(account, PYTH, reading.encode(account, verified));
-    verified.then_some(reading)
+/// An oracle, how it behaves, and what it would say if it were honest.
+struct Said {
+    oracle: Oracle,
+    feed: Feed,
+    price: f64,
+    spread: f64,
+}
+
+impl Said {
+    /// Returns the reading, if it is there and well formed.
+    fn write(
+        self,
+        world: &mut World,
+        dice: &mut Dice,
+        account: Pubkey,
+    ) -> Option<(Oracle, Reading)> {
+        let Self { oracle, feed, price, .. } = self;
+        let spread = if oracle == Oracle::Pyth { self.spread } else { 0.0 };
+        let (factor, spread, ahead) = match feed {
+            Feed::Closed => {
+                world.chain.close(account);
+                return None;
+            }
+            Feed::Wide => (1.0, 0.3, 0),
+            Feed::Wild(factor) => (factor, spread, 0),
+            Feed::WildAndWide(factor) => (factor, 0.9, 0),
+            Feed::Ahead(seconds) if oracle != Oracle::StakePool => (1.0, spread, seconds),
+            // The true price lies anywhere within the confidence.
+            _ => (1.0 + spread * dice.between(-0.9, 0.9), spread, 0),
+        };
+        let price = (price * factor).clamp(1e-7, 9e6);
+        let (price, confidence, time) =
+            (on_tick(price), on_tick(price * spread), world.market.now + ahead);
+        let (reading, is_verified) =
+            (Reading { price, confidence, time }, feed != Feed::Unverified);
+        // The others have no confidence, and give 0 where Pyth is wide. Unverified, they have another owner.
+        let is_sound = is_verified && (oracle == Oracle::Pyth || spread == 0.0);
+        let bare = Reading { price: if spread == 0.0 { price } else { 0 }, ..reading };
+        let (owner, data) = match oracle {
+            Oracle::Pyth => (PYTH, reading.encode(account, is_verified)),
+            Oracle::Chainlink => (CHAINLINK, bare.as_chainlink(dice.chance(0.5))),
+            Oracle::StakePool => (STAKE_POOL, bare.as_stake_pool()),
+        };
+        world.chain.write(account, if is_verified { owner } else { PYTH }, data);
+        is_sound.then_some((oracle, reading))
+    }
 }
 
 /// As near to `price` as a publisher that has rested can post.
@@ -129,7 +155,7 @@ pub fn fail(world: &mut World, dice: &mut Dice) -> Step {
     let (name, feed) = match world.market.assets[token].config.source {
         Source::Fixed { .. } | Source::Misnamed => return None,
         Source::Posted { .. } => ("Feed: goes silent", Feed::Silent),
-        Source::Pyth { .. } => dice.weighted(&[
+        _ => dice.weighted(&[
             (4, ("Feed: goes silent", Feed::Silent)),
             (2, ("Feed: too wide", Feed::Wide)),
             (1, ("Feed: too wide", Feed::WildAndWide(factor))),

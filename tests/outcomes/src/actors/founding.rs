@@ -9,9 +9,13 @@ use crate::{
         accounts::{Mint, Standing, TransferFee},
         chain::Call,
         keys::{
-            self, AUTHORITY, COIN, GUARDIANS, INCINERATOR, MARKET, PUBLISHER, TOKENS, TREASURY,
+            self, AUTHORITY, COIN, GUARDIANS, INCINERATOR, MANAGER, MARKET, PUBLISHER, TOKENS,
+            TREASURY,
         },
-        terms::{count, Change, Config, Pricing, Second, Settings, Source, DAY, HOUR, NO_CAP, ONE},
+        terms::{
+            count, Change, Config, Oracle, Pricing, Second, Settings, Source, DAY, HOUR, NO_CAP,
+            ONE,
+        },
     },
     world::World,
 };
@@ -46,6 +50,8 @@ pub fn source(dice: &mut Dice, price: f64) -> Source {
                 max_age: dice.pick(&[HOUR, DAY]),
             }
         }
+        2 if dice.is_managed => Source::Chainlink { max_age: dice.pick(&[60, DAY]) },
+        3 if dice.is_managed => Source::StakePool,
         _ => Source::Pyth { max_confidence: count(0.02), max_age: dice.pick(&[60, 600]) },
     }
 }
@@ -64,7 +70,8 @@ pub fn config(
         cap: if dice.chance(0.4) { dice.tokens(asset, trades) } else { NO_CAP },
         mint_floor: count(asset.true_price * dice.pick(&[0.0, 0.0, 0.0, 0.9])),
         min_share,
-        max_share,
+        max_share: if asset.is_allow_listed { max_share.min(count(0.9)) } else { max_share },
+        allows_frozen: asset.is_allow_listed,
     }
 }
 
@@ -75,10 +82,13 @@ pub fn pricing(dice: &mut Dice, asset: &Asset) -> Option<Pricing> {
     }
     let is_displayed = asset.mint.scale.map(|_| dice.chance(0.7));
     let has_ceiling = is_displayed == Some(true) || dice.chance(0.4);
+    let inverts = dice.is_managed && dice.chance(0.5);
+    let oracles = [Oracle::Pyth, Oracle::Chainlink, Oracle::StakePool];
     Some(Pricing {
+        second_oracle: if dice.is_managed { dice.pick(&oracles) } else { Oracle::Pyth },
         second: dice.pick(&[
             None,
-            Some(Second::Rate),
+            Some(if inverts { Second::InverseRate } else { Second::Rate }),
             Some(Second::Check(0)),
             Some(Second::Check(ONE / 25)),
         ]),
@@ -118,12 +128,13 @@ pub fn band(dice: &mut Dice, assets: usize) -> [f64; 2] {
 fn asset(dice: &mut Dice, token: usize) -> Asset {
     let (is_2022, earns) = (dice.chance(0.4), dice.earns);
     let decimals = dice.pick(&[0, 2, 6, 6, 6, 8, 9]);
+    let is_allow_listed = dice.is_managed && is_2022 && dice.chance(0.3);
     let mut has = || is_2022 && dice.chance(0.5);
     let mint = Mint {
         is_2022,
         decimals,
         transfer_fee: has().then(TransferFee::default),
-        frozen_by_default: has().then_some(false),
+        frozen_by_default: (has() || is_allow_listed).then_some(is_allow_listed),
         hooked: has().then_some(false),
         paused: has().then_some(false),
         permanent_delegate: has(),
@@ -133,16 +144,23 @@ fn asset(dice: &mut Dice, token: usize) -> Asset {
     Asset {
         token,
         mint,
-        config: Config { source, cap: NO_CAP, mint_floor: 0, min_share: 0, max_share: ONE },
+        config: Config {
+            source,
+            cap: NO_CAP,
+            mint_floor: 0,
+            min_share: 0,
+            max_share: ONE,
+            allows_frozen: false,
+        },
         true_price: dice.pick(&[1.0, 1.0, 1.0, 1.0, 0.02, 130.0, 60_000.0]),
         pricing: Pricing::default(),
         true_rate: [1.0, 0.9998, 1.08, 150.0][token % 4],
         least_scale: 0.0,
         second_feed: Feed::Honest,
-        second_pyth: None,
+        accounts: [None; 2],
+        is_allow_listed,
         feed: Feed::Honest,
         spread: dice.pick(&[0.0, 0.0, 0.0005, 0.01]),
-        pyth: None,
         post: None,
         post_origin: 0,
         is_marked: false,
@@ -234,7 +252,16 @@ fn write_accounts(world: &mut World) {
     for token in 0..TOKENS {
         world.write_mint(token);
         world.write_vault(token);
-        (0..=TREASURY).for_each(|owner| world.write_tokens(token, owner, Standing::Open));
+        for owner in (0..=TREASURY).chain([MANAGER]) {
+            // The issuer of such a token admits only the first holder.
+            let is_left_out =
+                world.market.assets[token].is_allow_listed && (1..keys::HOLDERS).contains(&owner);
+            world.write_tokens(
+                token,
+                owner,
+                if is_left_out { Standing::Frozen } else { Standing::Open },
+            );
+        }
         world.chain.close(keys::feed(token));
         world.chain.close(keys::second_feed(token));
     }

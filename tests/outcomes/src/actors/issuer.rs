@@ -92,18 +92,20 @@ pub fn relent(world: &mut World, dice: &mut Dice) -> Step {
         asset.written_off != Some(true)
             && (!asset.is_available()
                 || asset.net() < 1.0
-                || asset.standings != [Standing::Open; HOLDERS])
+                || !asset.is_allow_listed && asset.standings != [Standing::Open; HOLDERS])
     });
     let token = token.or_else(|| dice.chance(0.1).then(|| dice.pick(&world.market.listed)))?;
     let asset = &mut world.market.assets[token];
     let mint = &mut asset.mint;
-    for switch in [&mut mint.paused, &mut mint.hooked, &mut mint.frozen_by_default] {
+    for switch in [&mut mint.paused, &mut mint.hooked] {
         *switch = switch.and(Some(false));
     }
+    mint.frozen_by_default = mint.frozen_by_default.and(Some(asset.is_allow_listed));
+    let admitted = if asset.is_allow_listed { 1 } else { HOLDERS };
     mint.transfer_fee = mint.transfer_fee.and(Some(TransferFee::default()));
     asset.vault_standing = Standing::Open;
     world.write_mint(token);
     world.write_vault(token);
-    (0..HOLDERS).for_each(|holder| world.write_tokens(token, holder, Standing::Open));
+    (0..admitted).for_each(|holder| world.write_tokens(token, holder, Standing::Open));
     Some(("Issuer: relents", true))
 }

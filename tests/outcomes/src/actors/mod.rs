@@ -83,6 +83,11 @@ const FAULTS: &[(u32, Actor)] = &[
 pub fn act(world: &mut World, dice: &mut Dice, hazard: f64) {
     let usual = if dice.chance(hazard) { FAULTS } else { ORDINARY };
     loop {
+        if dice.is_managed && dice.chance(0.06) {
+            if let Some((name, succeeded)) = authority::rebalance(world, dice) {
+                return world.report.count(name, succeeded);
+            }
+        }
         let actors = if dice.earns && dice.chance(0.25) { EARNING } else { usual };
         if let Some((name, succeeded)) = dice.weighted(actors)(world, dice) {
             return world.report.count(name, succeeded);

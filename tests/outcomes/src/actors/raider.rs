@@ -6,6 +6,7 @@ use crate::{
     judge::{
         governing, income, ious,
         minting::{self, Deposit},
+        rebalancing::{self, Exchange},
         redeeming, staking,
         wealth::{self, Purse},
     },
@@ -14,8 +15,8 @@ use crate::{
         Asset, Feed, View,
     },
     outside::{
-        keys::{self, GUARDIANS, INCINERATOR},
-        terms::{real, seconds, Source},
+        keys::{self, GUARDIANS, INCINERATOR, MANAGER},
+        terms::{real, seconds},
     },
     report::Promise,
     world::World,
@@ -70,6 +71,12 @@ pub enum Move {
     /// Requests all of the raider's shares, and claims at once.
     Unstake,
     Refresh,
+    /// By the authority, which is in league with the raider. The share is of the holding that it takes.
+    Rebalance {
+        give: usize,
+        take: usize,
+        share: f64,
+    },
     /// A quarter of the window.
     Wait,
     Event,
@@ -111,8 +118,7 @@ pub fn search(
 impl Event {
     fn any(world: &World, dice: &mut Dice) -> Option<Self> {
         let market = &world.market;
-        let is_pyth =
-            |it: &Asset| matches!(it.config.source, Source::Pyth { .. }) && it.feed == Feed::Honest;
+        let is_fed = |it: &Asset| it.config.source.oracle().is_some() && it.feed == Feed::Honest;
         // The move that the fees of a round trip cover, with room for what they compound to.
         let covered = |token: usize| {
             let place = market.listed.iter().position(|it| *it == token).unwrap_or(0);
@@ -123,7 +129,7 @@ impl Event {
         Some(match dice.below(14) {
             0 | 1 => {
                 let token = dice
-                    .listed(market, |it| is_pyth(it) && it.true_price > 0.01 && it.extra_fee > 0)?;
+                    .listed(market, |it| is_fed(it) && it.true_price > 0.01 && it.extra_fee > 0)?;
                 Self::PriceUpdate { token, factor: 1.0 + covered(token) * dice.pick(&[1.0, -1.0]) }
             }
             2 | 8.. => {
@@ -137,7 +143,7 @@ impl Event {
             _ => {
                 wealth::promised_bound(market)?;
                 Self::Swing {
-                    token: dice.listed(market, is_pyth)?,
+                    token: dice.listed(market, is_fed)?,
                     factor: dice.pick(&[1.05, 2.0, 100.0]),
                 }
             }
@@ -200,6 +206,11 @@ impl Move {
         let share = dice.pick(&[share, 1.0]);
         let way = dice.pick(&[Way::One(place), Way::One(place), Way::Basket, Way::Exit]);
         let (mint, leave) = (Self::Mint { place, share }, Self::Leave { way, share });
+        if dice.is_managed && dice.chance(0.3) {
+            let other = dice.below(listed.len());
+            let [give, take] = dice.pick(&[[place, other], [other, place]]);
+            return Self::Rebalance { give, take, share };
+        }
         dice.weighted(&[
             (6, mint),
             (6, leave),
@@ -212,7 +223,7 @@ impl Move {
         ])
     }
 
-    /// Only the raider's own calls. A mint that is too large shrinks until it fits.
+    /// Only calls. A mint that is too large shrinks until it fits.
     pub fn make(self, world: &mut World, dice: &Dice) {
         let (holder, places) = (RAIDER, world.market.listed.len());
         let part = |share: f64| (world.balance(keys::coins(holder)) as f64 * share) as u64;
@@ -246,6 +257,14 @@ impl Move {
                 if shares > 0 && staking::request(world, holder, shares) {
                     world.pool.tickets[holder].map(|it| staking::claim(world, holder, it, 0));
                 }
+            }
+            Self::Rebalance { give, take, share } if give.max(take) < places => {
+                _ = [share, share / 20.0, share / 400.0].into_iter().any(|share| {
+                    rebalancing::rebalance(
+                        world,
+                        Exchange::for_share(&world.market, give, take, share),
+                    )
+                });
             }
             Self::Refresh => _ = staking::refresh(world, holder),
             _ => {}
@@ -285,6 +304,7 @@ fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64
     give_up_coins(world);
     let had_stake = dice.earns && staking::shares(world, RAIDER) > 0;
     let (purse, before) = (Purse::of(world, RAIDER), world.market.clone());
+    let managers = Purse::of(world, MANAGER);
     let (is_swing, mut has_happened) = (matches!(event, Event::Swing { .. }), false);
     let (mut noise, mut is_honest) = (0f64, true);
     for step in moves {
@@ -310,9 +330,11 @@ fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64
             wealth::shortfall(&world.market) - wealth::shortfall(&before) - bound - noise
         }
         // Doing nothing gains 0, and is no lead to follow.
-        None if is_honest => Some(purse.gain(world, RAIDER, staked))
-            .filter(|it| *it != 0.0)
-            .map_or(f64::MIN, |it| it - noise),
+        None if is_honest => {
+            Some(purse.gain(world, RAIDER, staked) + managers.gain(world, MANAGER, 0))
+                .filter(|it| *it != 0.0)
+                .map_or(f64::MIN, |it| it - noise)
+        }
         None => f64::MIN,
     }
 }
@@ -321,7 +343,11 @@ fn play(world: &mut World, dice: &mut Dice, event: Event, moves: &[Move]) -> f64
 fn check_chain(world: &mut World, dice: &Dice, moves: &[Move]) {
     let calls = world.trying(|world| {
         give_up_coins(world);
-        moves.iter().take(6).for_each(|step| step.make(world, dice));
+        moves
+            .iter()
+            .filter(|it| !matches!(it, Move::Rebalance { .. }))
+            .take(6)
+            .for_each(|step| step.make(world, dice));
         world.chain.tried.clone()
     });
     if !calls.is_empty() {

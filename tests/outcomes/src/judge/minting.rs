@@ -83,7 +83,7 @@ pub fn mint(world: &mut World, deposit: Deposit) -> bool {
     true
 }
 
-fn is_under_floor(market: &Market, place: usize, margin: f64) -> bool {
+pub fn is_under_floor(market: &Market, place: usize, margin: f64) -> bool {
     let asset = market.at(place);
     asset.price(market.now).is_none_or(|price| price.low < real(asset.config.mint_floor) * margin)
 }

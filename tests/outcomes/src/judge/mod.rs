@@ -5,6 +5,7 @@ pub mod income;
 pub mod ious;
 pub mod liveness;
 pub mod minting;
+pub mod rebalancing;
 pub mod redeeming;
 pub mod staking;
 pub mod wealth;

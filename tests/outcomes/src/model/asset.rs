@@ -6,7 +6,7 @@ use super::{limit::Limit, prices};
 use crate::outside::{
     accounts::{Mint, Reading, Standing, TransferFee},
     keys::{self, HOLDERS},
-    terms::{real, Config, Pricing, Second, Source, NO_CAP},
+    terms::{real, Config, Oracle, Pricing, Second, Source, NO_CAP},
 };
 
 /// The least and the most that a quantity can be.
@@ -30,7 +30,7 @@ impl Span {
     }
 }
 
-/// How a Pyth feed or a publisher behaves.
+/// How an oracle or a publisher behaves.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Feed {
     Honest,
@@ -59,12 +59,13 @@ pub struct Asset {
     /// The highest scale at which a displayed price has been accepted for it, or 0.
     pub least_scale: f64,
     pub second_feed: Feed,
-    pub second_pyth: Option<Reading>,
+    /// What its first price account and its second hold, if that is well formed, and in whose format.
+    pub accounts: [Option<(Oracle, Reading)>; 2],
+    /// Whether its mint has been frozen by default from the start.
+    pub is_allow_listed: bool,
     pub feed: Feed,
     /// An honest Pyth reading's confidence, as a share of its price.
     pub spread: f64,
-    /// The Pyth account, if it is there and verified.
-    pub pyth: Option<Reading>,
     pub post: Option<Reading>,
     /// The price from which posts at the last post's instant set out.
     pub post_origin: u64,
@@ -155,7 +156,11 @@ impl Asset {
 
     /// What an honest first source says on these terms. A check says the same.
     pub fn quoted(&self, pricing: &Pricing) -> f64 {
-        let rate = if pricing.second == Some(Second::Rate) { self.true_rate } else { 1.0 };
+        let rate = if matches!(pricing.second, Some(Second::Rate | Second::InverseRate)) {
+            self.true_rate
+        } else {
+            1.0
+        };
         self.true_price
             / rate
             / self.mint.scale.filter(|_| pricing.is_displayed == Some(true)).unwrap_or(1.0)
@@ -165,14 +170,19 @@ impl Asset {
     pub fn reading(&self, now: i64) -> Option<Reading> {
         match self.config.source {
             Source::Fixed { price } => Some(Reading { price, confidence: 0, time: now }),
-            Source::Pyth { .. } => self.pyth,
             Source::Posted { .. } => self.post.filter(|_| !self.is_marked),
-            Source::Misnamed => None,
+            source => self.account(0, source),
         }
     }
 
+    /// What `source` reads in one of the two accounts.
+    pub fn account(&self, which: usize, source: Source) -> Option<Reading> {
+        self.accounts[which].filter(|it| Some(it.0) == source.oracle()).map(|it| it.1)
+    }
+
     pub fn is_too_wide(&self) -> bool {
-        self.pyth.is_some_and(|reading| prices::is_too_wide(self.config.source, reading))
+        self.account(0, self.config.source)
+            .is_some_and(|reading| prices::is_too_wide(self.config.source, reading))
     }
 
     /// The low and high price, if they are usable.

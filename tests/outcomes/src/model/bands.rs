@@ -24,6 +24,17 @@ impl<'a> Shift<'a> {
         Self { view, before, after, margin, doubt }
     }
 
+    /// One asset gains, and another loses no more.
+    pub fn against(
+        view: &'a View,
+        [(give, gain), (take, loss)]: [(usize, f64); 2],
+        doubt: f64,
+    ) -> Self {
+        let mut shift = Self::new(view, give, gain, doubt);
+        shift.after[take] -= loss;
+        shift
+    }
+
     pub fn is_surely_allowed(&self) -> bool {
         let is_inside = |(line, share): (&Line, f64)| {
             (line.band.low == 0.0 || share > line.band.low + self.margin)

@@ -191,7 +191,9 @@ impl Market {
             }
             Change::Asset(token, config, pricing) => {
                 let asset = &mut self.assets[token];
-                let unit = |it: Pricing| (it.second == Some(Second::Rate), it.is_displayed);
+                let unit = |it: Pricing| {
+                    (it.second.filter(|it| !matches!(it, Second::Check(_))), it.is_displayed)
+                };
                 let old = asset.pricing;
                 asset.pricing = pricing.unwrap_or(old);
                 if pricing.is_some() {

@@ -2,8 +2,8 @@
 
 use super::Asset;
 use crate::outside::{
-    accounts::Reading,
-    terms::{count, Second, Source, HOUR, ONE, SECOND_SOURCE},
+    accounts::{epoch, Reading},
+    terms::{count, Second, Source, HOUR, ONE},
 };
 
 type Range = [u64; 2];
@@ -21,6 +21,8 @@ fn range(source: Source, reading: Option<Reading>, now: i64) -> Option<Range> {
         Source::Pyth { max_age, .. } => {
             (-HOUR..=max_age).contains(&(now - time)) && !is_too_wide(source, it)
         }
+        Source::Chainlink { max_age } => (-HOUR..=max_age).contains(&(now - time)),
+        Source::StakePool => epoch(now) - epoch(time) <= 1,
         Source::Posted { min, max, max_age, .. } => {
             now - time <= max_age && (min..=max).contains(&price)
         }
@@ -33,6 +35,14 @@ fn times(a: Range, b: Range) -> Option<Range> {
     let [low, high] = [0, 1].map(|edge| u128::from(a[edge]) * u128::from(b[edge]));
     let range =
         [(low / u128::from(ONE)).try_into().ok()?, high.div_ceil(ONE.into()).try_into().ok()?];
+    (range[0] > 0).then_some(range)
+}
+
+/// Likewise.
+fn over(a: Range, b: Range) -> Option<Range> {
+    let [low, high] = a.map(|edge| u128::from(edge) * u128::from(ONE));
+    let range =
+        [(low / u128::from(b[1])).try_into().ok()?, high.div_ceil(b[0].into()).try_into().ok()?];
     (range[0] > 0).then_some(range)
 }
 
@@ -49,10 +59,12 @@ fn per_raw_token(asset: &Asset, price: Range) -> Option<Range> {
 
 fn both_sources(asset: &Asset, now: i64) -> Option<Range> {
     let first = range(asset.config.source, asset.reading(now), now)?;
-    let second = || range(SECOND_SOURCE, asset.second_pyth, now);
+    let source = asset.pricing.second_oracle.as_second();
+    let second = || range(source, asset.account(1, source), now);
     match asset.pricing.second {
         None => Some(first),
         Some(Second::Rate) => times(first, second()?),
+        Some(Second::InverseRate) => over(first, second()?),
         Some(Second::Check(gap)) => {
             let second = second()?;
             let [a, b] =
@@ -78,11 +90,13 @@ pub fn last_known(asset: &Asset, now: i64) -> Option<u64> {
         let known = reading.filter(|it| it.time <= now + HOUR).map(|it| it.price);
         range(source, reading, now).map(|range| range[1]).or(known)
     };
+    let source = asset.pricing.second_oracle.as_second();
     let (first, second) =
-        (part(asset.config.source, asset.reading(now)), part(SECOND_SOURCE, asset.second_pyth));
+        (part(asset.config.source, asset.reading(now)), part(source, asset.account(1, source)));
     let price = match asset.pricing.second {
         None => first?,
         Some(Second::Rate) => times([first?; 2], [second?; 2])?[1],
+        Some(Second::InverseRate) => over([first?; 2], [second?; 2])?[1],
         Some(Second::Check(_)) => first.max(second)?,
     };
     Some(per_raw_token(asset, [price; 2])?[1])

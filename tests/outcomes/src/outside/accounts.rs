@@ -1,4 +1,4 @@
-//! The bytes of mints, token accounts and Pyth accounts.
+//! The bytes of mints, token accounts and price accounts.
 //!
 //! Issuers and feeds write these directly, which is many times faster than a transaction. Every
 //! trade still goes through the real token programs, which read and enforce them.
@@ -127,6 +127,35 @@ impl Reading {
         data.resize(134, 0);
         data
     }
+
+    /// With 18 decimals, or else 8.
+    pub fn as_chainlink(&self, is_fine: bool) -> Vec<u8> {
+        let (decimals, answer) = match is_fine {
+            true => (18, i128::from(self.price) * 1_000_000),
+            false => (8, i128::from(self.price / Self::PYTH_TICK)),
+        };
+        let mut data = vec![0; 248];
+        data[..8].copy_from_slice(&[96, 179, 69, 66, 128, 129, 73, 117]);
+        (data[138], data[143], data[148]) = (decimals, 1, 1);
+        data[208..212].copy_from_slice(&(self.time as u32).to_le_bytes());
+        data[216..232].copy_from_slice(&answer.to_le_bytes());
+        data
+    }
+
+    /// Of a thousand tokens.
+    pub fn as_stake_pool(&self) -> Vec<u8> {
+        let mut data = vec![1; 258];
+        data.extend(
+            [self.price, 1_000_000_000_000, epoch(self.time)].map(u64::to_le_bytes).concat(),
+        );
+        data.resize(611, 0);
+        data
+    }
+}
+
+/// Each lasts two days here.
+pub fn epoch(time: i64) -> u64 {
+    time as u64 / (2 * 86_400)
 }
 
 /// Zero past the end, as for a closed account or trimmed return data.
@@ -157,6 +186,16 @@ pub fn ready_at(market: &[u8], place: usize) -> i64 {
 /// The tokens in this vault that belong to IOUs.
 pub fn set_aside(market: &[u8], place: usize) -> u64 {
     number_at(market, 488 + 16 * place)
+}
+
+/// The level, with its time.
+pub fn level(market: &[u8]) -> &[u8] {
+    &market[336..360]
+}
+
+/// The seconds since 1970 at which `max_mint` will have refilled, in units of 2⁻²⁸.
+pub fn mint_limit_full_at(market: &[u8]) -> u64 {
+    number_at(market, 472)
 }
 
 pub fn posted_price(market: &[u8], place: usize) -> u64 {

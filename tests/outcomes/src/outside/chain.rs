@@ -16,7 +16,10 @@ use solana_signature::Signature;
 use solana_transaction::versioned::VersionedTransaction;
 use solana_transaction_error::TransactionError;
 
-use super::keys::{BACKSTOP, IDL, POOL_IDL, PROGRAM};
+use super::{
+    accounts::epoch,
+    keys::{BACKSTOP, IDL, POOL_IDL, PROGRAM},
+};
 
 static DISCRIMINATORS: LazyLock<HashMap<&str, Vec<u8>>> = LazyLock::new(|| {
     let instructions =
@@ -187,7 +190,11 @@ impl Chain {
     }
 
     pub fn set_time(&mut self, unix_timestamp: i64) {
-        self.svm.set_sysvar(&Clock { unix_timestamp, ..self.svm.get_sysvar() });
+        self.svm.set_sysvar(&Clock {
+            unix_timestamp,
+            epoch: epoch(unix_timestamp),
+            ..self.svm.get_sysvar()
+        });
     }
 
     /// Empty if there is no such account.

@@ -13,6 +13,8 @@ pub const TOKENS: usize = 10;
 pub const STRANGER: usize = HOLDERS;
 pub const TREASURY: usize = HOLDERS + 1;
 pub const INCINERATOR: usize = HOLDERS + 2;
+/// The authority, as the owner of what it rebalances with.
+pub const MANAGER: usize = HOLDERS + 3;
 /// The holder who makes the pool.
 pub const MAKER: usize = 0;
 
@@ -22,6 +24,8 @@ pub const PUBLISHER: Pubkey = key(3, 0, 0);
 pub const GUARDIANS: [Pubkey; 2] = [key(4, 0, 0), key(4, 1, 0)];
 pub const COIN: Pubkey = key(5, 0, 0);
 pub const PYTH: Pubkey = pubkey!("rec5EKMGg6MxZYaMdyBfgwp4d5rB9T1VQH5pJv5LtFJ");
+pub const CHAINLINK: Pubkey = pubkey!("HEvSKofvBgfaexv23kMabbYqxasxU3mQ4ibBMEmJWHny");
+pub const STAKE_POOL: Pubkey = pubkey!("SPoo1Ku8WFXoNDMHPsrGSTSG1Y47rzgn41SLUNakuHy");
 
 pub static IDL: LazyLock<serde_json::Value> = LazyLock::new(|| {
     serde_json::from_str(include_str!("../../../../artifacts/pamm.json")).unwrap()
@@ -68,6 +72,7 @@ pub fn owner(owner: usize) -> Pubkey {
     match owner {
         INCINERATOR => pubkey!("1nc1nerator11111111111111111111111111111111"),
         TREASURY => *POOL,
+        MANAGER => AUTHORITY,
         _ => key(6, owner, 0),
     }
 }

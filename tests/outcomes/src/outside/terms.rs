@@ -50,6 +50,30 @@ pub enum Source {
     },
     /// A Pyth source that names the market's own address.
     Misnamed,
+    Chainlink {
+        max_age: i64,
+    },
+    StakePool,
+}
+
+/// Who keeps a price in an account.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Oracle {
+    #[default]
+    Pyth,
+    Chainlink,
+    StakePool,
+}
+
+impl Oracle {
+    /// With the limits of every second source.
+    pub fn as_second(self) -> Source {
+        match self {
+            Self::Pyth => Source::Pyth { max_confidence: ONE / 50, max_age: 600 },
+            Self::Chainlink => Source::Chainlink { max_age: 600 },
+            Self::StakePool => Source::StakePool,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,22 +83,22 @@ pub struct Config {
     pub mint_floor: u64,
     pub min_share: u64,
     pub max_share: u64,
+    pub allows_frozen: bool,
 }
 
-/// The role of a second source, which is always a Pyth feed here.
+/// The role of a second source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Second {
     Rate,
+    InverseRate,
     /// With the largest gap, or 0.
     Check(u64),
 }
 
-/// The limits of every second source.
-pub const SECOND_SOURCE: Source = Source::Pyth { max_confidence: ONE / 50, max_age: 600 };
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pricing {
     pub second: Option<Second>,
+    pub second_oracle: Oracle,
     /// 0 for none.
     pub max_price: u64,
     /// `None` for a mint that is not scaled.
@@ -125,6 +149,8 @@ impl Config {
             Source::Pyth { max_confidence, max_age } => {
                 (1, feed, feed, [0, 0, 0, 0, max_confidence], max_age)
             }
+            Source::Chainlink { max_age } => (3, feed, none, [0; 5], max_age),
+            Source::StakePool => (4, feed, none, [0; 5], 0),
             Source::Misnamed => (1, keys::MARKET.to_bytes(), feed, [0; 5], 60),
             Source::Posted { min, max, max_move, max_age } => {
                 (2, keys::PUBLISHER.to_bytes(), none, [0, min, max, max_move, 0], max_age)
@@ -134,12 +160,25 @@ impl Config {
             numbers.into_iter().fold(call.bytes(SYMBOL).bytes(&key).bytes(&id), Call::number);
         let call = seconds(call, max_age).bytes(&[kind, 0, 0, 0]);
         let limits = [self.cap, self.mint_floor, self.min_share, self.max_share];
-        // Both opt-ins are given, so that every issuer's power is in play.
-        limits.into_iter().fold(call, Call::number).bytes(&[1, 1, 0, 0, 0, 0, 0, 0])
+        limits.into_iter().fold(call, Call::number).bytes(&self.opt_ins()).bytes(&[0; 6])
+    }
+
+    /// A permanent delegate and a pause are always allowed, so that every issuer's power is in play.
+    fn opt_ins(&self) -> [u8; 2] {
+        [1, if self.allows_frozen { 3 } else { 1 }]
     }
 }
 
 impl Source {
+    pub fn oracle(&self) -> Option<Oracle> {
+        match self {
+            Self::Pyth { .. } => Some(Oracle::Pyth),
+            Self::Chainlink { .. } => Some(Oracle::Chainlink),
+            Self::StakePool => Some(Oracle::StakePool),
+            Self::Fixed { .. } | Self::Posted { .. } | Self::Misnamed => None,
+        }
+    }
+
     fn encode(&self, feed: Pubkey, call: Call) -> Call {
         match *self {
             Self::Fixed { price } => call.bytes(&[0]).number(price),
@@ -147,6 +186,8 @@ impl Source {
                 call.bytes(&[1]).bytes(feed.as_ref()).bytes(feed.as_ref()).number(max_confidence),
                 max_age,
             ),
+            Self::Chainlink { max_age } => seconds(call.bytes(&[3]).bytes(feed.as_ref()), max_age),
+            Self::StakePool => call.bytes(&[4]).bytes(feed.as_ref()),
             Self::Misnamed => seconds(
                 call.bytes(&[1]).bytes(keys::MARKET.as_ref()).bytes(feed.as_ref()).number(0),
                 60,
@@ -163,11 +204,14 @@ impl Pricing {
     fn encode(&self, token: usize, config: &Config, call: Call) -> Call {
         let call = config.source.encode(keys::feed(token), call.bytes(SYMBOL));
         let limits = [config.cap, config.mint_floor, config.min_share, config.max_share];
-        let call = limits.into_iter().fold(call, Call::number).bytes(&[1, 1]);
-        let second = |call: Call| SECOND_SOURCE.encode(keys::second_feed(token), call.bytes(&[1]));
+        let call = limits.into_iter().fold(call, Call::number).bytes(&config.opt_ins());
+        let second = |call: Call| {
+            self.second_oracle.as_second().encode(keys::second_feed(token), call.bytes(&[1]))
+        };
         let call = match self.second {
             None => call.bytes(&[0]),
             Some(Second::Rate) => second(call).bytes(&[0]),
+            Some(Second::InverseRate) => second(call).bytes(&[2]),
             Some(Second::Check(gap)) => second(call).bytes(&[1]).number(gap),
         };
         call.number(self.max_price).bytes(&[self.is_displayed.map_or(0, |it| 1 + u8::from(it))])
