@@ -18,8 +18,19 @@ fn it_pays_what_a_mint_and_a_redemption_at_par_would() {
     let minted = by_coins.mint(1, coins(700)).unwrap();
 
     assert_eq!(direct.rebalance(1, 0, coins(700)), by_coins.redeem(0, minted));
-    let books = |it: &TestMarket| [0, 1].map(|at| (it.vault(at), it.fees(at)));
-    assert_eq!(books(&direct), books(&by_coins));
+    let vaults = |it: &TestMarket| [0, 1].map(|at| it.vault(at));
+    assert_eq!(vaults(&direct), vaults(&by_coins));
+}
+
+#[test]
+fn a_wide_spread_does_not_turn_the_holding_into_fees() {
+    let mut market = Setup::plain(2).funded();
+    market.set_feed(0, |feed| feed.confidence = feed.price as u64 / 100);
+
+    market.rebalance(1, 0, coins(900)).unwrap();
+
+    assert!(market.exit(coins(100)).unwrap().iter().sum::<u64>() >= coins(99));
+    assert!(market.vault(0) + market.vault(1) - market.fees(0) >= coins(1_900));
 }
 
 #[test]

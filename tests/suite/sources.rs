@@ -221,6 +221,21 @@ fn a_dollar_asset_backs_a_euro_coin_through_an_inverted_rate() {
 }
 
 #[test]
+fn an_exit_at_a_last_known_price_takes_no_surplus_through_an_inverted_rate() {
+    let mut market = Setup::default().draft();
+    market.extend().unwrap();
+    let (_, pricing) = market.second_feed(Role::InverseRate, "1", "0.02");
+    market.configure(market.new_pricing(0, pricing)).unwrap();
+    market.open().unwrap();
+    market.mint(0, coins(1_000)).unwrap();
+    market.donate(0, coins(100));
+
+    market.wait_silently(2 * DAY);
+
+    assert_eq!(market.exit(coins(100)).unwrap()[0] / 1_000, 97_999);
+}
+
+#[test]
 fn staked_sol_is_a_pools_rate_times_a_feeds_price() {
     let (mut market, pool) = with_pool();
     let (address, posted_at) = (market.chain.key(), market.chain.now());

@@ -211,7 +211,7 @@ fn troubles(asset: &AssetStatus, window: &str) -> impl Iterator<Item = String> {
     });
     let outflow = asset
         .max_outflow
-        .map(|it| format!("redemptions can take {} now, of {} in {window}", it.room, it.size));
+        .map(|it| format!("its rate limit has {} left, of {} in {window}", it.room, it.size));
     let fee = (asset.extra_fee > 0.0)
         .then(|| format!("its extra fee is {}%", (asset.extra_fee * 1e10).round() / 1e8));
     let listed =

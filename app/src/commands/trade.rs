@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::ArgGroup;
 use pamm::pricing::Price;
-use pamm_client::{Blocked, MarketView, Pubkey, Route, Wallet};
+use pamm_client::{Blocked, MarketView, Pubkey, Route, Waived, Wallet};
 use pamm_curve::Decimal;
 
 use crate::{
@@ -143,8 +143,13 @@ impl Quote {
             Self::Exit(exit) => exit.into(),
         };
         let view = &context.market()?;
-        let wallet = || anyhow::Ok(context.rpc.wallet(view, context.signer(None)?)?);
-        let quote = form.quote(view, form.wants_all().then(wallet).transpose()?.as_ref())?;
+        // Whether an allow-listed asset can be received depends on who asks.
+        let holder = match form.wants_all() {
+            true => Some(context.signer(None)?),
+            false => context.key_on_file().filter(|_| view.allow_listed() != Waived::NONE),
+        };
+        let wallet = holder.map(|holder| context.rpc.wallet(view, holder)).transpose()?;
+        let quote = form.quote(view, wallet.as_ref())?;
         warn(&quote);
         context.options.output.show(&quote, || text(&quote))
     }

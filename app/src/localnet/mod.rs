@@ -11,6 +11,7 @@ use std::{
     time::Duration,
 };
 
+use anchor_spl::associated_token::get_associated_token_address_with_program_id;
 use anyhow::{ensure, Context as _, Result};
 use chain::Chain;
 use pamm::pricing::Price;
@@ -56,7 +57,7 @@ enum Control {
     },
     /// Freeze an asset's vault, as its issuer could
     Freeze { asset: String },
-    /// Thaw it again
+    /// Thaw it again, or by its mint a vault that waits to be listed
     Thaw { asset: String },
 }
 
@@ -75,20 +76,19 @@ impl Control {
             }
         };
         let view = context.market()?;
-        let index = usize::from(find_asset(&view, &asset)?);
-        let asset = &view.market().assets[index];
-        let [owner, mint, program] =
-            [view.id().address, asset.mint, asset.program().id().to_owned()]
-                .map(|it| it.to_string());
+        let listed = find_asset(&view, &asset).map(|at| view.market().assets[usize::from(at)].mint);
+        let mint = listed.or_else(|error| asset.parse().map_err(|_| error))?;
+        let program = rpc.account(&mint)?.context("there is no such mint")?.owner;
+        let name = view.market().position(&mint).map_or(asset, |index| view.asset_name(index));
+        let vault =
+            get_associated_token_address_with_program_id(&view.id().address, &mint, &program);
+        let [owner, mint, program] = [view.id().address, mint, program].map(|it| it.to_string());
         rpc.call::<Value>(
             "surfnet_setTokenAccount",
             json!([owner, mint, { "state": state }, program]),
         )?;
-        let text = || format!("The {} vault is {word}", view.asset_name(index));
-        context
-            .options
-            .output
-            .show(&json!({ "vault": asset.vault.to_string(), "state": word }), text)
+        let text = || format!("The {name} vault is {word}");
+        context.options.output.show(&json!({ "vault": vault.to_string(), "state": word }), text)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use pamm::state::EXPIRY;
-use pamm_client::{MarketView, PoolView, Pubkey, TradeType, Waived};
+use pamm_client::{MarketView, PoolView, Pubkey, SourceId, TradeType, Waived};
 use pamm_curve::Coins;
 use pamm_operator::MarketFile;
 use serde::Serialize;
@@ -286,6 +286,12 @@ impl AssetStatus {
         let (asset, vault) = (&view.market().assets[index], &view.snapshot().vaults[index]);
         let (tokens, valuation) =
             (|units| Amount::tokens(view, index, units), view.valuation().ok());
+        // A fixed price is as old as its rate.
+        let age_of = |age: Option<i64>, is_second| {
+            Some((age?, view.source(SourceId { asset: index, is_second })?.0.max_age))
+        };
+        let age =
+            age_of(view.price_age(index), false).or(age_of(view.second_price_age(index), true));
         Self {
             symbol: view.asset_name(index),
             mint: asset.mint.to_string(),
@@ -312,7 +318,7 @@ impl AssetStatus {
             min_share: from_decimal(asset.config.min_share),
             max_share: from_decimal(asset.config.max_share),
             cap: (asset.config.cap < u64::MAX).then(|| tokens(asset.config.cap)),
-            max_price_age: view.price_age(index).map(|_| asset.config.source.max_age),
+            max_price_age: age.map(|(_, most)| most),
             source: asset.config.source.provider().name(),
             allow_listed: view.allow_listed().contains(index),
             can_leave: tokens(view.most_leaving(index).map_or(0, |it| it.legs[index].delivered.0)),
@@ -322,7 +328,7 @@ impl AssetStatus {
             max_price: (asset.max_price > 0).then(|| from_decimal(asset.max_price)),
             low_price: vault.prices.ok().map(|prices| from_decimal(prices.low.0)),
             high_price: vault.prices.ok().map(|prices| from_decimal(prices.high.0)),
-            price_age: view.price_age(index),
+            price_age: age.map(|(age, _)| age),
             price_error: vault.prices.err().map(|error| error.to_string()),
         }
     }

@@ -65,9 +65,9 @@ impl From<anyhow::Error> for Failure {
 
 fn way_out(quote @ Quote { action, waived, .. }: &Quote) -> String {
     let trade = match action {
-        Side::Exit if quote.iou.is_some() => "An exit with an IOU",
-        Side::Exit => "An exit",
-        Side::Mint | Side::Redeem => "A redemption for every asset",
+        Side::Exit if quote.iou.is_some() => "An exit with an IOU".into(),
+        Side::Exit => "An exit".into(),
+        _ => format!("A redemption for {}", quote.asset_out.as_deref().unwrap_or("every asset")),
     };
     let waiving = if waived.is_empty() {
         String::new()

@@ -19,6 +19,7 @@ mod multisig;
 mod operating;
 mod providers;
 mod proxy;
+mod reserve;
 mod runbooks;
 mod sending;
 mod server;

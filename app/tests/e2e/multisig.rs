@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Executes each step as a vault would: the instructions alone.
-fn execute(net: &Localnet, plan: &Value, vault: &Keypair) {
+pub fn execute(net: &Localnet, plan: &Value, vault: &Keypair) {
     for step in plan["steps"].as_array().cloned().unwrap_or(vec![plan.clone()]) {
         let transaction = decode(&step["transaction"]);
         assert_eq!(step["message"], bs58::encode(transaction.message.serialize()).into_string());

@@ -11,6 +11,11 @@ fn follow(net: &Localnet, heading: &str) -> String {
     let page = project_file("docs/operations.md");
     let section = page.split_once(&format!("# {heading}\n")).unwrap().1;
     let script = section.split("```").nth(1).unwrap().strip_prefix("sh").unwrap();
+    shell(net, script)
+}
+
+/// All that a script prints. It must succeed.
+pub fn shell(net: &Localnet, script: &str) -> String {
     let folder = Path::new(env!("CARGO_BIN_EXE_pamm")).parent().unwrap();
     let mut shell = Command::new("sh");
     shell.args(["-ec", script]).current_dir(net.path("")).env_clear();
@@ -22,7 +27,7 @@ fn follow(net: &Localnet, heading: &str) -> String {
     }
     let output = shell.output().unwrap();
     let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert!(output.status.success(), "{heading}: {text}");
+    assert!(output.status.success(), "{script}: {text}");
     text
 }
 

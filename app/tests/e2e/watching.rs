@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// The exit code, and the kinds of problem.
-fn check(net: &Localnet, options: &str) -> (i32, String) {
+pub fn check(net: &Localnet, options: &str) -> (i32, String) {
     let output = net.command(&format!("check {options} --output json")).output().unwrap();
     let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
     let problems = answer["problems"].as_array().into_iter().flatten();

@@ -125,7 +125,7 @@ fn what_a_scenario_gets_wrong_is_named_with_its_line() {
     desk.write("m.toml", project_file("migrations/mainnet.example.toml"));
     for (lines, cause) in [
         ("[[shocks]]\nasset = DAI\nloss = 5%", "line 5: asset: the market has no asset `DAI`"),
-        ("[[shocks]]\nloss = 5%", "needs a `asset`"),
+        ("[[shocks]]\nloss = 5%", "needs `asset`"),
         ("[[shocks]]\nasset = usdc", "line 5: a shock needs one of"),
         ("[[shocks]]\nasset = usdc\nloss = 100%", "line 6"),
         (

@@ -212,8 +212,8 @@ impl TradeIntent {
     /// failed may read anything.
     fn way_out(&self, view: &MarketView, wallet: Option<&Wallet>, coins: u64) -> Option<Offer> {
         let blocked = Waived(view.waived().0 | wallet.map_or(0, |it| it.blocked_legs().0));
-        let is_left_out = blocked.0 & view.allow_listed().0 != 0
-            && matches!(self.trade, TradeType::Redeem { .. } | TradeType::RedeemBasket);
+        let is_left_out =
+            blocked.0 & view.allow_listed().0 != 0 && !matches!(self.trade, TradeType::Mint { .. });
         if let Some((asset, _)) =
             is_left_out.then(|| view.waiving(blocked).best_in_one(coins)).flatten()
         {

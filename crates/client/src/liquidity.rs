@@ -23,7 +23,7 @@ impl MarketView {
     }
 
     /// A redemption of all these coins for one asset that is neither waived nor allow-listed, with its
-    /// index. Of several, the asset of which the reserve holds most.
+    /// index. Of several, the one that pays best to a hundredth of a percent, and then the largest.
     pub(crate) fn best_in_one(&self, coins: u64) -> Option<(usize, Trade)> {
         let (closed, reserve) =
             (Waived(self.waived().0 | self.allow_listed().0), self.valuation().ok()?);
@@ -31,7 +31,9 @@ impl MarketView {
         let redeem = |index| {
             Some((index, self.attempt(TradeType::Redeem { asset: index as u8 }, coins).ok()?))
         };
-        open.filter_map(redeem).max_by_key(|(index, _)| reserve.values[*index])
+        let price =
+            |trade: &Trade| self.net_price(trade).map(|it| (it.0 + 50_000_000) / 100_000_000);
+        open.filter_map(redeem).max_by_key(|(index, trade)| (price(trade), reserve.values[*index]))
     }
 
     /// `None` if no asset is slow. Besides those named, an allow-listed one is.

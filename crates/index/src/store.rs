@@ -175,7 +175,9 @@ impl Facts {
                 kind: Some(Kind::Trade),
                 wallet: Some(trade.holder),
                 reserve_and_supply: Some((trade.reserve, trade.supply)),
-                price: quotient(trade.value, trade.coins).filter(|_| trade.kind != TradeKind::Mint),
+                // An exit's value leaves out what its holder waived.
+                price: quotient(trade.value, trade.coins)
+                    .filter(|_| matches!(trade.kind, TradeKind::Redeem | TradeKind::RedeemBasket)),
             },
             Content::Logged(Event::Administered(event)) => {
                 let (kind, reserve_and_supply) = match event.action {

@@ -124,7 +124,7 @@ impl<'a> Section<'a> {
 
     pub fn need<T>(&self, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
         self.get(key, parse)?
-            .ok_or_else(|| anyhow!("{}: this table needs a `{key}`", self.place(key)))
+            .ok_or_else(|| anyhow!("{}: this table needs `{key}`", self.place(key)))
     }
 
     /// `default` is written as a user would write it.

@@ -7,7 +7,7 @@ mod rebalance;
 use anyhow::{anyhow, Result};
 use pamm_client::{Instruction, MarketView, Pubkey};
 use pamm_operator::{Error, Operation};
-pub use price::{posting, refused, PriceCommand};
+pub use price::{posted_source, posting, refused, PriceCommand};
 use serde_json::{json, Value};
 
 use crate::{
@@ -98,11 +98,15 @@ impl Admin {
         let roles = operation.signers(view);
         let usual = roles.iter().flatten().next().copied();
         let signer = context.signer(usual.or(Some(view.market().authority)))?;
-        if context.options.unsigned.is_some() && roles.is_some_and(|it| !it.contains(&signer)) {
+        let lacks_role = roles.is_some_and(|it| !it.contains(&signer));
+        if context.options.unsigned.is_some() && lacks_role {
             tell!("warning: {signer} does not hold the role for this, so it would be refused now");
         }
         let instructions =
             operation.instructions(&context.rpc, view, signer).map_err(|error| match error {
+                Error::Chain(pamm_client::Error::InsufficientFunds { .. }) if lacks_role => {
+                    anyhow!("only the authority, {}, can rebalance", view.market().authority)
+                }
                 Error::TooLittle { asset, held } => {
                     anyhow!(
                         "{signer} holds {} {}. Give less",

@@ -31,17 +31,14 @@ pub enum PriceCommand {
 impl PriceCommand {
     pub fn run(self, context: &Context) -> Result<()> {
         let (Self::Post { asset, price, second, unusable }, view) = (self, &context.market()?);
-        let id = SourceId { asset: find_asset(view, &asset)?.into(), is_second: second };
-        let (source, _) = view.source(id).context("that asset has no second source")?;
-        let signer = context.signer(Some(source.key))?;
+        let (id, publisher) = posted_source(view, &asset, second, "--second")?;
+        let signer = context.signer(Some(publisher))?;
         let post = [posting(view, id, price, !unusable, signer)];
         // A multisig signs later, when more of a move may be allowed.
         if context.options.unsigned.is_some() {
             return super::send(context, view, &post, signer, json!({}));
         }
-        if let Some(refusal) =
-            view.post_refusal(id, price).filter(|_| source.publisher() == Some(&signer))
-        {
+        if let Some(refusal) = view.post_refusal(id, price).filter(|_| publisher == signer) {
             bail!(refused(refusal));
         }
         super::send(context, view, &post, signer, json!({}))?;
@@ -54,6 +51,22 @@ impl PriceCommand {
         }
         Ok(())
     }
+}
+
+/// An asset's first or second source, and its publisher. `flag` is how the user names a second one.
+pub fn posted_source(
+    view: &MarketView,
+    name: &str,
+    is_second: bool,
+    flag: &str,
+) -> Result<(SourceId, Pubkey)> {
+    let asset = usize::from(find_asset(view, name)?);
+    let find = |is_second| view.publishers().find(|it| it.0 == SourceId { asset, is_second });
+    find(is_second).with_context(|| match (find(!is_second), is_second) {
+        (None, _) => format!("{name} has no posted price"),
+        (_, false) => format!("only {name}'s second source is posted. Use {flag}"),
+        (_, true) => format!("only {name}'s first source is posted. Do not use {flag}"),
+    })
 }
 
 pub fn posting(

@@ -140,18 +140,45 @@ impl Books {
             let what = match (place, *units > 0) {
                 (0, true) => "came into being, as coins do that are older than their market",
                 (0, false) => "were burned outside the market, as any holder can do",
-                (_, true) => "reached the vault, as by a plain transfer or `add-capital`",
+                (_, true) => "reached the vault, as by a plain transfer of capital",
                 (_, false) => "left the vault, as by a seizure, the token's own transfer fee, or the asset's removal",
             };
             format!("No event logs how {} {symbol} {what}.", amount(units.unsigned_abs(), *decimals))
         });
         let has_start = self.accounts().any(|it| it.opening.0 != 0);
-        let ends =
-            [("start", has_start && self.opening.is_none()), ("end", self.closing.is_none())];
-        let unpriced = ends.into_iter().filter(|it| it.1).map(|(end, _)| {
-            format!("No snapshot is within a day of the {end}, so its prices are unknown. `pamm watch` records one each day.")
+        let opening = has_start.then(|| self.of_end(self.since, &self.opening, |it| it.opening));
+        let closing = self.of_end(self.until, &self.closing, |it| it.closing);
+        unlogged.chain(opening.into_iter().flatten()).chain(closing)
+    }
+
+    /// What a reader must know of the reserve that stands for one end, at which an account has this `balance`.
+    fn of_end(
+        &self,
+        time: i64,
+        reserve: &Option<Reserve>,
+        balance: fn(&Account) -> Signed,
+    ) -> Vec<String> {
+        let Some(reserve) = reserve else {
+            return vec![format!("The state folder has no snapshot within a day of {}, so its prices are unknown. The command pamm watch records one each day.", date(time))];
+        };
+        let vault = |it: &Position| {
+            let parts = [it.holding, it.accrued_fees, it.set_aside, it.unbooked];
+            parts.map(|it| i128::from(it.units)).iter().sum::<i128>()
+        };
+        let is_moved = |it: &Position| {
+            self.vaults
+                .iter()
+                .any(|account| account.mint == it.mint && balance(account).0 != vault(it))
+        };
+        let (taken, is_same_supply) =
+            (date(reserve.time), balance(&self.supply).0 == i128::from(reserve.supply.units));
+        let moved = (!is_same_supply || reserve.holdings.iter().any(is_moved)).then(|| {
+            format!("The reserve at {taken} is the snapshot nearest to {}. Tokens moved between the two, so it differs from the balances.", date(time))
         });
-        unlogged.chain(unpriced)
+        let frozen = reserve.holdings.iter().filter(|it| !it.available).map(|it| {
+            format!("At {taken} the {} vault was frozen or paused, and counted as zero.", it.symbol)
+        });
+        moved.into_iter().chain(frozen).collect()
     }
 }
 

@@ -37,6 +37,8 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let period = self.since.unwrap_or(i64::MIN)..=self.until.unwrap_or(i64::MAX);
         ensure!(!period.is_empty(), "--since is later than --until");
+        let is_page = |it: &PathBuf| it.extension().is_none_or(|it| it != "csv" && it != "json");
+        ensure!(self.out.iter().all(is_page), "--out writes HTML. For data, use --output and `>`");
         let view = &context.market()?;
         let (stored, index) = (
             snapshots::read(&self.state, view)?,

@@ -15,9 +15,8 @@ use serde_json::Value;
 
 use super::outbox::Due;
 use crate::{
-    commands::admin::{posting, refused},
+    commands::admin::{posted_source, posting, refused},
     input::{is_url, value::positive_price},
-    report::find_asset,
 };
 
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -46,11 +45,7 @@ impl Feed {
 
     /// Its source on chain, if this key is its publisher.
     pub fn source(&self, view: &MarketView, signer: Pubkey) -> Result<SourceId> {
-        let id =
-            SourceId { asset: find_asset(view, &self.asset)?.into(), is_second: self.is_second };
-        let found = view.publishers().find(|it| it.0 == id);
-        let (_, publisher) =
-            found.with_context(|| format!("{} has no posted price", self.name()))?;
+        let (id, publisher) = posted_source(view, &self.asset, self.is_second, "--second-price")?;
         ensure!(publisher == signer, "only {publisher} can post {}. Sign with it", self.name());
         Ok(id)
     }

@@ -3,7 +3,7 @@
 use anchor_lang::prelude::*;
 use pamm_curve::Coins;
 
-use super::{basket::Payout, events::Traded, report, stored};
+use super::{basket::Payout, events::Traded, stored};
 use crate::{
     base::{ensure, PammError},
     pricing::{Deferral, Receipt},
@@ -74,7 +74,7 @@ pub(crate) fn exit_deferring<'info>(
     defer.write_iou(market, inputs, deferral)?;
     market.record_deferral(&inputs.snapshot, deferral);
     market.next_sequence();
-    report::log(&Traded::deferred(payout.keys(), market, inputs, deferral));
+    emit!(Traded::deferred(payout.keys(), market, inputs, deferral));
     Ok(deferral.trade.receipt())
 }
 

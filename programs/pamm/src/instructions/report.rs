@@ -27,12 +27,9 @@ pub fn administer(account: &AccountLoader<Market>, signer: &Signer, change: &Edi
 #[inline(never)]
 pub fn administered(key: Pubkey, market: &mut Market, signer: &Signer, time: i64, action: Action) {
     let sequence = market.next_sequence();
-    log(&Administered { market: key, signer: signer.key(), sequence, time, action });
-}
-
-/// What `emit!` logs.
-pub fn log<E: anchor_lang::Event>(event: &E) {
-    sol_log_data(&[&encode(E::DISCRIMINATOR, event)]);
+    let event = Administered { market: key, signer: signer.key(), sequence, time, action };
+    // What `emit!` logs.
+    sol_log_data(&[&encode(Administered::DISCRIMINATOR, &event)]);
 }
 
 /// Stores a trade in the market and logs it.

@@ -46,7 +46,8 @@ impl Rebalance {
 
         let given = Deposit::of(market, inputs, give, Tokens(exchange.tokens), before.total)?;
         given.check_cap(market, snapshot, give)?;
-        let taken = Withdrawal::of(market, inputs, take, given.coins)?;
+        // A spread that became fees would lower the reserve at true prices.
+        let taken = Withdrawal::of(market, inputs, take, given.coins, true)?;
         let mut after = before;
         after.set(market, give, given.counted, given.price);
         // Past 64 bits no value is counted, and so none could be compared.

@@ -30,13 +30,20 @@ impl Withdrawal {
     }
 
     /// Takes `value` ÷ low price out of the holding, and pays (1 − fee) × `value` ÷ high price of it.
+    /// If the holding `keeps_spread`, it takes `value` ÷ high price.
     #[inline(always)]
-    pub fn of(market: &Market, inputs: &Inputs, index: usize, value: Coins) -> Checked<Self> {
+    pub fn of(
+        market: &Market,
+        inputs: &Inputs,
+        index: usize,
+        value: Coins,
+        keeps_spread: bool,
+    ) -> Checked<Self> {
         const TOO_SMALL: PammError = PammError::VaultTooSmall;
         let (asset, vault) = (&market.assets[index], &inputs.snapshot.vaults[index]);
         let (prices, scale) = (vault.prices?, Scale::of(market, asset));
         let tokens = |price, fee| scale.tokens_rounded_down(value, price, fee).ok_or(TOO_SMALL);
-        let taken_at = if inputs.keeps_spread(asset, index) { prices.high } else { prices.low };
+        let taken_at = if keeps_spread { prices.high } else { prices.low };
         let taken = tokens(taken_at, Decimal(0))?;
         let left = asset.holding(vault.balance).0.checked_sub(taken.0).ok_or(TOO_SMALL)?;
         let fee = inputs.fee(market.settings.redeem_fee, index);
@@ -63,7 +70,8 @@ impl Trade {
         let mut reserve = Valuation::default();
         let skipped = self.redeem_on_curve(market, inputs, coins, &mut reserve)?;
 
-        let paid = Withdrawal::of(market, inputs, index, self.value)?;
+        let keeps_spread = inputs.keeps_spread(&market.assets[index], index);
+        let paid = Withdrawal::of(market, inputs, index, self.value, keeps_spread)?;
         reserve.shift(market, index, paid.counted, paid.price)?;
         paid.check_limit(inputs, index)?;
         self.legs[index] = paid.leg;

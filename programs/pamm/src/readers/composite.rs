@@ -54,7 +54,11 @@ impl Reading {
         let other = Self::new(prices, middle, &second.posted, now);
         Ok(match role {
             Role::Rate => self.times(&other),
-            Role::InverseRate => self.joined(&other, Prices::over),
+            Role::InverseRate => {
+                // The stand-in is the high end of the quotient.
+                let low = prices.ok().map(|it| KnownPrice { price: it.low, time: now });
+                self.joined(&Self { prices, known: low.or(other.known) }, Prices::over)
+            }
             Role::Check { max_gap } => self.checked_by(&other, max_gap),
         })
     }

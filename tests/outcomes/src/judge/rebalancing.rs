@@ -62,6 +62,10 @@ pub fn rebalance(world: &mut World, exchange: Exchange) -> bool {
     let noise = view.value(Line::backing) * 1e-14 + gains[0] * SLACK;
     let is_even = sent as f64 * taken.worth()
         <= exchange.arrives(&view) as f64 * given.worth() * (1.0 + SLACK);
+    // Nothing that leaves the holding is worth more than what came, even at its high price.
+    let is_even = is_even
+        && -gains[1] / taken.backing() * taken.high().low
+            <= gains[0] + 2.0 + noise + given.backing();
     // Each value is rounded to a base unit of the coin.
     world.expect(
         Promise::ARebalanceLowersNothing,
@@ -155,9 +159,9 @@ impl Exchange {
         let ([given, taken], [least, most]) =
             ([self.give, self.take].map(|at| &view.lines[at]), self.value(market, view));
         let (asset, needed) = (market.at(self.give), view.supply * real(market.min_mint_ratio));
-        let (leaves, has_fee) = (most / taken.low(), |line: &Line| line.mint.withheld(1 << 40) > 0);
-        let loss = most * taken.backing()
-            / if taken.keeps_spread { taken.high().high } else { taken.low() };
+        let (leaves, has_fee) =
+            (most / taken.high().low, |line: &Line| line.mint.withheld(1 << 40) > 0);
+        let loss = most * taken.backing() / taken.high().high;
         let shift = || {
             Shift::against(view, [(self.give, most), (self.take, loss)], most - least + taken.low())
         };

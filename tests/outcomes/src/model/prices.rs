@@ -96,7 +96,10 @@ pub fn last_known(asset: &Asset, now: i64) -> Option<u64> {
     let price = match asset.pricing.second {
         None => first?,
         Some(Second::Rate) => times([first?; 2], [second?; 2])?[1],
-        Some(Second::InverseRate) => over([first?; 2], [second?; 2])?[1],
+        Some(Second::InverseRate) => {
+            let working = range(source, asset.account(1, source), now);
+            over([first?; 2], working.or(second.map(|it| [it; 2]))?)?[1]
+        }
         Some(Second::Check(_)) => first.max(second)?,
     };
     Some(per_raw_token(asset, [price; 2])?[1])
