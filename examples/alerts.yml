@@ -12,6 +12,12 @@ groups:
         for: 10m
         annotations:
           summary: "{{ $labels.kind }} {{ $labels.subject }} in {{ $labels.market }}"
+      - alert: PammUndelivered
+        expr: pamm_undelivered > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "The webhook does not take the alerts of {{ $labels.market }}"
       - alert: PammRun
         expr: pamm_supply < 0.9 * max_over_time(pamm_supply[1h])
         labels: { severity: warning }

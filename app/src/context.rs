@@ -1,6 +1,6 @@
 //! What the shared options resolve to: a node, a signer and a market.
 
-use std::{cell::OnceCell, env, path::PathBuf};
+use std::{cell::OnceCell, env, path::PathBuf, rc::Rc};
 
 use anyhow::{bail, ensure, Context as _, Result};
 use pamm_client::{
@@ -24,6 +24,7 @@ struct SolanaConfig {
     commitment: Option<String>,
 }
 
+#[derive(Clone)]
 pub struct Context {
     pub options: Options,
     pub url: String,
@@ -31,7 +32,7 @@ pub struct Context {
     pub rpc: Rpc,
     /// As it was typed. It is read only when a key is needed, and only once.
     pub key_source: PathBuf,
-    key: OnceCell<Box<dyn Signer>>,
+    key: Rc<OnceCell<Box<dyn Signer>>>,
     listener: fn(Progress),
 }
 
@@ -61,7 +62,7 @@ impl Context {
             commitment,
             rpc,
             key_source,
-            key: OnceCell::new(),
+            key: Rc::default(),
             listener: sent::narrate,
         })
     }
@@ -71,9 +72,15 @@ impl Context {
     pub fn embedded(mut options: Options, url: String, key: pamm_client::Keypair) -> Self {
         (options.program_id, options.market, options.unsigned) = (pamm::ID, None, None);
         options.backstop_id = backstop::ID;
-        let (rpc, key) = (Rpc::new(&url), OnceCell::from(Box::new(key) as Box<dyn Signer>));
+        let (rpc, key) =
+            (Rpc::new(&url), Rc::new(OnceCell::from(Box::new(key) as Box<dyn Signer>)));
         let (commitment, key_source) = Default::default();
         Self { options, url, commitment, rpc, key_source, key, listener: drop }
+    }
+
+    /// The same, through another connection.
+    pub fn on(&self, rpc: Rpc) -> Self {
+        Self { rpc, ..self.clone() }
     }
 
     fn key(&self) -> Result<&dyn Signer> {
@@ -101,15 +108,19 @@ impl Context {
         Ok((Sender::new(&self.rpc).paying(self.options.fee()).telling(self.listener), self.key()?))
     }
 
-    /// A simulated and signed transaction, and the last block height at which it can land.
+    /// A simulated and signed transaction, and the last block height at which it can land. So many
+    /// before it have `expired`.
     pub fn sign(
         &self,
         instructions: &[Instruction],
         view: &MarketView,
+        expired: u32,
     ) -> Result<(VersionedTransaction, u64)> {
         let (sender, key) = self.sender()?;
-        let (unsigned, last_height) =
-            sender.with_table_of(view).prepare(instructions, &key.pubkey())?;
+        let (unsigned, last_height) = sender
+            .with_table_of(view)
+            .after_expiries(expired)
+            .prepare(instructions, &key.pubkey())?;
         Ok((VersionedTransaction::try_new(unsigned.message, &[key])?, last_height))
     }
 
@@ -218,8 +229,8 @@ impl Context {
         match (views.len(), wanted) {
             (1, _) => Ok(views.remove(0)),
             (0, Some(symbol)) => bail!(
-                "no market has the symbol {symbol}. Pass its address, or leave out --market and \
-                 unset PAMM_MARKET"
+                "no market has the symbol {symbol}. Pass its address, as a closed one's history needs, or \
+                 leave out --market and unset PAMM_MARKET"
             ),
             (0, None) => bail!(
                 "program {program} has no market on this cluster. Check --url, or create one \

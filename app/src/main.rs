@@ -3,14 +3,15 @@
 #![forbid(unsafe_code)]
 #![deny(clippy::print_stderr, clippy::print_stdout)]
 
-/// Prints a line on stderr. That being closed is no reason to stop.
+/// Prints a line on stderr, safely. That being closed is no reason to stop.
 macro_rules! tell {
     ($($part:tt)*) => {{
-        _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", format_args!($($part)*)));
+        _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", $crate::output::safe(&format!($($part)*))));
     }};
 }
 
 mod advice;
+mod chain;
 mod cli;
 mod commands;
 mod context;

@@ -43,7 +43,13 @@ pub fn has_result() -> bool {
 }
 
 pub fn print(text: impl Display) -> Result<()> {
-    Ok(writeln!(stdout(), "{}", text.to_string().trim_end())?)
+    Ok(writeln!(stdout(), "{}", safe(text.to_string().trim_end()))?)
+}
+
+/// Lines without the codes that could steer a terminal. Any file or account may hold those.
+pub fn safe(text: &str) -> String {
+    let line = |line: &str| Vec::from_iter(line.split('\t').map(pamm_client::printable)).join("\t");
+    Vec::from_iter(text.split('\n').map(line)).join("\n")
 }
 
 pub fn save(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {

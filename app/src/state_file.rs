@@ -8,11 +8,15 @@ use std::{
 };
 
 use anyhow::{ensure, Context, Result};
-use pamm_client::MarketView;
+use pamm_client::{Pubkey, Rpc};
 use pamm_index::Index;
 use serde::{de::DeserializeOwned, Deserialize, Serialize};
 
+use crate::chain;
+
 const VERSION: u32 = 1;
+/// An empty file of this name and a chain's id says whose a folder is.
+const MARK: &str = "chain-";
 
 #[derive(clap::Args)]
 pub struct StateFolder {
@@ -21,19 +25,63 @@ pub struct StateFolder {
     state: Option<PathBuf>,
 }
 
+/// Of one market on one chain. It need not exist yet.
+#[derive(Clone)]
+pub struct Folder {
+    path: PathBuf,
+    mark: Option<String>,
+}
+
 impl StateFolder {
-    /// Of one of this market's files.
-    pub fn path(&self, view: &MarketView, name: &str) -> Result<PathBuf> {
-        let usual = || env::home_dir().unwrap_or_default().join(".local/state/pamm");
-        let folder = self.state.clone().unwrap_or_else(usual).join(view.id().address.to_string());
-        fs::create_dir_all(&folder)
-            .with_context(|| format!("cannot make {}. Pass --state", folder.display()))?;
-        Ok(folder.join(name))
+    pub fn of(&self, rpc: &Rpc, market: Pubkey) -> Result<Folder> {
+        Ok(self.on(chain::id_if_told(rpc)?.as_deref(), market))
     }
 
-    pub fn index(&self, view: &MarketView) -> Result<Index> {
-        let path = self.path(view, "index.sqlite")?;
-        Index::open(&path).with_context(|| path.display().to_string())
+    /// A market has one address on every chain. The first chain to use its folder keeps that name.
+    pub fn on(&self, chain: Option<&str>, market: Pubkey) -> Folder {
+        let home = || env::home_dir().unwrap_or(".".into()).join(".local/state/pamm");
+        let root = self.state.clone().unwrap_or_else(home);
+        let plain = root.join(market.to_string());
+        let Some(chain) = chain else { return Folder { path: plain, mark: None } };
+        let (own, mark) = (root.join(format!("{market}-{chain:.8}")), format!("{MARK}{chain}"));
+        // A folder that cannot be listed fails with its cause when it is used.
+        let mut names =
+            fs::read_dir(&plain).into_iter().flatten().flatten().map(|it| it.file_name());
+        let is_taken = names.any(|it| it != *mark && it.to_string_lossy().starts_with(MARK));
+        Folder { path: if is_taken || own.exists() { own } else { plain }, mark: Some(mark) }
+    }
+}
+
+impl Folder {
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// The same, with the folder that it is in made.
+    pub fn ready(&self, name: &str) -> Result<PathBuf> {
+        let path = self.file(name);
+        let folder = path.parent().unwrap_or(&self.path);
+        fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        if let Some(mark) = self.mark.as_ref().map(|it| self.file(it)).filter(|it| !it.exists()) {
+            File::create(&mark).with_context(|| format!("cannot write {}", mark.display()))?;
+        }
+        Ok(path)
+    }
+
+    pub fn index(&self) -> Result<Index> {
+        self.with_index(Ok)
+    }
+
+    /// Any error of the index's file names that file.
+    pub fn with_index<T>(&self, work: impl FnOnce(Index) -> Result<T>) -> Result<T> {
+        use pamm_index::Error::{Damaged, Database, Newer};
+        let path = self.ready("index.sqlite")?;
+        Index::open(&path).map_err(Into::into).and_then(work).map_err(|error| {
+            match error.downcast_ref() {
+                Some(Database(_) | Damaged(_) | Newer) => error.context(path.display().to_string()),
+                _ => error,
+            }
+        })
     }
 }
 
@@ -44,35 +92,60 @@ struct Stored<T> {
 }
 
 pub struct StateFile<T> {
-    path: PathBuf,
+    folder: Folder,
+    name: String,
+    is_unread: bool,
     pub content: T,
 }
 
 impl<T: Default + Serialize + DeserializeOwned> StateFile<T> {
-    pub fn open(path: PathBuf) -> Result<Self> {
+    /// One that cannot be read starts anew, and comes with the reason. Saving it keeps the old one as `NAME.damaged`.
+    pub fn open(folder: &Folder, name: &str) -> (Self, Option<anyhow::Error>) {
         let read = |path: &Path| match fs::read(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(T::default()),
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                Ok(T::default())
+            }
             bytes => {
-                let stored: Stored<T> = serde_json::from_slice(&bytes?)?;
+                let stored: Stored<T> = serde_json::from_slice(&bytes?).context("it is damaged")?;
                 ensure!(stored.version == VERSION, "it is from a newer release");
                 Ok(stored.content)
             }
         };
-        let content = read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        Ok(Self { path, content })
+        let path = folder.file(name);
+        let (content, fault) = match read(&path) {
+            Ok(content) => (content, None),
+            Err(error) => {
+                (T::default(), Some(error.context(format!("cannot read {}", path.display()))))
+            }
+        };
+        (
+            Self { folder: folder.clone(), name: name.into(), is_unread: fault.is_some(), content },
+            fault,
+        )
     }
 
-    pub fn save(&self) -> Result<()> {
-        let write = || {
-            let draft = self.path.with_extension(format!("{}.new", std::process::id()));
+    pub fn save(&mut self) -> Result<()> {
+        let path = self.folder.ready(&self.name)?;
+        let draft = path.with_extension(format!("{}.new", std::process::id()));
+        let mut write = || {
             let mut file = File::create(&draft)?;
             file.write_all(&serde_json::to_vec(&Stored {
                 version: VERSION,
                 content: &self.content,
             })?)?;
             file.sync_all()?;
-            fs::rename(draft, &self.path)
+            if self.is_unread && path.exists() {
+                fs::rename(&path, path.with_extension("damaged"))?;
+            }
+            self.is_unread = false;
+            fs::rename(&draft, &path)
         };
-        write().with_context(|| format!("cannot write {}", self.path.display()))
+        let written = write().with_context(|| format!("cannot write {}", path.display()));
+        match draft.is_file() {
+            true => written.and(fs::remove_file(draft).map_err(Into::into)),
+            false => written,
+        }
     }
 }

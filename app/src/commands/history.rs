@@ -2,7 +2,7 @@
 
 use anyhow::{ensure, Result};
 use pamm_client::{Archive, MarketView, Pubkey, Signature};
-use pamm_index::{Export, Filter, Kind};
+use pamm_index::{Export, Filter, Index, Kind};
 use serde_json::json;
 
 use super::indexing;
@@ -64,7 +64,9 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let is_backwards = self.since.zip(self.until).is_some_and(|(since, until)| since > until);
         ensure!(!is_backwards, "--since is later than --until");
-        let (view, mut filter) = (&context.market()?, Filter::default());
+        let ((view, exists), mut filter) =
+            (indexing::market(context, &self.state)?, Filter::default());
+        let view = &view;
         filter.wallet = self.wallet;
         match self.kind {
             Some(Topic::Market(kind)) => filter.kind = Some(kind),
@@ -73,7 +75,7 @@ impl Args {
         }
         (filter.since, filter.until) = (self.since, self.until);
         let is_csv = context.options.output == Format::Csv;
-        if !is_csv && filter == Filter::default() {
+        if exists && !is_csv && filter == Filter::default() {
             let (past, next) = self.read_node(context, view)?;
             if context.pool(view)?.is_some() {
                 tell!("For stakes, claims and covers, add --kind backstop");
@@ -81,20 +83,32 @@ impl Args {
             return show(context, view, &past, next);
         }
 
-        let index = indexing::synced(context, &self.state, view, filter.kind.is_none())?;
-        let gaps = index.gaps(view.market().sequence)?;
         filter.before = self.before;
-        if is_csv {
+        let folder = self.state.of(&context.rpc, view.id().address)?;
+        indexing::with_synced(context, &folder, view, filter.kind.is_none(), |index| {
+            self.read_index(context, view, index, &filter)
+        })
+    }
+
+    fn read_index(
+        &self,
+        context: &Context,
+        view: &MarketView,
+        index: &Index,
+        filter: &Filter,
+    ) -> Result<()> {
+        let gaps = index.gaps(view.market().sequence)?;
+        if context.options.output == Format::Csv {
             let wording =
                 |record: &_| AdminEvent::of(view, record).map(|it| (it.action, it.description));
-            let export = Export::new(&index, &context.rpc, view, &wording)?;
-            export.write(&filter, self.limit, &mut output::stdout().lock())?;
+            let export = Export::new(index, &context.rpc, view, &wording)?;
+            export.write(filter, self.limit, &mut output::stdout().lock())?;
             warn(&Past::indexed(view, &[], &gaps));
             return Ok(());
         }
         let limit = self.limit.unwrap_or(PAGE);
-        let page = index.page(&filter, limit)?;
-        let (records, (calls, has_more)) = (&page.0, index.pool_page(&filter, limit, &page)?);
+        let page = index.page(filter, limit)?;
+        let (records, (calls, has_more)) = (&page.0, index.pool_page(filter, limit, &page)?);
         let last = records.last().map(|it| it.signature).or(calls.last().map(|it| it.signature));
         let backstop = calls.iter().map(|it| PoolEntry::of(view, it)).collect();
         let past = Past { backstop, ..Past::indexed(view, records, &gaps) };

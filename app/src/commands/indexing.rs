@@ -1,27 +1,54 @@
 //! Bringing the index up to date, with a word on how that goes.
 
 use anyhow::Result;
-use pamm_client::MarketView;
+use pamm_client::{Error, MarketId, MarketView};
 use pamm_index::Index;
 
-use crate::{context::Context, output, state_file::StateFolder};
+use crate::{
+    context::Context,
+    output,
+    report::client_error,
+    state_file::{Folder, StateFolder},
+};
 
-pub fn synced(
+/// The market that `--market` names, and whether it still exists. A closed one is known by its events.
+pub fn market(context: &Context, state: &StateFolder) -> Result<(MarketView, bool)> {
+    let error = match context.market() {
+        Ok(view) => return Ok((view, true)),
+        Err(error) => error,
+    };
+    let Some(&Error::NoMarket(address)) = client_error(&error) else { return Err(error) };
+    let (rpc, program) = (&context.rpc, context.options.program_id);
+    for id in [MarketId::of_coin(program, &address), MarketId { program, address }] {
+        let folder = state.of(rpc, id.address)?;
+        if folder.file("index.sqlite").exists() || !rpc.transactions(id, None)?.is_empty() {
+            if let Some(view) = folder.with_index(|index| Ok(index.closed_market(rpc, id)?))? {
+                tell!("This market is closed.");
+                return Ok((view, false));
+            }
+        }
+    }
+    Err(error)
+}
+
+pub fn with_synced<T>(
     context: &Context,
-    state: &StateFolder,
+    folder: &Folder,
     view: &MarketView,
     with_pools: bool,
-) -> Result<Index> {
-    let index = state.index(view)?;
-    let lacking = index.gaps(view.market().sequence)?;
-    let bar =
-        output::progress(Some(lacking.iter().map(|it| it.end() - it.start() + 1).sum()), "events")?;
-    index.sync(&context.rpc, view, &|events| bar.inc(events))?;
-    drop(bar);
-    if with_pools {
-        read_pools(context, view, &index)?;
-    }
-    Ok(index)
+    work: impl FnOnce(&Index) -> Result<T>,
+) -> Result<T> {
+    folder.with_index(|index| {
+        let lacking = index.gaps(view.market().sequence)?;
+        let lacking = lacking.iter().map(|it| it.end() - it.start() + 1).sum();
+        let bar = output::progress(Some(lacking), "events")?;
+        index.sync(&context.rpc, view, &|events| bar.inc(events))?;
+        drop(bar);
+        if with_pools {
+            read_pools(context, view, &index)?;
+        }
+        work(&index)
+    })
 }
 
 fn read_pools(context: &Context, view: &MarketView, index: &Index) -> Result<()> {

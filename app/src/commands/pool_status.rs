@@ -47,7 +47,7 @@ pub fn show(
 }
 
 fn synced(context: &Context, found: &PoolView, state: &StateFolder) -> Result<Index> {
-    let index = state.index(found.view())?;
+    let index = state.of(&context.rpc, found.view().id().address)?.index()?;
     index.sync_pool(&context.rpc, found.id, found.pool.sequence)?;
     let lacking = index.pool_lacks(&found.id.address, found.pool.sequence)?;
     anyhow::ensure!(lacking == 0, "the node lacks {lacking} of the pool's events");

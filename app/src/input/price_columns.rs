@@ -163,10 +163,10 @@ impl Columns {
         }
         let model = headings.as_ref().unwrap_or(&first);
         let names = headings.as_ref().map_or(&[][..], |row| &row.cells);
-        let chosen =
+        let (chosen, clock) =
             choose(names, &sample, wanted).map_err(|error| table.fault(model.line, error))?;
 
-        let (mut rows, mut sample) = (vec![], sample.into_iter());
+        let (mut rows, mut sample) = (Vec::<(u64, String, String)>::new(), sample.into_iter());
         while let Some(row) = sample.next().map_or_else(|| table.row(), |row| Ok(Some(row)))? {
             table.check_width(&row, model)?;
             ensure!(
@@ -174,17 +174,40 @@ impl Columns {
                 "{} has more than 2 million rows. Keep fewer",
                 path.display()
             );
-            rows.push((row.line, row.cell(chosen[0]).into(), row.cell(chosen[1]).into()));
+            let date =
+                clock.map_or(row.cell(chosen[0]).to_owned(), |at| with_time(&row, chosen[0], at));
+            rows.push((row.line, date, row.cell(chosen[1]).into()));
         }
         let name = |at: usize| match names.get(at).filter(|name| !name.is_empty()) {
             Some(name) => format!("`{}`", pamm_client::printable(name)),
             None => format!("column {}", at + 1),
         };
-        Ok(Self { names: chosen.map(name), table, rows })
+        let mut names = chosen.map(name);
+        names[0].extend(clock.map(|at| format!(" and {}", name(at))));
+        if rows.iter().all(|row| is_missing(&row.2)) {
+            return Err(table.fault(model.line, format!("{} holds no price", names[1])));
+        }
+        Ok(Self { names, table, rows })
     }
 }
 
-fn choose(headings: &[String], rows: &[Row], wanted: &ColumnChoice) -> Result<[usize; 2]> {
+/// Trading terminals write either without its marks, as `20230311` and `060000`.
+fn with_time(row: &Row, date: usize, clock: usize) -> String {
+    let marked = |text: &str, first: usize, mark: char| {
+        if text.len() != first + 4 || !text.bytes().all(|it| it.is_ascii_digit()) {
+            return text.to_owned();
+        }
+        format!("{}{mark}{}{mark}{}", &text[..first], &text[first..first + 2], &text[first + 2..])
+    };
+    format!("{} {}", marked(row.cell(date), 4, '-'), marked(row.cell(clock), 2, ':'))
+}
+
+/// The columns of the date and the price, and of the time of day if that has its own.
+fn choose(
+    headings: &[String],
+    rows: &[Row],
+    wanted: &ColumnChoice,
+) -> Result<([usize; 2], Option<usize>)> {
     let first = rows.first().context("there are no prices below this")?;
     let width = headings.len().max(first.cells.len());
     let by_content = || (0..width).find(|at| is_date(first.cell(*at)));
@@ -196,11 +219,20 @@ fn choose(headings: &[String], rows: &[Row], wanted: &ColumnChoice) -> Result<[u
             .or(date_by_heading(headings))
             .context("no column holds dates")?,
     };
+    let is_clock = |at: &usize| {
+        let is_headed = headings.get(*at).is_some_and(|it| keyword(it) == "time");
+        let time = first.cell(*at);
+        (time.contains(':') || is_headed && !time.is_empty())
+            && is_date(&with_time(first, date, *at))
+    };
+    let clock = (0..width).find(is_clock);
+    let rest = Vec::from_iter((0..width).filter(|at| *at != date && Some(*at) != clock));
     let price = match &wanted.price {
         Some(name) => named(headings, name, width)?,
-        None if width == 2 => 1 - date,
-        None if headings.is_empty() => price_of_candles(rows, date)?,
+        None if rest.is_empty() => bail!("no column holds a price"),
+        None if rest.len() == 1 => rest[0],
+        None if headings.is_empty() => price_of_candles(rows, clock.unwrap_or(0).max(date))?,
         None => price_by_heading(headings, date, &keyword(&wanted.currency))?,
     };
-    Ok([date, price])
+    Ok(([date, price], clock))
 }

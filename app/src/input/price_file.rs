@@ -221,9 +221,31 @@ mod tests {
             "1705017600,1800,2100,1900,2000,5\n1705104000,1500,2050,2000,1600,7\n1705190400,900,1600,1600,1000.5,9\n",
             "1705017600,1900,2000,2100,1800,5\n1705104000,2000,1600,2050,1500,7\n1705190400,1600,1000.5,1600,900,9\n",
             "Price,Close,High\nTicker,ETH-USD,ETH-USD\nDate,,\n2024-01-12,2000,1\n2024-01-13,1600,1\n2024-01-14,1000.5,1\n",
+            "2024.01.12,06:00,2000\n2024.01.13,06:00,1600\n2024.01.14,06:00,1000.5\n",
             "symbol,observed,volume,close_time,close_usd\nETH,2024-01-12,1,1,2000\nETH,2024-01-13,1,2,1600\nETH,2024-01-14,1,3,1000.5\n",
         ] {
             assert_eq!(path(text, "").unwrap(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_time_of_day_may_have_a_column_of_its_own() {
+        for text in [
+            "2023.03.11,06:00,1\n2023.03.11,07:00,0.91",
+            "Time;Date;Close\n6:00 AM;11 Mar 2023;1\n7:00 AM;11 Mar 2023;0,91",
+            "2023.03.11,06:00,1,1,1,1,5\n2023.03.11,07:00,1,1.1,0.9,0.91,5",
+            "<DATE>,<TIME>,<OPEN>,<CLOSE>\n20230311,060000,2,1\n20230311,070000,2,0.91",
+        ] {
+            assert_eq!(path(text, "").unwrap()[1], (3_600, "0.91".parse().unwrap()), "{text}");
+        }
+    }
+
+    #[test]
+    fn an_empty_price_column_is_named() {
+        for text in ["date,price\n2024-01-12,\n2024-01-13,", "date,price,volume\n2024-01-12,null,5"]
+        {
+            let error = path(text, "").unwrap_err().to_string();
+            assert!(error.contains("line 1: `price` holds no price"), "{error}");
         }
     }
 

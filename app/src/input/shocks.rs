@@ -1,6 +1,6 @@
 //! The `[[shocks]]` of a scenario file.
 
-use std::{ops::Range, path::Path};
+use std::path::Path;
 
 use anyhow::{bail, ensure, Result};
 use pamm_curve::Decimal;
@@ -24,7 +24,7 @@ pub fn read(
     let keys =
         [&["asset", "at", "until", "loss", "price", "vault", "feed", "lag"][..], &price_file::KEYS]
             .concat();
-    let (mut shocks, mut priced) = (vec![], Vec::<(usize, Range<u64>)>::new());
+    let (mut shocks, mut priced_until) = (vec![], [0; pamm::state::MAX_ASSETS]);
     for section in root.list("shocks", &keys)? {
         let place = section.place("asset");
         let count = |keys: &[&str]| keys.iter().filter(|key| section.has(key)).count();
@@ -53,14 +53,11 @@ pub fn read(
             notes.push(file.note);
         }
         if !path.is_empty() {
-            let overlaps = |(other, earlier): &(usize, Range<u64>)| {
-                *other == asset && earlier.end > span.start
-            };
             ensure!(
-                !priced.iter().any(overlaps),
+                priced_until[asset] <= span.start,
                 "{place}: an earlier shock still sets this asset's price. List them in order, and end each with `until`"
             );
-            priced.push((asset, span.clone()));
+            priced_until[asset] = span.end;
         }
         let timed = path.iter().map(|(time, price)| (span.start.saturating_add(*time), *price));
         let back = until.map(|until| (until, start.price(asset, Decimal::ONE)));

@@ -64,7 +64,7 @@ enum Control {
 impl Control {
     fn run(self, context: &Context) -> Result<()> {
         let rpc = &context.rpc;
-        ensure!(serve::is_embedded(rpc)?, "that works only on a localnet. Check --url");
+        ensure!(crate::chain::is_embedded(rpc)?, "that works only on a localnet. Check --url");
         let (asset, state, word) = match self {
             Self::Freeze { asset } => (asset, "frozen", "frozen"),
             Self::Thaw { asset } => (asset, "initialized", "thawed"),

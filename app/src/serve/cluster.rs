@@ -3,9 +3,10 @@
 use anyhow::Result;
 use pamm_client::Rpc;
 use serde::Serialize;
-use serde_json::{json, Value};
 
-/// The first 32 characters of each genesis hash, which CAIP-2 takes for the chain's id.
+use crate::chain;
+
+/// With each one's [`chain::id`].
 const PUBLIC: [(&str, &str); 3] = [
     ("mainnet", "5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp"),
     ("devnet", "EtWTRABZaYq6iMfeYKouRu166VU2xqa1"),
@@ -23,18 +24,11 @@ pub struct Cluster {
 
 impl Cluster {
     pub fn of(rpc: &Rpc) -> Result<Self> {
-        let genesis: String = rpc.call("getGenesisHash", json!([]))?;
-        let genesis: String =
-            genesis.chars().filter(char::is_ascii_alphanumeric).take(32).collect();
+        let genesis = chain::id(rpc)?;
         // Surfpool can report the genesis of a cluster that it imitates.
-        let faucet = is_embedded(rpc)?;
+        let faucet = chain::is_embedded(rpc)?;
         let public = PUBLIC.iter().find(|(_, hash)| *hash == genesis && !faucet);
         let id = format!("solana:{}", if faucet { "localnet" } else { &genesis });
         Ok(Self { name: public.map_or("localnet", |(name, _)| name), faucet, id })
     }
-}
-
-/// Whether the node is a Surfpool, whose accounts and clock can be set.
-pub fn is_embedded(rpc: &Rpc) -> Result<bool> {
-    Ok(rpc.call::<Value>("getVersion", json!([]))?.get("surfnet-version").is_some())
 }

@@ -28,7 +28,6 @@ use std::{
 use anyhow::{ensure, Context as _, Result};
 use axum::{extract::DefaultBodyLimit, middleware, Router};
 #[cfg(feature = "localnet")]
-pub use cluster::is_embedded;
 pub use exposure::Exposure;
 use pamm_index::Index;
 use serde_json::json;
@@ -61,7 +60,7 @@ impl Args {
             "to listen beyond loopback, also pass --public-url with the origin that visitors use"
         );
         let view = context.market()?;
-        let index = self.state.index(&view).or_else(|error| {
+        let index = self.state.of(&context.rpc, view.id().address)?.index().or_else(|error| {
             tell!("warning: {error:#}. The page's history is kept in memory instead");
             Index::in_memory()
         })?;

@@ -186,3 +186,73 @@ fn an_old_period_exports_the_same_after_an_asset_is_removed() {
     assert_eq!(net.view().market().listed().len(), 1);
     assert_eq!((&*before[1]["SOL"], &before), ("125", &export(&net, "--kind trades")));
 }
+
+/// The codes and messages are those of Agave's `rpc-client-api` and its JSON-RPC library.
+#[test]
+fn an_export_names_what_a_node_has_pruned_or_fails_on_and_has_the_rest() {
+    const PRUNED: &str = r#"{"error":{"code":-32020,"message":"Transaction 1111 not found"}}"#;
+    const BROKEN: &str = r#"{"error":{"code":-32603,"message":"Internal error"}}"#;
+    let net = Localnet::start();
+    let lost = net.json("redeem 1 -y")["signature"].clone();
+    let sequence = net.view().market().sequence;
+    net.run("redeem 2 -y");
+    for status in ["200 OK", "500 Internal Server Error"] {
+        let lost = lost.clone();
+        let node =
+            Proxy::new(&net.url, move |requests| match &requests[requests.len() - 1]["params"] {
+                params if params[1]["before"].is_string() => Fault::Answer("200 OK", PRUNED),
+                params if params[0] == lost => Fault::Answer(status, BROKEN),
+                _ => Fault::None,
+            });
+
+        for _ in 0..2 {
+            let ran = net.run(&format!("history --kind trades --output csv -u {}", node.url));
+
+            says(ran.stderr, &format!("event {sequence} is missing"));
+            assert_eq!(ran.stdout.lines().count(), 4);
+        }
+    }
+}
+
+#[test]
+fn an_export_goes_on_when_all_that_is_older_is_pruned() {
+    let net = Localnet::start();
+    let node = Proxy::new(&net.url, |requests| match &requests[requests.len() - 1] {
+        it if it["params"][1]["before"].is_string() => Fault::Answer(
+            "200 OK",
+            r#"{"error":{"code":-32020,"message":"Transaction 1111 not found"}}"#,
+        ),
+        it if it["method"] == "getSignaturesForAddress" => {
+            Fault::Edit(|it| it.as_array_mut().unwrap().truncate(1))
+        }
+        _ => Fault::None,
+    });
+
+    let ran = net.run(&format!("history --output csv -u {}", node.url));
+
+    says(ran.stderr, "are missing");
+}
+
+#[test]
+fn a_closed_market_keeps_its_history_even_once_the_node_has_forgotten_it() {
+    let net = Localnet::start();
+    let file = market_file("symbol = 'END'", 1);
+    net.write("m.toml", &file);
+    let made = net.json("apply m.toml");
+    let market = format!("-m {}", made["market"].as_str().unwrap());
+    net.run("mint 10 -m end -y");
+    net.run("redeem all -m end -y");
+    let before = export(&net, &format!("{market} --kind trades"));
+    net.write("m.toml", format!("[control]\nclose = true\n{file}"));
+    for line in ["apply m.toml", "localnet warp 3d", "apply m.toml", "apply m.toml"] {
+        net.typing(line, "");
+    }
+    net.refuses(&format!("status {market}"), "There is no market");
+    let forgetful =
+        Proxy::on(&net.url, "getSignaturesForAddress", Fault::Edit(|it| *it = json!([])));
+
+    assert!(actions(&net, &market).ends_with("close"), "{}", actions(&net, &market));
+    assert_eq!(export(&net, &format!("{market} --kind trades -u {}", forgetful.url)), before);
+    says(net.run(&format!("history {market}")).stdout, "10 T0");
+    assert_eq!(net.json(&format!("statement {market}"))["vaults"][0]["not_logged"], "0");
+}

@@ -1,6 +1,7 @@
 //! A bad network on loopback, between the binary and its localnet.
 
 use std::{
+    collections::HashMap,
     io::{BufRead, BufReader, Read, Write},
     net::{TcpListener, TcpStream},
     sync::{Arc, Mutex},
@@ -18,12 +19,21 @@ pub enum Fault {
     /// The node acts on the request, and the client never hears of it.
     DropAnswer,
     Delay,
+    /// The node takes the request, and never answers.
+    Hang,
+    /// The provider repeats its first such answer about the same thing.
+    Stuck,
     TooManyRequests,
     /// The provider answers by itself, with this status line and body.
     Answer(&'static str, &'static str),
     /// The node's `result` is edited on its way back.
     Edit(fn(&mut Value)),
 }
+
+type Answers = Mutex<HashMap<String, String>>;
+
+/// A fault that a test can change.
+pub type Switch = Arc<Mutex<(&'static str, Fault)>>;
 
 pub struct Proxy {
     pub url: String,
@@ -36,18 +46,18 @@ impl Proxy {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         let requests = Arc::<Mutex<Vec<Value>>>::default();
-        let shared = Arc::new((node.to_owned(), requests.clone(), rule));
+        let shared = Arc::new((node.to_owned(), requests.clone(), rule, Answers::default()));
         thread::spawn(move || {
             for stream in listener.incoming() {
                 let (stream, shared) = (stream.unwrap(), shared.clone());
                 thread::spawn(move || {
-                    let ((node, requests, rule), request) = (&*shared, read_request(&stream)?);
+                    let ((node, requests, rule, old), request) = (&*shared, read_request(&stream)?);
                     let fault = {
                         let mut requests = requests.lock().unwrap();
                         requests.push(request.clone());
                         rule(&requests)
                     };
-                    pass_on(stream, node, &request, fault)
+                    pass_on(stream, node, &request, fault, old)
                 });
             }
         });
@@ -60,6 +70,22 @@ impl Proxy {
             true => fault,
             false => Fault::None,
         })
+    }
+
+    /// One whose fault meets every method that starts with the switch's word.
+    pub fn switched(node: &str) -> (Self, Switch) {
+        let switch = Arc::new(Mutex::new(("", Fault::None)));
+        let shared = switch.clone();
+        let rule = move |requests: &[Value]| {
+            let (start, fault) = *shared.lock().unwrap();
+            let method = requests[requests.len() - 1]["method"].as_str().unwrap();
+            if method.starts_with(start) {
+                fault
+            } else {
+                Fault::None
+            }
+        };
+        (Self::new(node, rule), switch)
     }
 
     pub fn requests(&self) -> Vec<Value> {
@@ -89,7 +115,13 @@ fn read_request(stream: &TcpStream) -> Option<Value> {
     serde_json::from_reader(reader.take(length.parse().ok()?)).ok()
 }
 
-fn pass_on(mut stream: TcpStream, node: &str, request: &Value, fault: Fault) -> Option<()> {
+fn pass_on(
+    mut stream: TcpStream,
+    node: &str,
+    request: &Value,
+    fault: Fault,
+    old: &Answers,
+) -> Option<()> {
     let ask = || ureq::post(node).send_json(request).ok()?.body_mut().read_to_string().ok();
     let (status, body) = match fault {
         Fault::None => ("200 OK", ask()?),
@@ -98,6 +130,11 @@ fn pass_on(mut stream: TcpStream, node: &str, request: &Value, fault: Fault) -> 
         Fault::Delay => {
             thread::sleep(Duration::from_millis(300));
             ("200 OK", ask()?)
+        }
+        Fault::Hang => return stream.read(&mut [0]).ok().map(drop),
+        Fault::Stuck => {
+            let (key, answer) = (format!("{} {}", request["method"], request["params"][0]), ask()?);
+            ("200 OK", old.lock().unwrap().entry(key).or_insert(answer).clone())
         }
         Fault::TooManyRequests => ("429 Too Many Requests\r\nretry-after: 0", String::new()),
         Fault::Answer(status, body) => (status, body.into()),

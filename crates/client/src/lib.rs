@@ -97,8 +97,8 @@ pub use wallet::{Holdings, Wallet};
 #[cfg(feature = "rpc")]
 pub use {
     net::{
-        Archive, Commitment, Content, Entry, Gap, History, Page, PoolRecord, Pools, PriorityFee,
-        Progress, Record, RecoveredTrade, Rpc, Sender, Status,
+        http_agent, http_failure, Archive, Commitment, Content, Entry, Gap, History, Page,
+        PoolRecord, Pools, PriorityFee, Progress, Record, RecoveredTrade, Rpc, Sender, Status,
     },
     solana_keypair::Keypair,
     solana_signer::Signer,

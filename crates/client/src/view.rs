@@ -7,9 +7,9 @@ use bytemuck::Zeroable;
 use pamm::{
     errors::PammError,
     oracle::{chainlink::Round, pyth, KnownPrice, PostedPrice, PriceSource, Prices, Provider},
-    pricing::{price_waiving, Request, ReserveState, Trade, Valuation, Waived},
-    snapshot::{Inputs, Snapshot},
-    state::{Annex, Asset, Change, Market, Pricing},
+    pricing::{price_waiving, Request, ReserveState, Tokens, Trade, Valuation, Waived},
+    snapshot::{Inputs, Snapshot, Vault},
+    state::{Annex, Asset, Change, Market, Pricing, MAX_ASSETS},
     token::{multiplier, MintFacts},
 };
 use pamm_curve::{Coins, Decimal, State};
@@ -49,6 +49,7 @@ pub struct MarketView {
     /// For each asset's first source and its second.
     published: Vec<[Option<i64>; 2]>,
     starts_frozen: Waived,
+    slot: u64,
 }
 
 impl MarketView {
@@ -137,7 +138,37 @@ impl MarketView {
             metadata,
             published,
             starts_frozen,
+            slot: clock.slot,
         })
+    }
+
+    /// A view of a market whose account is gone, to name and scale its past by. It has no supply, and
+    /// its vaults are empty and unpriced.
+    pub fn of_closed(id: MarketId, market: Box<Market>, clock: &Clock) -> Self {
+        let (prices, transfer_fee) = (Err(PammError::NotOpen), Default::default());
+        let empty = Vault { balance: Tokens(0), available: true, prices, transfer_fee };
+        let vaults = [empty; MAX_ASSETS];
+        let inputs = Snapshot { now: clock.unix_timestamp, supply: Coins(0), vaults }.into();
+        let (annex, multipliers, steps, metadata, published) = Default::default();
+        let (waived, starts_frozen, slot) = (Waived::NONE, Waived::NONE, clock.slot);
+        Self {
+            id,
+            market,
+            annex,
+            multipliers,
+            steps,
+            inputs,
+            waived,
+            metadata,
+            published,
+            starts_frozen,
+            slot,
+        }
+    }
+
+    /// The slot at which it was read.
+    pub fn slot(&self) -> u64 {
+        self.slot
     }
 
     /// Where the market is.

@@ -9,8 +9,7 @@ use backstop::events::PoolAction;
 use chrono::{DateTime, SecondsFormat};
 use pamm::{
     events::{Action, TradeKind, Traded, TradedLeg},
-    state::{Asset, Change},
-    token::MintFacts,
+    state::Asset,
 };
 use pamm_client::{
     action_name, label, trade_price, Content, Event, MarketView, PoolEvent, PoolRecord, Pubkey,
@@ -20,7 +19,7 @@ use pamm_text::{as_text, Units};
 
 use crate::{
     query::Filter,
-    store::{quotient, Error, Index, Kind, Result},
+    store::{quotient, Error, Index, Result},
 };
 
 const HEADINGS: [&str; 10] = [
@@ -102,27 +101,14 @@ impl<'a> Export<'a> {
             decimals: asset.decimals,
         };
         let mut columns: Vec<_> = view.market().listed().iter().enumerate().map(listed).collect();
-        index.export(&Filter { kind: Some(Kind::Admin), ..Filter::default() }, |record| {
-            let Content::Logged(Event::Administered(event)) = record.content else { return Ok(()) };
-            let (Action::Configured { change } | Action::Proposed { change, .. }) = event.action
-            else {
-                return Ok(());
-            };
-            let (mint, symbol) = match change {
-                Change::Asset { mint, config } => (mint, label(&config.symbol)),
-                Change::AssetTerms { mint, terms } => (mint, label(&terms.symbol)),
-                _ => return Ok(()),
-            };
+        for Asset { mint, config, decimals, .. } in index.past_assets(rpc)? {
             if columns.iter().all(|column| column.mint != mint) {
-                let facts = rpc
-                    .account(&mint)?
-                    .and_then(|it| MintFacts::parse(&it.owner, &it.data, 0).ok());
+                let symbol = label(&config.symbol);
                 let is_taken = columns.iter().any(|it| it.name == symbol);
                 let name = if is_taken { mint.to_string() } else { symbol };
-                columns.extend(facts.map(|facts| Column { mint, name, decimals: facts.decimals }));
+                columns.push(Column { mint, name, decimals });
             }
-            Ok::<_, Error>(())
-        })?;
+        }
         let (coin_mint, coin_decimals) = (view.market().coin_mint, view.market().coin_decimals);
         Ok(Self { index, coin_mint, coin_decimals, columns, wording })
     }

@@ -1,4 +1,4 @@
-//! A market's past in SQLite. It holds only what the chain said, so it can always be rebuilt.
+//! A market's past in SQLite. It holds only what the chain said, so an archive node can rebuild it.
 //!
 //! A market numbers its events. The index knows which numbers it has, so [`Index::sync`] resumes by
 //! reading the rest, and [`Index::gaps`] names what no node has served.
@@ -8,6 +8,7 @@
 
 mod export;
 mod flows;
+mod past_terms;
 mod pools;
 mod query;
 mod snapshot;

@@ -23,9 +23,12 @@ pub enum Error {
     /// The node failed. What was read before is kept.
     #[error(transparent)]
     Node(#[from] pamm_client::Error),
-    /// SQLite failed.
-    #[error("the index cannot be used: {0}. If it is damaged, delete the market's index.sqlite in the state folder")]
+    /// SQLite failed, as on a full disk. The file may well be sound.
+    #[error("the index cannot be used: {0}")]
     Database(String),
+    /// The file is no sound index.
+    #[error("the index is damaged: {0}. Restore a backup, or move it aside to rebuild it from what the node still has")]
+    Damaged(String),
     /// A newer release wrote it.
     #[error("the index is from a newer release. Use that, or another state folder")]
     Newer,
@@ -45,7 +48,11 @@ pub enum Error {
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        Self::Database(error.to_string())
+        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+        match error.sqlite_error_code() {
+            Some(DatabaseCorrupt | NotADatabase) => Self::Damaged(error.to_string()),
+            _ => Self::Database(error.to_string()),
+        }
     }
 }
 
@@ -84,6 +91,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Index {
     /// Makes the file if it is missing.
     pub fn open(path: &Path) -> Result<Self> {
+        // SQLite would not say why a file cannot be opened.
+        std::fs::OpenOptions::new().create(true).append(true).open(path)?;
         Self::on(Connection::open(path)?)
     }
 

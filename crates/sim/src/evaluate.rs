@@ -55,6 +55,7 @@ pub fn table(path: &Path, form: Form, output: &mut dyn Write) -> Result<()> {
     let headings = table.first.clone();
     let columns = columns(&headings.cells).map_err(|error| table.fault(headings.line, error))?;
     let extras: Vec<_> = (0..headings.cells.len()).filter(|at| !columns.contains(at)).collect();
+    table.check_printable(&headings, &extras)?;
     // A column that this command makes too keeps its cells under another name.
     let name = |at: &usize| match headings.cell(*at) {
         name if RESULTS.iter().any(|it| keyword(it) == keyword(name)) => format!("input_{name}"),
@@ -70,6 +71,7 @@ pub fn table(path: &Path, form: Form, output: &mut dyn Write) -> Result<()> {
         ));
         let results = rows.iter().map(|row| {
             table.check_width(row, &headings)?;
+            table.check_printable(row, &extras)?;
             let result =
                 evaluate(row, columns, mark).map_err(|error| table.fault(row.line, error))?;
             Ok((result, extras.iter().map(|at| row.raw.get(*at).unwrap_or("")).collect()))

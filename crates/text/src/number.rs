@@ -108,6 +108,16 @@ impl Number {
         units.with_context(|| format!("`{text}` is too large"))
     }
 
+    /// The same, to the nearest unit.
+    pub fn rounded(&self, places: u8) -> Result<u64> {
+        let Ok(spare @ 1..) = u32::try_from(-self.exponent - i32::from(places)) else {
+            return self.units(places);
+        };
+        let digits = 10u128.checked_pow(spare - 1).map_or(0, |power| self.digits / power);
+        let units = digits / 10 + u128::from(digits % 10 >= 5);
+        units.try_into().ok().with_context(|| format!("`{}` is too large", self.text))
+    }
+
     /// `self ÷ other`, rounded down. `None` if that is out of range.
     pub fn over(&self, other: &Self) -> Option<Decimal> {
         // Eighteen digits of each are more than the result keeps.

@@ -115,6 +115,17 @@ impl Table {
         anyhow!("{}, line {line}: {cause:#}", self.name)
     }
 
+    /// Refuses codes that could steer a terminal, in `columns` that are to be printed as they are.
+    pub fn check_printable(&self, row: &Row, columns: &[usize]) -> Result<()> {
+        let is_code = |c: char| c.is_control() && !"\t\r\n".contains(c);
+        match columns.iter().find(|at| row.raw.get(**at).is_some_and(|it| it.contains(is_code))) {
+            Some(at) => {
+                Err(self.fault(row.line, format!("column {} holds a control code", at + 1)))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// Refuses a row with more cells than `model`, as an unquoted `1,000` makes.
     pub fn check_width(&self, row: &Row, model: &Row) -> Result<()> {
         let (expected, found) = (model.cells.len(), row.cells.len());

@@ -3,7 +3,7 @@
 
 use std::{ops::Range, path::Path};
 
-use anyhow::{anyhow, bail, Result};
+use anyhow::{anyhow, bail, ensure, Result};
 use toml::{
     de::{DeTable, DeValue},
     Spanned,
@@ -14,6 +14,8 @@ use crate::{keyword, read, SMALL};
 pub struct Document {
     name: String,
     text: String,
+    /// Where each line ends in `text`.
+    ends: Vec<usize>,
 }
 
 /// A table, whose keys have all been found known.
@@ -25,12 +27,17 @@ pub struct Section<'a> {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self::new(&path.display().to_string(), &read(path, SMALL)?))
+        let document = Self::new(&path.display().to_string(), &read(path, SMALL)?);
+        let is_blank = |line: &str| line.trim().is_empty() || line.trim().starts_with('#');
+        ensure!(!document.text.lines().all(is_blank), "{} is empty", document.name);
+        Ok(document)
     }
 
     pub fn new(name: &str, text: &str) -> Self {
         let mend = |line: &str| quote_bare_value(&line.replace('\u{a0}', " ")) + "\n";
-        Self { name: name.into(), text: text.lines().map(mend).collect() }
+        let text: String = text.lines().map(mend).collect();
+        let ends = text.match_indices('\n').map(|(at, _)| at).collect();
+        Self { name: name.into(), text, ends }
     }
 
     fn top(&self) -> Result<Section<'_>> {
@@ -55,8 +62,7 @@ impl Document {
     }
 
     fn place(&self, span: &Range<usize>) -> String {
-        let line = self.text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1;
-        format!("{}, line {line}", self.name)
+        format!("{}, line {}", self.name, self.ends.partition_point(|end| *end < span.start) + 1)
     }
 }
 

@@ -7,6 +7,7 @@ use pamm_operator::{
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    advice,
     output::{self, date, duration, or_dash, percent, ratio},
     report::{self, AssetStatus, Status},
 };
@@ -25,6 +26,20 @@ impl Alert {
     pub fn new(severity: Severity, kind: &str, subject: impl ToString, message: &str) -> Self {
         let message = pamm_client::printable(message);
         Self { severity, kind: kind.into(), subject: subject.to_string(), message }
+    }
+
+    /// A warning that `watch` or `check` itself has met this error.
+    pub fn of_error(kind: &str, subject: impl ToString, error: &anyhow::Error) -> Self {
+        Self::new(Severity::Warning, kind, subject, &advice::refused(error).to_string())
+    }
+
+    pub fn blind(cause: &str) -> Self {
+        Self::new(
+            Severity::Critical,
+            "unknown",
+            "",
+            &format!("the market cannot be checked: {cause}"),
+        )
     }
 
     /// `status` is of the instant at which the problem was found.

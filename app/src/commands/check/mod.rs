@@ -1,15 +1,16 @@
 //! `pamm check`: one line for each problem.
 
 mod alert;
+pub mod liveness;
 
-use std::{cmp::Reverse, path::PathBuf, process::ExitCode};
+use std::{cmp::Reverse, path::PathBuf, process::ExitCode, time::Duration};
 
 pub use alert::Alert;
-use anyhow::Result;
-use pamm_client::{Backing, MarketView, PoolView, Pubkey};
+use anyhow::{bail, Result};
+use pamm_client::{Backing, Error, MarketView, Pubkey};
 use pamm_curve::Decimal;
 use pamm_operator::{
-    health::{self, KnownPowers, Severity},
+    health::{self, KnownPowers, Problem, Severity},
     MarketFile, Weakness,
 };
 use serde_json::json;
@@ -22,12 +23,16 @@ use crate::{
         value::{address, fraction},
     },
     output,
-    report::Status,
-    state_file::{StateFile, StateFolder},
+    report::{client_error, Status},
+    state_file::{Folder, StateFile, StateFolder},
 };
 
 /// The exit code when the market could not be checked.
 pub const UNKNOWN: u8 = 3;
+const PATIENCE: Duration = Duration::from_secs(45);
+const POWERS: &str = "assets.json";
+/// The kinds of problem that only a reserve with a value can show.
+const NEED_PRICES: [&str; 6] = ["ratio", "below_par", "band", "liquidity", "target", "shortfall"];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -62,47 +67,65 @@ pub struct Checker {
 /// A market at one instant, and what is wrong with it.
 pub struct Inspection {
     pub view: MarketView,
-    pub pool: Option<PoolView>,
     pub status: Status,
-    /// The worst first.
     pub problems: Vec<Alert>,
+    /// The kinds of problem that could not be judged, and so may still stand.
+    pub unjudged: Vec<&'static str>,
 }
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<ExitCode> {
-        let view = context.market()?;
+        let context = &context.on(context.rpc.within(PATIENCE));
+        self.checker.file()?;
+        let mut view = context.market()?;
+        let doubt = liveness::doubt(&context.rpc, &mut view)?;
+        let folder = self.checker.state.of(&context.rpc, view.id().address)?;
         if self.accept {
-            let mut known =
-                StateFile::<KnownPowers>::open(self.checker.state.path(&view, "assets.json")?)?;
+            let (mut known, fault) = StateFile::<KnownPowers>::open(&folder, POWERS);
+            fault.inspect(|fault| tell!("{fault:#}. It starts anew"));
             known.content.clear();
             known.save()?;
         }
-        let Inspection { problems, .. } = self.checker.examine(context, view)?;
+        let mut problems = self.checker.examine(context, &folder, view)?.problems;
+        problems.splice(..0, doubt.map(|it| Alert::blind(&it)));
         // Silent when all is well, since cron mails any output. A reader that has left changes no code.
         if !problems.is_empty() || context.options.output == output::Format::Json {
             let lines = || problems.iter().map(|it| format!("{it}\n")).collect();
-            context.options.output.show(&json!({ "problems": problems }), lines).ok();
+            if let Err(error) = context.options.output.show(&json!({ "problems": problems }), lines)
+            {
+                tell!("warning: cannot print the problems: {error}");
+            }
         }
         Ok(problems.first().map_or(0, |worst| worst.severity as u8).into())
     }
 }
 
 impl Checker {
-    pub fn examine(&self, context: &Context, view: MarketView) -> Result<Inspection> {
-        let pool = context.pool(&view)?;
-        let file = self.file.as_deref().map(MarketFile::read).transpose()?;
+    pub fn file(&self) -> Result<Option<MarketFile>> {
+        Ok(self.file.as_deref().map(MarketFile::read).transpose()?)
+    }
+
+    /// The worst problem is first. Only the node's failure is an error, and any other is one more problem.
+    pub fn examine(
+        &self,
+        context: &Context,
+        folder: &Folder,
+        view: MarketView,
+    ) -> Result<Inspection> {
+        let (pool, mut own) = (context.pool(&view)?, OwnFaults::default());
+        let file =
+            own.unless("file", &["drift", "target", "fee", "liquidity"], self.file())?.flatten();
         let status = Status::with_pool(&view, pool.as_ref())?.knowing(&view, file.as_ref());
-        let mut known = StateFile::<KnownPowers>::open(self.state.path(&view, "assets.json")?)?;
-        let count = known.content.len();
+        let powers =
+            own.unless("state", &["asset_changed"], changed_powers(context, folder, &view))?;
+        let (changed, saved) = powers.unwrap_or((vec![], Ok(())));
+        own.unless("state", &[], saved)?;
         let found = [
             health::problems(&view, pool.as_ref(), self.min_ratio),
             health::imbalances(&view, file.as_ref(), self.min_liquid),
-            health::changed_powers(&context.rpc, &view, &mut known.content)?,
+            changed,
             health::short_of_sol(&context.rpc, &view, &self.keeper)?,
         ];
-        if known.content.len() > count {
-            known.save()?;
-        }
         let mut problems: Vec<_> =
             found.iter().flatten().map(|it| Alert::of(it, &status)).collect();
         let weaknesses = Weakness::of_market(&view, file.as_ref()).into_iter();
@@ -110,14 +133,63 @@ impl Checker {
             .filter(|it| !(self.allow_shared_keys && matches!(it, Weakness::SharedKey { .. })));
         problems.extend(weaknesses.map(|it| Alert::of_weakness(&it)));
         if let Some((path, file)) = self.file.as_ref().zip(file) {
-            let differences = apply::drift(context, &view, &file)?;
-            let text = format!("{} would {}", path.display(), differences.join("; "));
-            problems.extend(
-                (!differences.is_empty())
-                    .then(|| Alert::new(Severity::Warning, "drift", "", &text)),
-            );
+            let differences =
+                own.unless("file", &["drift"], apply::drift(context, &view, &file))?;
+            problems.extend(differences.filter(|it| !it.is_empty()).map(|it| {
+                let text = format!("{} would {}", path.display(), it.join("; "));
+                Alert::new(Severity::Warning, "drift", "", &text)
+            }));
         }
+        problems.extend(own.alerts);
         problems.sort_by_key(|problem| Reverse(problem.severity));
-        Ok(Inspection { view, pool, status, problems })
+        let is_stopped = view.market().redemptions_stopped_until > view.snapshot().now;
+        own.unjudged.extend(is_stopped.then_some("liquidity"));
+        own.unjudged.extend(status.curve.is_none().then_some(NEED_PRICES).into_iter().flatten());
+        Ok(Inspection { view, status, problems, unjudged: own.unjudged })
     }
+}
+
+/// What is wrong with this machine's files.
+#[derive(Default)]
+struct OwnFaults {
+    alerts: Vec<Alert>,
+    unjudged: Vec<&'static str>,
+}
+
+impl OwnFaults {
+    /// A failure is an alert of this `kind`, and leaves the kinds that it `hides` unjudged.
+    fn unless<T>(
+        &mut self,
+        kind: &str,
+        hides: &[&'static str],
+        result: Result<T>,
+    ) -> Result<Option<T>> {
+        match result {
+            Err(error) if !is_of_the_node(&error) => {
+                self.alerts.push(Alert::of_error(kind, "", &error));
+                self.unjudged.extend(hides);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+}
+
+pub fn is_of_the_node(error: &anyhow::Error) -> bool {
+    matches!(client_error(error), Some(Error::Unreachable(_) | Error::Rpc { .. }))
+}
+
+/// With whether the powers of any new asset could be saved.
+fn changed_powers(
+    context: &Context,
+    folder: &Folder,
+    view: &MarketView,
+) -> Result<(Vec<Problem>, Result<()>)> {
+    let (mut known, fault) = StateFile::<KnownPowers>::open(folder, POWERS);
+    if let Some(fault) = fault {
+        bail!("{fault:#}. A change of an asset's authorities goes unseen until `check --accept`");
+    }
+    let count = known.content.len();
+    let problems = health::changed_powers(&context.rpc, view, &mut known.content)?;
+    Ok((problems, if known.content.len() > count { known.save() } else { Ok(()) }))
 }

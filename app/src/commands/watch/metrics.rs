@@ -8,13 +8,10 @@ use std::{
 
 use anyhow::{Context, Result};
 use axum::{routing::get, Router};
-use pamm_client::Pubkey;
 use tokio::sync::watch;
 
-use crate::{
-    commands::check::Alert,
-    report::{Amount, Status},
-};
+use super::alerts::Alerts;
+use crate::report::{Amount, Status};
 
 pub struct Metrics(watch::Sender<String>);
 
@@ -33,20 +30,22 @@ impl Metrics {
             Router::new().route("/metrics", get(move || std::future::ready(text.borrow().clone())));
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         thread::spawn(move || {
-            runtime.block_on(async {
+            let served = runtime.block_on(async {
                 axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await
-            })
+            });
+            served
+                .unwrap_or_else(|error| tell!("error: the metrics are no longer served: {error}"));
         });
         Ok(Self(sender))
     }
 
     /// Without a `status` the market's own figures are left out, so that none is stale.
-    pub fn update(&self, market: Pubkey, status: Option<&Status>, problems: &[Alert]) {
-        let mut text = String::new();
+    pub fn update(&self, status: Option<&Status>, alerts: &Alerts) -> Result<()> {
+        let (market, mut text) = (label("market", alerts.market()).split_off(1), String::new());
         let mut gauge = |name: &str, help: &str, samples: Vec<(String, f64)>| {
             text += &format!("# HELP pamm_{name} {help}\n# TYPE pamm_{name} gauge\n");
             for (labels, value) in samples {
-                text += &format!("pamm_{name}{{market=\"{market}\"{labels}}} {value}\n");
+                text += &format!("pamm_{name}{{{market}{labels}}} {value}\n");
             }
         };
         let one = |value: Option<f64>| value.map(|it| (String::new(), it)).into_iter().collect();
@@ -54,14 +53,19 @@ impl Metrics {
         let curve = status.and_then(|status| status.curve.as_ref());
         let ages = status.iter().flat_map(|status| &status.assets);
         let ages = ages.filter_map(|it| Some((label("asset", &it.symbol), it.price_age? as f64)));
-        let problems = problems.iter().map(|it| {
+        let problems = alerts.firing().iter().map(|it| {
             let labels =
                 [("severity", it.severity.name()), ("kind", &it.kind), ("subject", &it.subject)];
             (labels.map(|(name, value)| label(name, value)).concat(), 1.0)
         });
-        let now = UNIX_EPOCH.elapsed().ok().map(|it| it.as_secs() as f64);
+        let now = Some(UNIX_EPOCH.elapsed()?.as_secs() as f64);
         gauge("round_timestamp_seconds", "When the last round ended.", one(now));
         gauge("problem", "One for each problem.", problems.collect());
+        gauge(
+            "undelivered",
+            "The notices that the webhook has not taken.",
+            one(Some(alerts.undelivered() as f64)),
+        );
         gauge("supply", "In coins.", one(status.map(|it| whole(it.supply))));
         gauge("reserve_ratio", "What backs each coin.", one(curve.and_then(|it| it.reserve_ratio)));
         gauge("price", "What the next coin redeems at.", one(curve.map(|it| it.price)));
@@ -82,5 +86,6 @@ impl Metrics {
         );
         gauge("price_age_seconds", "Of each asset's first source.", ages.collect());
         self.0.send_replace(text);
+        Ok(())
     }
 }

@@ -1,22 +1,31 @@
 //! `pamm watch`: checks in rounds, raises and clears alerts, and keeps the market.
 
 mod alerts;
+mod endpoint;
+mod keeper;
 mod metrics;
+mod nodes;
 mod outbox;
 mod prices;
+mod round;
+mod shell;
+mod webhook;
 
-use std::{collections::BTreeSet, fs::File, thread::sleep, time::Duration};
+use std::{collections::BTreeSet, thread::sleep, time::Duration};
 
 use alerts::Alerts;
 use anyhow::{ensure, Context as _, Result};
+use endpoint::Endpoint;
 use metrics::Metrics;
-use outbox::Outbox;
-use pamm_client::{Duty, MarketView};
+use nodes::Nodes;
+use pamm_client::MarketView;
 use pamm_operator::health::Severity;
 use prices::Feed;
+use round::{Round, Rounds};
+use webhook::{Notice, State, Webhook};
 
-use super::check::{Alert, Checker, Inspection};
-use crate::{advice, context::Context, input::number, snapshots, state_file::StateFile};
+use super::check::{is_of_the_node, Alert, Checker};
+use crate::{advice, context::Context, input::number, options::cluster_url, report::Status};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,9 +37,24 @@ pub struct Args {
     /// Serve Prometheus metrics on this loopback port
     #[arg(long, value_name = "PORT")]
     metrics: Option<u16>,
-    /// POST each alert, and its end, as JSON to this URL
+    /// A node to use while those before it fail. Repeat it for more
+    #[arg(
+        long,
+        env = "PAMM_FALLBACK_URL",
+        hide_env_values = true,
+        value_name = "URL",
+        value_delimiter = ' '
+    )]
+    fallback_url: Vec<String>,
+    /// POST each alert, and its end, to this URL: Slack's, Discord's, Alertmanager's or your own
     #[arg(long, env = "PAMM_WEBHOOK", hide_env_values = true, value_name = "URL")]
     webhook: Option<String>,
+    /// GET this URL after each round that leaves no alert undelivered, so that a monitor notices silence
+    #[arg(long, env = "PAMM_HEARTBEAT", hide_env_values = true, value_name = "URL")]
+    heartbeat: Option<String>,
+    /// Send one test alert and one heartbeat, and exit
+    #[arg(long)]
+    test_alert: bool,
     /// Apply ready changes, harvest daily, and flag and cover shortfalls
     #[arg(long)]
     keep: bool,
@@ -42,6 +66,15 @@ pub struct Args {
     second_price: Vec<Feed>,
 }
 
+/// All the ways in which a round is heard of.
+struct Outlets {
+    alerts: Alerts,
+    metrics: Option<Metrics>,
+    heartbeat: Option<Endpoint>,
+    /// Why the last one failed.
+    missed_beat: Option<Alert>,
+}
+
 impl Args {
     pub fn run(mut self, context: &Context) -> Result<()> {
         ensure!(self.interval > 0, "--interval must be at least a second");
@@ -49,109 +82,105 @@ impl Args {
             context.options.unsigned.is_none(),
             "a keeper signs by itself. Leave out --unsigned"
         );
-        let mut view = context.market()?;
+        let endpoint = |url: &Option<String>, flag: &'static str| {
+            url.as_deref().map(Endpoint::new).transpose().context(flag)
+        };
+        let webhook = endpoint(&self.webhook, "--webhook")?.map(Webhook);
+        let heartbeat = endpoint(&self.heartbeat, "--heartbeat")?;
+        let name = context.options.market.as_deref().unwrap_or("");
+        if self.test_alert {
+            return test(webhook, heartbeat, name);
+        }
+        self.checker.file()?;
+        let fallbacks =
+            self.fallback_url.iter().map(|it| cluster_url(it).context("--fallback-url"));
+        let mut nodes = Nodes::new(context, &fallbacks.collect::<Result<Vec<_>>>()?);
+        let alerts = Alerts::new(webhook, name, context.options.output)?;
+        let metrics = self.metrics.map(Metrics::serve).transpose()?;
+        let mut outlets = Outlets { alerts, metrics, heartbeat, missed_beat: None };
+        let pause = Duration::from_secs(self.interval.into());
+        let view = loop {
+            match nodes.market(context) {
+                // Nobody may be there to see it exit, as after a reboot.
+                Err(error) if is_of_the_node(&error) && self.webhook.is_some() => {
+                    let blind = Alert::blind(&advice::refused(&error).to_string());
+                    outlets.publish(vec![blind], None, |_kind| false)?;
+                    sleep(pause);
+                }
+                found => break found?,
+            }
+        };
+        self.check_signer(context, &view)?;
+        let (address, symbol) = (view.id().address, view.symbol());
+        let mut rounds =
+            Rounds::new(context, &self.checker, (&self.price, self.keep), nodes, view)?;
+        outlets.alerts.keep_in(rounds.folder(), address.to_string());
+        tell!("Watching {symbol} at {address}.");
+        loop {
+            let Round { inspection, problems, moved_to } = rounds.run()?;
+            moved_to.inspect(|folder| outlets.alerts.keep_in(folder, address.to_string()));
+            match inspection {
+                Some(it) => {
+                    let problems = [it.problems, problems].concat();
+                    outlets
+                        .publish(problems, Some(&it.status), |kind| it.unjudged.contains(&kind))?;
+                }
+                // What was wrong may still be.
+                None => outlets.publish(problems, None, |kind| kind != "heartbeat")?,
+            }
+            sleep(pause);
+        }
+    }
+
+    fn check_signer(&mut self, context: &Context, view: &MarketView) -> Result<()> {
         self.price.append(&mut self.second_price);
         if self.keep || !self.price.is_empty() {
             let signer = context.signer(None)?;
             let places = self
                 .price
                 .iter()
-                .map(|feed| feed.source(&view, signer).map(|it| (it.asset, it.is_second)));
-            let places = places.collect::<Result<BTreeSet<_>>>()?;
+                .map(|it| it.source(view, signer).map(|it| (it.asset, it.is_second)));
             ensure!(
-                places.len() == self.price.len(),
-                "give each asset at most one --price and one --second-price"
+                places.collect::<Result<BTreeSet<_>>>()?.len() == self.price.len(),
+                "give each asset one --price and one --second-price at most"
             );
             self.checker.keeper.push(signer);
         }
-        let lock = File::create(self.checker.state.path(&view, "watch.lock")?)?;
-        lock.try_lock()
-            .ok()
-            .context("another `watch` uses this state folder. Stop it, or pass --state")?;
-        let memory = StateFile::open(self.checker.state.path(&view, "alerts.json")?)?;
-        let mut alerts = Alerts::new(memory, self.webhook.clone(), view.id().address)?;
-        let mut outbox = Outbox(StateFile::open(self.checker.state.path(&view, "outbox.json")?)?);
-        let metrics = self.metrics.map(Metrics::serve).transpose()?;
-        tell!("Watching {} at {}.", view.symbol(), view.id().address);
-        loop {
-            let status = match self.round(context, &view, &mut outbox) {
-                Ok(inspection) => {
-                    alerts.update(inspection.problems, context.options.output)?;
-                    view = inspection.view;
-                    Some(inspection.status)
-                }
-                // What was wrong may still be, so no alert clears.
-                Err(error) => {
-                    let message =
-                        format!("the market cannot be checked: {}", advice::refused(&error));
-                    let blind = Alert::new(Severity::Critical, "unknown", "", &message);
-                    alerts.update(alerts.with(blind), context.options.output)?;
-                    None
-                }
-            };
-            metrics
-                .iter()
-                .for_each(|it| it.update(view.id().address, status.as_ref(), alerts.firing()));
-            sleep(Duration::from_secs(self.interval.into()));
-        }
-    }
-
-    /// After each transaction the market is read anew, so no duty is judged on an old state.
-    fn round(
-        &self,
-        context: &Context,
-        last: &MarketView,
-        outbox: &mut Outbox,
-    ) -> Result<Inspection> {
-        let look = || self.checker.examine(context, context.rpc.refresh(last)?);
-        let (mut is_free, mut failures) = (outbox.settle(context)?, vec![]);
-        let mut inspection = look()?;
-        // Prices come first, since the rest may need them. Each task gets one try in a round.
-        let (mut feeds, mut tried) = (self.price.iter(), vec![]);
-        while is_free && (self.keep || feeds.len() > 0) {
-            let (Inspection { view, pool, .. }, signer) = (&inspection, context.signer(None)?);
-            let untried = || {
-                Duty::due(view, pool.as_ref()).into_iter().find(|it| !tried.contains(&words(*it).0))
-            };
-            let (task, due) = if let Some(feed) = feeds.next() {
-                (format!("post the price of {}", feed.name()), feed.due(view, signer))
-            } else if let Some(duty) = untried() {
-                let ((task, text), instructions) =
-                    (words(duty), duty.instructions(&context.rpc, view, pool.as_ref(), signer));
-                tried.push(task.clone());
-                (task, instructions.map(|it| Some((text, it))).map_err(Into::into))
-            } else {
-                break;
-            };
-            let sent = due.and_then(|due| {
-                due.map(|(text, it)| outbox.send(context, view, text, &it)).transpose()
-            });
-            match sent {
-                Ok(None) => {}
-                Ok(Some(())) => (is_free, inspection) = (outbox.settle(context)?, look()?),
-                Err(error) => {
-                    let message = format!("cannot {task}: {}", advice::refused(&error));
-                    failures.push(Alert::new(Severity::Warning, "keeper", task, &message));
-                }
-            }
-        }
-        if let Err(error) = snapshots::record(&self.checker.state, &inspection.view) {
-            let message = format!("cannot record today's snapshot: {error:#}");
-            failures.push(Alert::new(Severity::Warning, "snapshot", "", &message));
-        }
-        inspection.problems.extend(failures);
-        Ok(inspection)
+        Ok(())
     }
 }
 
-/// The subject of its alert, and what is said when it is sent.
-fn words(duty: Duty) -> (String, String) {
-    let of_pool = |text: &str| ("keep the backstop".into(), text.into());
-    match duty {
-        Duty::ApplyChange(id) => (format!("apply change {id}"), format!("apply change {id}")),
-        Duty::Harvest => ("harvest".into(), "harvest".into()),
-        Duty::Cover => of_pool("cover the shortfall"),
-        Duty::Flag => of_pool("flag the shortfall"),
-        _ => of_pool("refresh the pool"),
+impl Outlets {
+    fn publish(
+        &mut self,
+        mut problems: Vec<Alert>,
+        status: Option<&Status>,
+        may_stand: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        problems.extend(self.missed_beat.clone());
+        self.alerts.update(problems, may_stand);
+        if let Some(heartbeat) = self.heartbeat.as_ref().filter(|_| self.alerts.undelivered() == 0)
+        {
+            let beat = heartbeat.ping().context("the heartbeat's URL failed");
+            self.missed_beat = beat.err().map(|error| Alert::of_error("heartbeat", "", &error));
+        }
+        self.metrics.iter().try_for_each(|it| it.update(status, &self.alerts))
     }
+}
+
+fn test(webhook: Option<Webhook>, heartbeat: Option<Endpoint>, market: &str) -> Result<()> {
+    ensure!(webhook.is_some() || heartbeat.is_some(), "give --webhook or --heartbeat to test");
+    if let Some(webhook) = webhook {
+        let alert = Alert::new(Severity::Warning, "test", "", "this is a test of pamm's alerts");
+        let sequence = alerts::first_number()?;
+        webhook
+            .send(&Notice::new(market, sequence, State::Firing, &alert))
+            .context("the webhook failed")?;
+        tell!("The webhook took a test alert.");
+    }
+    if let Some(heartbeat) = heartbeat {
+        heartbeat.ping().context("the heartbeat's URL failed")?;
+        tell!("The heartbeat's URL answered.");
+    }
+    Ok(())
 }

@@ -1,26 +1,19 @@
 //! Prices to post, from a command or a URL.
 
-use std::{
-    io::Read,
-    process::{Command, Stdio},
-    sync::mpsc,
-    thread,
-    time::Duration,
-};
-
-use anyhow::{anyhow, ensure, Context, Result};
-use pamm_client::{MarketView, Pubkey, SourceId};
+use anyhow::{bail, ensure, Context, Result};
+use pamm::pricing::Price;
+use pamm_client::{Instruction, MarketView, Pubkey, SourceId};
 use pamm_curve::Decimal;
 use serde_json::Value;
 
-use super::outbox::Due;
+use super::{endpoint::Endpoint, shell};
 use crate::{
     commands::admin::{posted_source, posting, refused},
-    input::{is_url, value::positive_price},
+    input::{is_url, number::Number},
 };
 
-const PATIENCE: Duration = Duration::from_secs(10);
-const MOST_BYTES: u64 = 1 << 20;
+/// What to send, if anything, in words and in instructions.
+pub type Due = Option<(String, Vec<Instruction>)>;
 
 #[derive(Clone)]
 pub struct Feed {
@@ -50,9 +43,8 @@ impl Feed {
         Ok(id)
     }
 
-    pub fn due(&self, view: &MarketView, signer: Pubkey) -> Result<Due> {
-        let (id, text) = (self.source(view, signer)?, self.read()?);
-        let price = positive_price(&text.trim().chars().take(60).collect::<String>())?;
+    pub fn due(&self, view: &MarketView, price: Price, signer: Pubkey) -> Result<Due> {
+        let id = self.source(view, signer)?;
         Ok(view.next_post(id, price).map_err(refused)?.map(|post| {
             let mut text = format!("post {} at {}", self.name(), Decimal(post.price.0));
             text.extend(
@@ -63,51 +55,52 @@ impl Feed {
         }))
     }
 
-    fn read(&self) -> Result<String> {
-        match is_url(&self.source) {
-            true => fetch(&self.source),
-            false => run(&self.source),
-        }
+    pub fn read(&self) -> Result<Price> {
+        price(&match is_url(&self.source) {
+            true => fetch(&self.source)?,
+            false => shell::output(&self.source)?,
+        })
     }
 }
 
-/// A fragment is a JSON pointer into the answer. No error quotes the URL, which may hold a key.
+/// All of the text must be one number. Programs print floats, so it is rounded to the places that a price has.
+fn price(text: &str) -> Result<Price> {
+    let text = text.trim();
+    let unreadable =
+        || format!("it gave `{:.60}`, which is not one price", text.replace('\n', " "));
+    // Two numbers can look like one whose digits are grouped.
+    ensure!(text.len() <= 60 && !text.contains(char::is_whitespace), unreadable());
+    let price = Number::parse(text.trim_start_matches('$'))?.rounded(Decimal::PLACES)?;
+    ensure!(price > 0, "it gave {text}, and a price must be above 0");
+    Ok(Price(price))
+}
+
+/// A fragment is a JSON pointer into the answer.
 fn fetch(source: &str) -> Result<String> {
     let (url, pointer) = source.split_once('#').map_or((source, None), |(url, it)| (url, Some(it)));
-    let answer = ureq::get(url).config().timeout_global(Some(PATIENCE)).build().call();
-    let body =
-        answer.and_then(|mut it| it.body_mut().with_config().limit(MOST_BYTES).read_to_string());
-    let body = body.map_err(|error| match error {
-        ureq::Error::StatusCode(status) => anyhow!("its URL answered {status}"),
-        _ => anyhow!("its URL did not answer"),
-    })?;
+    let body = Endpoint::new(url).and_then(|it| it.text()).context("its URL failed")?;
     let Some(pointer) = pointer else { return Ok(body) };
     let json: Value = serde_json::from_str(&body).context("its answer is not JSON")?;
     match json.pointer(pointer) {
         Some(Value::String(text)) => Ok(text.clone()),
-        Some(Value::Number(number)) => Ok(format!("{:.12}", number.as_f64().unwrap_or_default())),
-        _ => Err(anyhow!("its answer has no number at {pointer}")),
+        Some(Value::Number(number)) => Ok(number.to_string()),
+        _ => bail!("its answer has no number at {pointer}"),
     }
 }
 
-fn run(command: &str) -> Result<String> {
-    let mut child = Command::new("sh")
-        .args(["-c", command])
-        .stdin(Stdio::null())
-        .stdout(Stdio::piped())
-        .spawn()?;
-    let (output, (sender, receiver)) = (child.stdout.take().context("no output")?, mpsc::channel());
-    thread::spawn(move || sender.send(std::io::read_to_string(output.take(MOST_BYTES))));
-    let text = receiver.recv_timeout(PATIENCE);
-    // It has closed its output, and gets a second more to end.
-    for _ in 0..100 {
-        if text.is_err() || child.try_wait()?.is_some() {
-            break;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_float_is_rounded_and_anything_after_it_is_refused() {
+        for text in ["0.9950000000000001\n", "0.9949999999999999", "9.95e-01", "$0.995"] {
+            assert_eq!(price(text).unwrap(), Price(995_000_000_000), "{text}");
         }
-        thread::sleep(Duration::from_millis(10));
+        let late_error = format!("0.99{}error", " ".repeat(70));
+        let long = format!("0.99{}x", "0".repeat(70));
+        for text in [&late_error, &long, "1\n100", "1 100", "", "nan", "1e-30", "-1", "1e30"] {
+            price(text).unwrap_err();
+        }
     }
-    child.kill()?;
-    let (status, text) = (child.wait()?, text.ok().context("its command took over 10 seconds")?);
-    ensure!(status.success(), "its command failed with {status}");
-    Ok(text?)
 }

@@ -138,9 +138,9 @@ impl Archive {
         // Behind a load balancer, the next node may have it.
         let again = || {
             sleep(POLL);
-            rpc.landed(&signature)
+            rpc.served(&signature)
         };
-        let Some(landed) = rpc.landed(&signature)?.map_or_else(again, |it| Ok(Some(it)))? else {
+        let Some(landed) = rpc.served(&signature)?.map_or_else(again, |it| Ok(Some(it)))? else {
             return Ok((vec![], false));
         };
         if !landed.meta.err.is_null() {

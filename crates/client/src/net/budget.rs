@@ -1,5 +1,7 @@
 //! What a transaction asks of the scheduler, and what it offers for that.
 
+use std::hash::{BuildHasher, RandomState};
+
 use anchor_lang::solana_program::instruction::Instruction;
 use serde::Deserialize;
 use serde_json::json;
@@ -46,6 +48,10 @@ impl Budget {
         // load a program of their own.
         let (more_units, more_bytes) =
             if is_for_wallet { (13_000, 1 << 20) } else { (3_000, 64 << 10) };
+        // Two equal trades on one blockhash would be one transaction, and both would report it as
+        // theirs. These 24 random bits tell them apart, and take no room.
+        let salt = RandomState::new().hash_one(()) as u32;
+        let (more_units, more_bytes) = (more_units + salt % 256, more_bytes + (salt >> 16));
         Self {
             units: units.saturating_add(units / 10 + more_units).min(MOST_UNITS),
             price: None,

@@ -15,6 +15,8 @@ use crate::{
 };
 
 const PAGE: usize = 100;
+/// Agave's codes for a `before` that it has pruned, and for long-term storage that is down.
+const NOTHING_OLDER: [i64; 2] = [-32020, -32019];
 
 /// An event, and the transaction that it came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,7 +45,7 @@ impl Rpc {
 
     fn served_events(&self, id: MarketId, signature: &Signature) -> Result<Option<Vec<Entry>>> {
         let Some(Landed { meta: Meta { err, logs: Some(logs), .. }, .. }) =
-            self.landed(signature)?
+            self.served(signature)?
         else {
             return Ok(None);
         };
@@ -76,9 +78,14 @@ impl Rpc {
         let least = self.learned.least_slot().filter(|_| self.commitment >= Commitment::Confirmed);
         let commitment = self.commitment.max(Commitment::Confirmed);
         let options = json!({ "commitment": commitment, "minContextSlot": least, "limit": PAGE, "before": before });
-        let page: Vec<Listed> = self.call(METHOD, json!([address.to_string(), options]))?;
+        let lacking: &[i64] = if before.is_some() { &NOTHING_OLDER } else { &[] };
+        let page: Option<Vec<Listed>> =
+            self.call_for(METHOD, json!([address.to_string(), options]), lacking)?;
         let read = |listed: Listed| Some((listed.signature.parse().ok()?, listed.err.is_null()));
-        page.into_iter().map(|listed| read(listed).ok_or_else(|| garbled(METHOD))).collect()
+        page.into_iter()
+            .flatten()
+            .map(|listed| read(listed).ok_or_else(|| garbled(METHOD)))
+            .collect()
     }
 
     /// The market's events, newest first, fetched as they are needed. It passes over those that

@@ -6,7 +6,11 @@ use serde::Deserialize;
 use serde_json::{json, Value};
 use solana_signature::Signature;
 
-use crate::{Commitment, MarketId, Result, Rpc};
+use crate::{net::rpc::INTERNAL_ERROR, Commitment, MarketId, Result, Rpc};
+
+/// Agave's codes for a block that is cleaned up, skipped, or skipped in long-term storage, for a
+/// transaction of a newer version, and for long-term storage that is down.
+const UNSERVED: [i64; 6] = [INTERNAL_ERROR, -32001, -32007, -32009, -32015, -32019];
 
 const TRADES: [(&[u8], TradeKind); 5] = [
     (instruction::Mint::DISCRIMINATOR, TradeKind::Mint),
@@ -93,12 +97,22 @@ struct Balance {
 impl Rpc {
     /// `None` if the node does not have it, or has it without its outcome.
     pub(crate) fn landed(&self, signature: &Signature) -> Result<Option<Landed>> {
+        self.transaction(signature, &[])
+    }
+
+    /// The same, and `None` too if the node fails on this one. So that proves nothing of its fate.
+    pub(crate) fn served(&self, signature: &Signature) -> Result<Option<Landed>> {
+        self.transaction(signature, &UNSERVED)
+    }
+
+    fn transaction(&self, signature: &Signature, lacking: &[i64]) -> Result<Option<Landed>> {
         let options = json!({
             "encoding": "json",
             "commitment": self.commitment.max(Commitment::Confirmed),
             "maxSupportedTransactionVersion": 1,
         });
-        let found = self.call("getTransaction", json!([signature.to_string(), options]))?;
+        let found =
+            self.call_for("getTransaction", json!([signature.to_string(), options]), lacking)?;
         Ok(serde_json::from_value(found).ok())
     }
 }

@@ -3,6 +3,7 @@
 mod archive;
 mod budget;
 mod history;
+mod http;
 mod landed;
 mod node;
 mod pools;
@@ -16,6 +17,7 @@ mod tables;
 pub use archive::{Archive, Content, Gap, Page, Record};
 pub use budget::PriorityFee;
 pub use history::{Entry, History};
+pub use http::{http_agent, http_failure};
 pub use landed::RecoveredTrade;
 pub use node::Commitment;
 pub use pools::{PoolRecord, Pools};

@@ -115,7 +115,7 @@ impl Rpc {
 
     /// The pool's events in one transaction. None unless the node serves its logs and its time.
     pub fn pool_records(&self, id: PoolId, signature: Signature) -> Result<Vec<PoolRecord>> {
-        let read = || Ok::<_, Error>(self.landed(&signature)?.filter(|it| it.block_time.is_some()));
+        let read = || Ok::<_, Error>(self.served(&signature)?.filter(|it| it.block_time.is_some()));
         // The newest block may have no time yet.
         let again = || {
             sleep(2 * POLL);

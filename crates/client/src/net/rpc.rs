@@ -1,6 +1,10 @@
 //! JSON-RPC over HTTP, with retries.
 
-use std::{io::ErrorKind, sync::Arc, thread::sleep, time::Duration};
+use std::{
+    sync::Arc,
+    thread::sleep,
+    time::{Duration, Instant},
+};
 
 use base64::prelude::{Engine, BASE64_STANDARD};
 use serde::de::DeserializeOwned;
@@ -8,6 +12,7 @@ use serde_json::{json, Value};
 use ureq::Agent;
 
 use crate::{
+    net::http::{http_agent, http_failure},
     net::node::{Commitment, Learned},
     printable, Error, Result,
 };
@@ -16,7 +21,7 @@ const FIRST_PAUSE: Duration = Duration::from_millis(200);
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 /// Codes with which a node says that it is busy or behind.
 const TRY_AGAIN: [i64; 4] = [429, -32004, -32005, -32016];
-const INTERNAL_ERROR: i64 = -32603;
+pub(super) const INTERNAL_ERROR: i64 = -32603;
 /// A node that is only busy or behind gets this many tries, however impatient the caller is.
 const BUSY_ATTEMPTS: u32 = 7;
 
@@ -27,8 +32,11 @@ const BUSY_ATTEMPTS: u32 = 7;
 #[derive(Clone)]
 pub struct Rpc {
     url: String,
-    agent: Agent,
+    /// Or why the environment allows none.
+    agent: std::result::Result<Agent, String>,
     attempts: u32,
+    timeout: Duration,
+    deadline: Option<Instant>,
     pub(crate) commitment: Commitment,
     pub(crate) learned: Arc<Learned>,
 }
@@ -37,10 +45,12 @@ pub struct Rpc {
 enum Miss {
     /// The node turned the request down for good.
     Refused(String),
+    /// It says, by a code that the caller expects, that it lacks what was asked for.
+    Lacking,
     /// It did not act on the request, and may have said when to come back.
     Busy(String, Option<Duration>),
     /// The request never got there.
-    Absent(&'static str),
+    Absent(String),
     /// It may or may not have acted on the request.
     Lost(String),
 }
@@ -54,10 +64,18 @@ impl Rpc {
     /// Tries each request `attempts` times, for up to `timeout` each. A rate limit is waited out 7
     /// times in any case.
     pub fn with_patience(url: &str, attempts: u32, timeout: Duration) -> Self {
-        let config =
-            Agent::config_builder().timeout_global(Some(timeout)).http_status_as_error(false);
-        let (commitment, learned) = Default::default();
-        Self { url: url.into(), agent: config.build().into(), attempts, commitment, learned }
+        let (agent, (deadline, commitment, learned)) = (http_agent(url), Default::default());
+        Self { url: url.into(), agent, attempts, timeout, deadline, commitment, learned }
+    }
+
+    /// A clone whose requests all give up once this much time has passed.
+    #[must_use]
+    pub fn within(&self, time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time), ..self.clone() }
+    }
+
+    fn time_left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |it| it.saturating_duration_since(Instant::now()))
     }
 
     /// Reads, and waits for transactions, at this commitment.
@@ -68,15 +86,27 @@ impl Rpc {
 
     /// Any method, with its `result` read as `T`.
     pub fn call<T: DeserializeOwned>(&self, method: &str, params: Value) -> Result<T> {
+        self.call_for(method, params, &[])
+    }
+
+    /// The same, where an error with one of the codes in `lacking` counts as a `null`.
+    pub(super) fn call_for<T: DeserializeOwned>(
+        &self,
+        method: &str,
+        params: Value,
+        lacking: &[i64],
+    ) -> Result<T> {
         let request = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params });
         let refused = |message: String| Error::Rpc { method: method.into(), message };
         let (mut pause, mut attempt, mut maybe_sent) = (FIRST_PAUSE, 1, false);
         loop {
-            let (cause, attempts, wait) = match self.attempt(&request) {
-                Ok(result) => {
-                    return serde_json::from_value(result)
-                        .map_err(|error| refused(self.quoted(&error.to_string())));
-                }
+            let read = |result| {
+                serde_json::from_value(result)
+                    .map_err(|error| refused(self.quoted(&error.to_string())))
+            };
+            let (cause, attempts, wait) = match self.attempt(&request, lacking) {
+                Ok(result) => return read(result),
+                Err(Miss::Lacking) => return read(Value::Null),
                 // An earlier attempt may have got through, so this refusal proves nothing.
                 Err(Miss::Refused(cause)) if maybe_sent => return Err(Error::Unreachable(cause)),
                 Err(Miss::Refused(cause)) => return Err(refused(cause)),
@@ -84,27 +114,36 @@ impl Rpc {
                     let wait = asked.map_or(pause, |asked| asked.max(FIRST_PAUSE));
                     (cause, self.attempts.max(BUSY_ATTEMPTS), wait)
                 }
-                Err(Miss::Absent(cause)) => (cause.into(), self.attempts, FIRST_PAUSE),
+                Err(Miss::Absent(cause)) => (cause, self.attempts, FIRST_PAUSE),
                 Err(Miss::Lost(cause)) => {
                     maybe_sent = is_send(&request);
                     (cause, self.attempts, pause)
                 }
             };
-            if attempt >= attempts {
+            let wait = wait.min(LONGEST_PAUSE);
+            if attempt >= attempts || wait >= self.time_left() {
                 return Err(Error::Unreachable(cause));
             }
-            sleep(wait.min(LONGEST_PAUSE));
+            sleep(wait);
             (pause, attempt) = (pause.min(LONGEST_PAUSE) * 2, attempt + 1);
         }
     }
 
-    fn attempt(&self, request: &Value) -> std::result::Result<Value, Miss> {
-        let mut response = self.agent.post(&self.url).send_json(request).map_err(dropped)?;
+    fn attempt(&self, request: &Value, lacking: &[i64]) -> std::result::Result<Value, Miss> {
+        let agent = self.agent.as_ref().map_err(|cause| Miss::Absent(cause.clone()))?;
+        let timeout = Some(self.timeout.min(self.time_left()).max(Duration::from_millis(1)));
+        let post = agent.post(&self.url).config().timeout_global(timeout).build();
+        let mut response = post.send_json(request).map_err(dropped)?;
+        let lacks =
+            |body: &Value| body["error"]["code"].as_i64().is_some_and(|it| lacking.contains(&it));
         let status = response.status();
         if !status.is_success() {
             let asked = response.headers().get("retry-after");
             let asked = asked.and_then(|value| value.to_str().ok()?.parse().ok());
             let body = response.body_mut().read_to_string().unwrap_or_default();
+            if status != 429 && serde_json::from_str(&body).is_ok_and(|body| lacks(&body)) {
+                return Err(Miss::Lacking);
+            }
             let mut cause = format!("HTTP {status}");
             cause.extend(reason_in(&body).map(|reason| format!(": {}", self.quoted(&reason))));
             return Err(match status.as_u16() {
@@ -121,6 +160,7 @@ impl Rpc {
         }
         let cause = self.quoted(&reason_in(&body.to_string()).unwrap_or("no reason".into()));
         Err(match body["error"]["code"].as_i64() {
+            _ if lacks(&body) => Miss::Lacking,
             Some(code) if TRY_AGAIN.contains(&code) => Miss::Busy(cause, None),
             code if is_send(request)
                 && (code == Some(INTERNAL_ERROR) || is_about_a_relay(&cause)) =>
@@ -177,18 +217,15 @@ fn reason_in(body: &str) -> Option<String> {
     places.iter().find_map(|place| place.as_str()).map(Into::into)
 }
 
-/// In words of its own, since the library's may quote the URL.
 fn dropped(error: ureq::Error) -> Miss {
+    let cause = http_failure(&error).into();
     match error {
-        ureq::Error::Timeout(_) => Miss::Lost("timed out".into()),
-        ureq::Error::HostNotFound => Miss::Absent("unknown host"),
-        ureq::Error::BadUri(_) | ureq::Error::Http(_) => Miss::Absent("not a valid URL"),
-        ureq::Error::Io(error) if error.kind() == ErrorKind::ConnectionRefused => {
-            Miss::Absent("connection refused")
+        ureq::Error::HostNotFound | ureq::Error::BadUri(_) | ureq::Error::Http(_) => {
+            Miss::Absent(cause)
         }
-        ureq::Error::Io(error) if error.kind() == ErrorKind::InvalidData => {
-            Miss::Lost("TLS failed: it has no trusted certificate, or no https".into())
+        ureq::Error::Io(error) if error.kind() == std::io::ErrorKind::ConnectionRefused => {
+            Miss::Absent(cause)
         }
-        _ => Miss::Lost("connection dropped".into()),
+        _ => Miss::Lost(cause),
     }
 }

@@ -48,6 +48,7 @@ pub struct Sender<'a> {
     fee: PriorityFee,
     table: Option<Pubkey>,
     is_for_wallet: bool,
+    expired: u32,
     listener: fn(Progress),
 }
 
@@ -72,7 +73,8 @@ impl Simulation {
 impl<'a> Sender<'a> {
     /// With no priority fee and no lookup table.
     pub fn new(rpc: &'a Rpc) -> Self {
-        Self { rpc, fee: PriorityFee::Fixed(0), table: None, is_for_wallet: false, listener: drop }
+        let fee = PriorityFee::Fixed(0);
+        Self { rpc, fee, table: None, is_for_wallet: false, expired: 0, listener: drop }
     }
 
     /// Pays this many micro-lamports for each compute unit.
@@ -83,6 +85,11 @@ impl<'a> Sender<'a> {
     /// Chooses the priority fee in this way.
     pub fn paying(self, fee: PriorityFee) -> Self {
         Self { fee, ..self }
+    }
+
+    /// Raises a fee that follows recent ones, as after this many transactions have `expired`.
+    pub fn after_expiries(self, expired: u32) -> Self {
+        Self { expired, ..self }
     }
 
     /// Leaves room for the guard instructions that a wallet may add before it signs.
@@ -112,15 +119,6 @@ impl<'a> Sender<'a> {
         instructions: &[Instruction],
         payer: &Pubkey,
     ) -> Result<(VersionedTransaction, u64)> {
-        self.prepare_after(0, instructions, payer)
-    }
-
-    fn prepare_after(
-        &self,
-        expired: u32,
-        instructions: &[Instruction],
-        payer: &Pubkey,
-    ) -> Result<(VersionedTransaction, u64)> {
         #[derive(Deserialize)]
         #[serde(rename_all = "camelCase")]
         struct Latest {
@@ -147,7 +145,7 @@ impl<'a> Sender<'a> {
         let used = self.rehearse(&build(trial)?)?.passed()?;
         let units = used.units_consumed.unwrap_or(MOST_UNITS);
         let mut budget = Budget::around(units, used.loaded_accounts_data_size, self.is_for_wallet);
-        budget.price = self.fee.price(self.rpc, instructions, budget.units, expired);
+        budget.price = self.fee.price(self.rpc, instructions, budget.units, self.expired);
         // Once more as it will be sent, since a transaction that cannot pay its fee just vanishes.
         let last = self.rehearse(&build(budget)?)?;
         if last.err == Some(TransactionError::MaxLoadedAccountsDataSizeExceeded) {
@@ -178,8 +176,8 @@ impl<'a> Sender<'a> {
         let payer =
             signers.first().ok_or_else(|| Error::Failed("Nobody signs. Pass a signer".into()))?;
         for expired in 0..SIGNINGS {
-            let (transaction, last_height) =
-                self.prepare_after(expired, instructions, &payer.pubkey())?;
+            let sender = self.after_expiries(self.expired.saturating_add(expired));
+            let (transaction, last_height) = sender.prepare(instructions, &payer.pubkey())?;
             let transaction =
                 VersionedTransaction::try_new(transaction.message, signers).map_err(|error| {
                     Error::Failed(format!("Signing failed: {error}. Use the right key"))

@@ -62,10 +62,9 @@ pub fn rebalance(world: &mut World, exchange: Exchange) -> bool {
     let noise = view.value(Line::backing) * 1e-14 + gains[0] * SLACK;
     let is_even = sent as f64 * taken.worth()
         <= exchange.arrives(&view) as f64 * given.worth() * (1.0 + SLACK);
-    // Nothing that leaves the holding is worth more than what came, even at its high price.
-    let is_even = is_even
-        && -gains[1] / taken.backing() * taken.high().low
-            <= gains[0] + 2.0 + noise + given.backing();
+    // What leaves the holding is worth no more than what came, even at its high price.
+    let cost = (taken.holding - later.lines[take].holding) * taken.high().low;
+    let is_even = is_even && cost <= gains[0] + 2.0 + noise + given.backing();
     // Each value is rounded to a base unit of the coin.
     world.expect(
         Promise::ARebalanceLowersNothing,
