@@ -13,6 +13,7 @@ pub fn refused(error: &anyhow::Error) -> Refused {
     let mut refused = Refused::of(error);
     let advice = match (client_error(error), error.downcast_ref(), error.downcast_ref()) {
         (Some(Error::TooLarge), ..) => " with `pamm apply`",
+        (Some(Error::NoMarket(_)), ..) => ". If it was closed, `history` still has its past",
         (Some(Error::NoBackstop(_)), ..) => ". Deploy it, or check --backstop-id",
         (Some(Error::WrongProgramId), ..) => {
             ". Run `anchor keys sync`, then `cargo xtask readdress` or `anchor build`, and deploy again"

@@ -53,6 +53,11 @@ impl StateFolder {
 }
 
 impl Folder {
+    /// Whether it is that of the first chain on which its market was seen.
+    pub fn is_first(&self) -> bool {
+        self.path.file_name().is_some_and(|it| !it.to_string_lossy().contains('-'))
+    }
+
     pub fn file(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }
@@ -99,7 +104,7 @@ pub struct StateFile<T> {
 }
 
 impl<T: Default + Serialize + DeserializeOwned> StateFile<T> {
-    /// One that cannot be read starts anew, and comes with the reason. Saving it keeps the old one as `NAME.damaged`.
+    /// One that cannot be read starts anew, and comes with the reason. Saving it keeps the old one with the ending `.damaged`.
     pub fn open(folder: &Folder, name: &str) -> (Self, Option<anyhow::Error>) {
         let read = |path: &Path| match fs::read(path) {
             Err(error)

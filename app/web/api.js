@@ -61,10 +61,12 @@
  * @property {string?} earned
  * @property {{time: number?, burned: string, cost: string}[]} covers
  *
+ * @typedef {{worth: string, withheld: string, ready_at: number, lapses_at: number, lapsed: boolean}} Request
+ *
  * @typedef {object} Stake
  * @property {string} shares
  * @property {string} worth
- * @property {{worth: string, withheld: string, ready_at: number, lapses_at: number, lapsed: boolean}?} request
+ * @property {Request?} request
  * @property {string} vesting
  * @property {string?} flag_cost
  * @property {StakePast?} past
@@ -95,11 +97,13 @@
  * @property {number} window
  * @property {Asset[]} assets
  * @property {{coins: string, slow_assets: string[]}?} liquidity
- * @property {{ready_at: number, expired: boolean, description: string}[]} pending
+ * @property {{id: number, ready_at: number, expired: boolean}[]} pending
  *
  * @typedef {Facts & Position} Status
  * @typedef {[share: number, price: number, ratio: number]} Point
- * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?, priority_fee: string}} Market
+ * @typedef {{ratio: number, before: number[][], after: number[][]}} Curves
+ * @typedef {{id: number, effects: string[], closes_minting: boolean, curves: Curves?}} Change
+ * @typedef {{cluster: {name: string, faucet: boolean}, status: Status, curve: Point[]?, changes: Change[], priority_fee: string}} Market
  * @typedef {{account: string, token: string, amount: string}} Pocket
  * @typedef {{lamports: string, coins: string, tokens: Amounts, most: Amounts, cannot_receive: string[], elsewhere: Pocket[]}} Balances
  * @typedef {{asset?: string, waive?: string, from?: string, to?: string}} Choices
@@ -123,11 +127,16 @@
  * @property {string[]} warnings
  * @property {string} label
  * @property {boolean?} affordable
+ * @property {string?} rent
+ * @property {Record<string, string>} paid_to
+ *
+ * @typedef {{amounts_out: Amounts, backstop: {action: string, coins: string?, shares: string?}[]}} Receipt
  *
  * @typedef {{asset: string, mint: string, pays: string?, description: string}} IouPart
  * @typedef {{address: string, created_at: number, owed: string, parts: IouPart[]}} Iou
  *
  * @typedef {object} Trade
+ * @property {number} sequence
  * @property {string} signature
  * @property {string} action
  * @property {number?} time
@@ -140,14 +149,15 @@
  * @typedef {[time: number, ratio: number | null, price: number | null, supply: string]} Moment
  * @typedef {{time: number?, reserve_ratio: number?}} Cover
  * @typedef {{width: number, points: Moment[], covers: Cover[], gaps: {missing: number}[]}} Series
- * @typedef {{trades: Trade[], events: AdminEvent[], gaps: {missing: number}[]}} Past
+ * @typedef {{trades: Trade[], events: AdminEvent[], gaps: {missing: number}[], next_before?: string?}} Past
  */
 
 export class Failure extends Error {
-  /** @param {{code: string, message: string, way_out?: Quote, with_iou?: Quote}} failure */
-  constructor({ code, message, way_out, with_iou }) {
+  /** @param {{code: string, message: string, most?: string, way_out?: Quote, with_iou?: Quote}} failure */
+  constructor({ code, message, most, way_out, with_iou }) {
     super(message);
     this.code = code;
+    this.most = most;
     this.hasWayOut = Boolean(way_out ?? with_iou);
   }
 

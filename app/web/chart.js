@@ -2,7 +2,7 @@
 
 /** @import { Market, Point, Quote, Status } from "./api.js" */
 import { byId, fill, svg } from "./dom.js";
-import { amount, compact, duration, ratio } from "./format.js";
+import { amount, compact, duration, number, ratio } from "./format.js";
 
 const MARGIN = { left: 38, right: 8, top: 26, bottom: 42 };
 
@@ -43,7 +43,7 @@ export function drawChart({ status, curve }, quote) {
         [start, value],
         [1, value],
       ]),
-      text(MARGIN.left - 8, y(value) + 4, "end", value.toFixed(2)),
+      text(MARGIN.left - 8, y(value) + 4, "end", number(value.toFixed(2))),
     );
   }
   for (const count of coins ? ticks(start * coins, coins, width / 90) : []) {
@@ -75,7 +75,7 @@ export function drawChart({ status, curve }, quote) {
       x(1) - 4,
       y(status.floor) + (status.floor > bottom ? 16 : -8),
       "end",
-      `Floor ${status.floor}`,
+      `Floor ${number(status.floor)}`,
       "floor",
     ),
     line(

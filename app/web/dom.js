@@ -54,6 +54,17 @@ function patch(parent, wanted) {
 /** @type {(tone: "good" | "warn" | "bad" | "muted", ...children: Child[]) => HTMLElement} */
 export const notice = (tone, ...children) => html("p", { class: `notice ${tone}` }, ...children);
 
+/** @type {(text: string, onclick: () => void, id: string) => HTMLElement} */
+export const button = (text, onclick, id) =>
+  Object.assign(html("button", { type: "button", id }, text), { onclick });
+
+/** The rows of a `dl`. @type {(figures: string[][]) => HTMLElement[]} */
+export const rows = (figures) =>
+  figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value)));
+
+/** @type {(id: string) => HTMLInputElement} */
+export const input = byId;
+
 /**
  * For a private cluster the explorer looks at its own default, localhost. It is never told our node.
  * @type {(cluster: string, path: string, text: string) => HTMLElement}

@@ -3,7 +3,7 @@
 /** @import { Series, Status } from "./api.js" */
 import { scale, ticks } from "./chart.js";
 import { byId, fill, svg } from "./dom.js";
-import { amount, compact, ratio } from "./format.js";
+import { amount, compact, date, number, ratio } from "./format.js";
 
 const MARGIN = { left: 44, right: 10, top: 10, bottom: 22 };
 const DAY = 86_400;
@@ -19,9 +19,9 @@ export function drawHistory(status, { width, points, covers, gaps }) {
   fill(
     "history-note",
     points.length
-      ? `As seen at trades, harvests, flags and covers, with the lowest ratio and price of each ${STRETCHES[width]}. Between the dots they are not known.`
+      ? `As seen at each trade, payout of income and repair, with the lowest ratio and price of each ${STRETCHES[width]}. Between the dots they are not known.`
       : "No trades to show yet.",
-    missing ? ` Events not yet read from the node: ${missing}.` : "",
+    missing ? ` Events not yet read from the node: ${number(missing)}.` : "",
   );
   byId("trends").hidden = points.length === 0;
   if (!points.length) return;
@@ -53,7 +53,7 @@ export function drawHistory(status, { width, points, covers, gaps }) {
   fill("supplies-title", `Supply, now ${amount(status.supply, status.decimals, 0)}`);
   const share = {
     shown: [0.95, 1],
-    label: (/** @type {number} */ it) => it.toFixed(2),
+    label: (/** @type {number} */ it) => number(it.toFixed(2)),
     lasts: width,
   };
   drawTrend("ratios", span, ratios, share);
@@ -93,12 +93,6 @@ function drawTrend(id, [start, end], values, { shown, label, lasts }) {
   const dots = (lasts < Infinity ? values : []).map(([time, value]) =>
     svg("circle", { class: "trend seen", cx: x(time), cy: y(value), r: 2.5 }),
   );
-  const since = new Date(start * 1000).toLocaleString(
-    undefined,
-    end - start > 2 * DAY
-      ? { dateStyle: "medium" }
-      : { weekday: "short", hour: "numeric", minute: "2-digit" },
-  );
   const last = values.slice(-1).map(([time, value]) => ({ cx: x(time), cy: y(value), r: 4 }));
   fill(
     id,
@@ -106,7 +100,7 @@ function drawTrend(id, [start, end], values, { shown, label, lasts }) {
     ...steps,
     ...dots,
     ...last.map((dot) => svg("circle", { class: "trend", ...dot })),
-    text(x(start), height - 4, "start", since),
+    text(x(start), height - 4, "start", date(start)),
     text(x(end), height - 4, "end", "Now"),
   );
 }

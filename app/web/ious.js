@@ -1,45 +1,65 @@
 // The IOU card: what the wallet is owed, and collecting it.
 
 /** @import { Iou, Market } from "./api.js" */
-/** @import { Connection } from "./wallets.js" */
-import { call } from "./api.js";
+/** @import { Page, Scene } from "./review.js" */
 import { byId, fill, html, notice } from "./dom.js";
-import { amount, date } from "./format.js";
-import { review } from "./review.js";
+import { amount, amounts, date, gist, prose } from "./format.js";
+import { Own } from "./own.js";
+import { worded } from "./review.js";
 
 export class IouCard {
-  /** @type {{market: Market, connection: Connection?}?} */ #scene = null;
-  /** `ious` is null if they could not be read. @type {{address: string, ious: Iou[]?}?} */ #own =
-    null;
+  /** @type {Scene?} */ #scene = null;
+  /** @type {Own<{ious: Iou[]}>} */ own = new Own("ious");
+  #page;
 
-  /** @param {{reload: () => void}} page */
-  constructor({ reload }) {
+  /** @param {Page} page */
+  constructor(page) {
+    this.#page = page;
     byId("iou-actions").onclick = ({ target }) => {
       const { iou, asset } = /** @type {HTMLElement} */ (target).dataset;
-      const [connection, cluster] = [this.#scene?.connection, this.#scene?.market.cluster.name];
-      if (!iou || !connection || !cluster) return;
-      const wanted = { account: connection.account.address, iou, asset };
-      review({ card: "iou", route: "ious", wanted, connection, cluster, reload });
+      if (iou && asset) this.#review(iou, asset);
     };
   }
 
-  /** @param {string | undefined} address */
-  async load(address) {
-    if (!address) return;
-    const answer = await call(`ious?account=${address}`).catch(() => null);
-    this.#own = { address, ious: answer?.ious ?? null };
+  /** @param {Scene} scene */
+  draw(scene) {
+    this.#scene = scene;
+    const { answer, hasFailed } = this.own.of(scene.connection?.account.address);
+    const rows = answer?.ious.map((iou) => row(scene.market, iou)) ?? [];
+    const isNews = hasFailed && scene.online;
+    byId("ious").hidden = !rows.length && !isNews && !byId("iou-outcome").hasChildNodes();
+    fill(
+      "iou-trouble",
+      ...(hasFailed ? [notice("warn", "Your IOUs cannot be read just now.")] : []),
+    );
+    fill(
+      "iou-actions",
+      ...(rows.length || hasFailed ? rows : [html("p", { class: "muted" }, "None left.")]),
+    );
   }
 
-  /** @type {(market: Market, connection: Connection?) => void} */
-  draw(market, connection) {
-    const address = connection?.account.address;
-    if (address !== this.#scene?.connection?.account.address) fill("iou-outcome");
-    this.#scene = { market, connection };
-    const ious = this.#own && this.#own.address === address ? this.#own.ious : [];
-    if (!ious) return fill("iou-actions", notice("warn", "Your IOUs cannot be read just now."));
-    byId("ious").hidden = !ious.length && !byId("iou-outcome").hasChildNodes();
-    const rows = ious.map((iou) => row(market, iou));
-    fill("iou-actions", ...(rows.length ? rows : [html("p", { class: "muted" }, "None left.")]));
+  /** @type {(iou: string, asset: string) => void} */
+  #review(iou, asset) {
+    const [status, account] = [
+      this.#scene?.market.status,
+      this.#scene?.connection?.account.address,
+    ];
+    const part = () => {
+      const held = this.own.of(account).answer?.ious.find(({ address }) => address === iou);
+      return held?.parts.find(({ mint }) => mint === asset);
+    };
+    const shown = part();
+    if (!status || !shown) return;
+    const card = { outcome: "iou-outcome", again: () => this.#review(iou, asset), done: () => {} };
+    this.#page.review.open(card, async () => ({
+      ...(await worded("ious", { account, iou, asset })),
+      title: `Collect ${shown.asset}`,
+      hold: () => gist(part()?.description ?? "") === gist(shown.description),
+      receipt: (landed) =>
+        landed
+          ? `You got ${amounts(status, landed.amounts_out).join(" + ") || "nothing"}.`
+          : "Its amounts cannot be read yet.",
+    }));
   }
 }
 
@@ -49,7 +69,7 @@ function row({ status }, { address, created_at, owed, parts }) {
   const lines = parts.flatMap(({ asset, mint, pays, description }) => {
     const button = { type: "button", "data-iou": address, "data-asset": mint };
     const collect = pays === null ? [] : [html("button", button, `Collect ${asset}`)];
-    return [html("p", {}, description), ...collect];
+    return [html("p", {}, prose(description)), ...collect];
   });
   const lost = html("p", {}, "Its assets were delisted, so it pays nothing.");
   return html(

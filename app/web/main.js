@@ -2,48 +2,56 @@
 
 /** @import { Balances, Market, Past, Series } from "./api.js" */
 import { call } from "./api.js";
+import { drawChanges } from "./changes.js";
 import { drawChart } from "./chart.js";
-import { byId } from "./dom.js";
+import { byId, fill } from "./dom.js";
 import { sentence } from "./format.js";
 import { Header } from "./header.js";
 import { days, drawHistory } from "./history.js";
 import { IouCard } from "./ious.js";
-import { drawMarket, drawNotices, drawOwnTrades, drawTrades } from "./panels.js";
+import { drawMarket, drawNotices } from "./panels.js";
+import { Review } from "./review.js";
 import { StakingCard } from "./staking.js";
 import { TradeForm } from "./trade.js";
+import { drawTrades, OwnTrades } from "./trades.js";
 
 const REFRESH = 2000;
 
 /** @type {Market?} */ let market = null;
 /** @type {Past?} */ let past = null;
 /** @type {Series?} */ let series = null;
-/** @type {{address: string, past: Past}?} */ let own = null;
 /** @type {{address: string, balances: Balances}?} */ let wallet = null;
 /** @type {string?} */ let trouble = null;
+let hasPastFailed = false;
 
 const header = new Header(() => {
+  // What one wallet has done is no news to the next.
+  if (!review.busy) ["stake-outcome", "iou-outcome"].forEach((id) => fill(id));
   redraw();
   reload();
 });
-const form = new TradeForm({ redraw, reload, pickWallet: () => header.pick() });
-const ious = new IouCard({ reload });
-const staking = new StakingCard({ reload, pickWallet: () => header.pick() });
+const review = new Review({ redraw, reload });
+const page = { redraw, pickWallet: () => header.pick(), review };
+const [form, ious, staking] = [new TradeForm(page), new IouCard(page), new StakingCard(page)];
+const ownTrades = new OwnTrades(redraw);
 
 function redraw() {
   drawNotices(market?.status ?? null, trouble);
   document.body.classList.toggle("stale", trouble !== null);
   if (!market) return;
   const { connection } = header;
-  const balances =
-    wallet && wallet.address === connection?.account.address ? wallet.balances : null;
+  const address = connection?.account.address;
+  const balances = wallet && wallet.address === address ? wallet.balances : null;
   header.draw(market);
   drawMarket(market, balances);
-  if (past) drawTrades(market, past);
+  drawChanges(market);
+  drawTrades(market, past, hasPastFailed);
   if (series) drawHistory(market.status, series);
-  drawOwnTrades(market, own && own.address === connection?.account.address ? own.past : null);
-  form.draw({ market, connection, balances, online: trouble === null });
-  ious.draw(market, connection);
-  staking.draw(market, connection);
+  ownTrades.draw(market, address);
+  review.follow(market.cluster.name, connection);
+  for (const card of [form, ious, staking])
+    card.draw({ market, connection, balances, online: trouble === null });
+  review.check();
   drawChart(market, form.quote);
 }
 
@@ -53,8 +61,8 @@ async function reload() {
     const [latest, balances] = await Promise.all([
       call("market"),
       address && call(`wallet/${address}`),
-      ious.load(address),
-      staking.load(address),
+      ious.own.load(address),
+      staking.own.load(address),
     ]);
     [market, wallet, trouble] = [latest, address ? { address, balances } : null, null];
   } catch (error) {
@@ -66,16 +74,13 @@ async function reload() {
 
 async function reloadTrades() {
   // Trading does not depend on these, and not every node keeps history.
-  const address = header.connection?.account.address;
-  const [latest, trends, mine] = await Promise.all(
-    [
-      "trades",
-      days() ? `series?days=${days()}` : "series",
-      address && `history?account=${address}`,
-    ].map((path) => path && call(path).catch(() => null)),
-  );
-  [past, series] = [latest ?? past, trends ?? series];
-  if (address && mine) own = { address, past: mine };
+  const read = (/** @type {string} */ path) => call(path).catch(() => null);
+  const [latest, trends] = await Promise.all([
+    read("trades"),
+    read(days() ? `series?days=${days()}` : "series"),
+    ownTrades.own.load(header.connection?.account.address),
+  ]);
+  [past, series, hasPastFailed] = [latest ?? past, trends ?? series, !latest];
   redraw();
 }
 

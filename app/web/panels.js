@@ -1,9 +1,21 @@
-// What the page says about the market: notices, figures, reserve, pending changes and trades.
+// What the page says about the market: notices, figures and the reserve.
 
-/** @import { Asset, Balances, Limit, Market, Past, Status } from "./api.js" */
+/** @import { Asset, Balances, Limit, Market, Status } from "./api.js" */
 /** @import { Child } from "./dom.js" */
-import { byId, explorer, fill, html, notice } from "./dom.js";
-import { amount, amounts, date, displayed, duration, ratio, sentence, short } from "./format.js";
+import { explorer, fill, html, notice } from "./dom.js";
+import {
+  amount,
+  amounts,
+  date,
+  displayed,
+  duration,
+  number,
+  percent,
+  price,
+  prose,
+  ratio,
+  short,
+} from "./format.js";
 
 /** @type {(child: Child, kind?: string) => HTMLElement} */
 const cell = (child, kind = "") => html("td", { class: kind }, child);
@@ -18,32 +30,34 @@ function everywhere({ elsewhere }, symbol, own) {
 function assetTrouble({ symbol, available, balance, price_error, can_defer }, status) {
   const iou = can_defer && !status.redemptions_stopped_until;
   const rest = iou ? " Under Redeem, you can still leave, with an IOU for your share of it." : "";
-  if (!available) return `The ${symbol} vault is unavailable, and counts as zero.${rest}`;
+  if (!available) return `The reserve's ${symbol} is frozen or paused, and counts as zero.${rest}`;
   return price_error && balance !== "0" ? `${symbol} has no usable price.${rest}` : null;
 }
 
 /** @type {(status: Status?, trouble: string?) => void} */
 export function drawNotices(status, trouble) {
   const troubles = [
-    status?.minting_closed?.message,
     ...(status?.assets.map((asset) => assetTrouble(asset, status)) ?? []),
     status?.exit_opens_at &&
-      `If the price stays out, you can take your share of every vault from ${date(status.exit_opens_at)}.`,
+      !status.redemptions_stopped_until &&
+      `If the price stays out, you can take your share of every asset from ${date(status.exit_opens_at)}.`,
     status?.exit_open &&
-      "Exit is open: under Redeem, you can take your share of every vault in kind.",
+      "Under Redeem, you can take your share of every asset, whatever it is worth.",
   ];
   const warnings = troubles.flatMap((text) => (text ? [notice("warn", text)] : []));
-  const state = status && notice(status.state.tone, html("strong", {}, status.state.text));
+  const closed = status?.minting_closed ? ` ${prose(status.minting_closed.message)}` : "";
+  const state =
+    status && notice(status.state.tone, html("strong", {}, prose(status.state.text)), closed);
   const lead = trouble ? notice("bad", trouble) : state;
   fill("notices", ...(lead ? [lead] : []), ...warnings);
 }
 
 /** @type {(market: Market, balances: Balances?) => void} */
 export function drawMarket({ cluster, status }, balances) {
-  const { symbol, decimals, price, par_room, reserve, par_returns_in } = status;
-  const below = price !== undefined && price < 1;
-  fill("price", html("span", { class: below ? "warn" : "" }, ratio(price)));
-  const offer = price === undefined ? "No price" : `${below ? "Below" : "At"} par, before fees`;
+  const { symbol, decimals, price: next, par_room, reserve, par_returns_in } = status;
+  const below = next !== undefined && next < 1;
+  fill("price", html("span", { class: below ? "warn" : "" }, ratio(next)));
+  const offer = next === undefined ? "No price" : `${below ? "Below" : "At"} par, before fees`;
   fill("price-note", status.redemptions_stopped_until ? "Once the stop has ended" : offer);
   fill("room", par_room ? amount(par_room, decimals, 0) : "–");
   const liquid = status.liquidity && `${amount(status.liquidity.coins, decimals, 0)} can leave now`;
@@ -51,7 +65,7 @@ export function drawMarket({ cluster, status }, balances) {
   const tone = status.state.tone === "good" || (status.reserve_ratio ?? 1) >= 1 ? "" : "warn";
   fill("ratio", html("span", { class: tone }, ratio(status.reserve_ratio)));
   const worth = reserve ? ` · worth ${amount(reserve, decimals, 0)}` : "";
-  fill("ratio-note", `Floor ${status.floor}`, html("span", { class: "extra" }, worth));
+  fill("ratio-note", `Floor ${number(status.floor)}`, html("span", { class: "extra" }, worth));
   fill("supply", amount(status.supply, decimals, 0));
   fill(
     "supply-note",
@@ -62,24 +76,6 @@ export function drawMarket({ cluster, status }, balances) {
   fill("reserve", ...status.assets.map((asset) => assetRow(status, asset, balances)));
 
   fill("terms", ...terms(status).map((text) => html("p", { class: "muted" }, text)));
-
-  const changes = status.pending.map(({ ready_at, expired, description }) => {
-    const ready = `${ready_at > status.time ? "From" : "Ready since"} ${date(ready_at)}`;
-    const when = expired ? "Expired" : ready;
-    return html(
-      "p",
-      {},
-      html("strong", { class: "warn" }, when),
-      html("br", {}),
-      sentence(description),
-    );
-  });
-  const delay = `A change of assets, curve or fees is announced here ${duration(status.timelock)} before it can take effect.`;
-  fill(
-    "pending",
-    ...changes,
-    html("p", { class: "muted" }, changes.length ? delay : `None. ${delay}`),
-  );
 
   const link = (/** @type {string} */ address) =>
     explorer(cluster.name, `address/${address}`, short(address));
@@ -95,14 +91,14 @@ function terms(status) {
   const notes = assets.flatMap(({ symbol, second_source, max_price, multiplier, ...asset }) => [
     asset.allow_listed &&
       `Only wallets that its issuer admits can receive ${symbol}. Others redeem for another asset, and may have to wait for the reserve to be rebalanced.`,
-    asset.extra_fee > 0 && `${symbol} has an extra fee of ${+(asset.extra_fee * 100).toFixed(4)}%.`,
+    asset.extra_fee > 0 && `${symbol} has an extra fee of ${percent(asset.extra_fee, 4)}.`,
     asset.max_outflow && `Redemptions can take ${room(symbol, asset.max_outflow)}.`,
-    second_source && `${symbol} has a second price source: ${second_source.split(",")[0]}.`,
-    max_price && `${symbol} counts for at most ${(max_price / multiplier).toPrecision(5)}.`,
+    second_source && `${symbol} has a second price source.`,
+    max_price && `${symbol} counts for at most ${price(max_price / multiplier)}.`,
   ]);
   const harvest =
     income &&
-    `Any surplus above a ratio of ${income.buffer} goes to ${backstop ? (backstop.savings ? "the savers" : "the backstop") : "the issuer"}, up to ${+(income.max_yield * 100).toFixed(4)}% of all ${symbol} a year.`;
+    `Any surplus above a ratio of ${number(income.buffer)} goes to ${backstop ? (backstop.savings ? "the savers" : "the backstop") : "the issuer"}, up to ${percent(income.max_yield, 4)} of all ${symbol} a year.`;
   const minting = max_mint && `Mints can make ${room(symbol, max_mint)}.`;
   return [...notes, minting, harvest].flatMap((text) => (text ? [text] : []));
 }
@@ -120,56 +116,9 @@ function assetRow(status, asset, balances) {
     cell(html("strong", {}, symbol)),
     cell(shown(balance)),
     cell(shown(asset.can_leave)),
-    cell(share === null ? "–" : `${(share * 100).toFixed(1)}%`, "extra"),
-    cell(
-      (low_price && low_price / multiplier)?.toLocaleString("en-US", {
-        minimumSignificantDigits: 5,
-        maximumSignificantDigits: 5,
-      }) ?? "–",
-    ),
+    cell(share === null ? "–" : percent(share, 1), "extra"),
+    cell(low_price ? price(low_price / multiplier) : "–"),
     cell(age, price_error ? "bad" : ""),
     cell(held ? shown(held) : "–", "extra"),
-  );
-}
-
-/** @type {(market: Market, past: Past, none: string) => HTMLElement[]} */
-function tradeRows({ cluster, status }, { trades }, none) {
-  const rows = trades.map(({ signature, action, coins, tokens, deferred, price, time }) =>
-    html(
-      "tr",
-      {},
-      cell(explorer(cluster.name, `tx/${signature}`, sentence(action).slice(0, -1))),
-      cell(amount(coins, status.decimals, 2)),
-      cell(
-        [...amounts(status, tokens, 4), ...deferred.map((it) => `IOU for ${it}`)].join(" + "),
-        "extra",
-      ),
-      cell(ratio(price), price !== null && price < 1 ? "warn" : ""),
-      cell(time === null ? "–" : `${duration(status.time - time)} ago`, "muted"),
-    ),
-  );
-  return rows.length ? rows : [html("tr", {}, cell(none, "muted"))];
-}
-
-/** @type {(market: Market, past: Past?) => void} */
-export function drawOwnTrades(market, past) {
-  byId("own").hidden = !past;
-  if (past)
-    fill("own-trades", ...tradeRows(market, past, past.gaps.length ? "None found yet" : "None"));
-}
-
-/** @type {(market: Market, past: Past) => void} */
-export function drawTrades(market, past) {
-  const [{ status }, { events, gaps }] = [market, past];
-  fill("trades", ...tradeRows(market, past, "None lately"));
-  const harvest = events.find(({ action }) => action === "harvest");
-  fill(
-    "harvest",
-    harvest ? `${duration(status.time - harvest.time)} ago, a harvest ${harvest.description}.` : "",
-  );
-  const missing = gaps.reduce((sum, gap) => sum + gap.missing, 0);
-  fill(
-    "gaps",
-    missing ? `The node has lost ${missing} of the market's events, which may be trades.` : "",
   );
 }

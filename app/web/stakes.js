@@ -1,7 +1,7 @@
 // A pool, and a wallet's part of it, in words.
 
-/** @import { Pool, Stake, Status } from "./api.js" */
-import { amount, date, duration, ratio } from "./format.js";
+/** @import { Pool, Receipt, Request, Stake, Status } from "./api.js" */
+import { amount, date, duration, percent, ratio } from "./format.js";
 
 /** @type {(status: Status, units: string) => string} */
 const coins = ({ decimals, symbol }, units) => `${amount(units, decimals, 2)} ${symbol}`;
@@ -14,13 +14,12 @@ export function poolLines(status, pool) {
   const leaving = pool.cooldown
     ? `Leaving takes ${duration(pool.cooldown)}.`
     : "You can leave at once.";
-  const percent = (/** @type {number} */ share) => `${+(share * 100).toFixed(2)}%`;
   const maker = pool.maker_share
     ? `, after ${percent(pool.maker_share)} of it for the pool's maker`
     : "";
   const pace = pool.claims_open
     ? `Income is arriving at a pace of ${percent(pool.yearly_rate)} a year${maker}. That pace is of the coming 7 days at most.`
-    : "A cover burns income that has not arrived first, and then stakes.";
+    : "A repair of the reserve burns income that has not arrived first, and then stakes.";
   const end = pool.replaced_at
     ? ` A pending change ends this pool's income from ${date(pool.replaced_at)}.`
     : "";
@@ -38,41 +37,84 @@ export function poolLines(status, pool) {
     return [`${income} ${release} ${leaving}`];
   }
   return said([
-    `${coins(status, pool.cover)} of cover. With it, the reserve ratio is ${ratio(pool.ratio_with_cover)}.`,
-    `Stakers can lose their whole stake, and trust the market's authority and its price sources. Burned coins do not come back: a recovery goes to whoever is staked then. ${leaving}`,
+    `Stakes of ${coins(status, pool.cover)} take the first loss. With them, the reserve ratio is ${ratio(pool.ratio_with_cover)}.`,
+    `Stakers can lose their whole stake, and trust the issuer and its price sources. Burned coins do not come back: a recovery goes to whoever is staked then. ${leaving}`,
     income,
     pool.wiped_out && "The pool is wiped out, and takes no more stakes.",
-    pool.flag && `A shortfall is flagged. Stakes can be burned from ${date(pool.flag.cover_from)}.`,
+    pool.flag &&
+      `A shortfall is on record. Stakes can be burned from ${date(pool.flag.cover_from)}.`,
     !pool.claims_open &&
       `The reserve ${pool.measured ? "is" : "may be"} short by ${coins(status, pool.feared_shortfall)}. Whoever claims now gives up their part of that.`,
   ]);
 }
 
+/** @type {(status: Status, pool: Pool, stake: Stake?) => string[][]} */
+export function stakeFigures(status, pool, stake) {
+  const earned = stake?.past?.earned;
+  return [
+    [
+      "Your stake",
+      stake ? coins(status, `${BigInt(stake.worth) + BigInt(stake.request?.worth ?? 0)}`) : "–",
+    ],
+    [
+      stake?.request ? "Shares that stay" : "Your shares",
+      stake ? amount(stake.shares, status.decimals, 2) : "–",
+    ],
+    ["You have earned", earned ? coins(status, earned) : "–"],
+    ["Leaving takes", pool.cooldown ? duration(pool.cooldown) : "No time"],
+  ];
+}
+
+/** @type {(status: Status, request: Request) => string[]} */
+export function requestLines(status, { worth, withheld, ready_at, lapses_at, lapsed }) {
+  if (lapsed) return [`Your request for ${coins(status, worth)} has lapsed. Ask again, or stay.`];
+  const when =
+    ready_at > status.time
+      ? `You can claim in ${duration(ready_at - status.time)}, from ${date(ready_at)} until ${date(lapses_at)}.`
+      : `You can claim now, until ${date(lapses_at)}.`;
+  return said([
+    `You are leaving with ${coins(status, worth)}. ${when}`,
+    withheld !== "0" && `A claim now would give up ${coins(status, withheld)} of that.`,
+  ]);
+}
+
 /** @type {(status: Status, stake: Stake) => string[]} */
-export function stakeLines(status, { shares, worth, request, vesting, flag_cost, past }) {
+export function stakeLines(status, { vesting, flag_cost, past }) {
   const some = (/** @type {string | null | undefined} */ units) =>
     units && units !== "0" ? coins(status, units) : null;
-  const [withheld, toCome, atRisk] = [request?.withheld, vesting, flag_cost].map(some);
-  const earned = past?.earned
-    ? `earned ${coins(status, past.earned)}`
-    : "moved shares by a transfer";
+  const [toCome, atRisk] = [vesting, flag_cost].map(some);
   return said([
-    `You hold ${amount(shares, status.decimals, 2)} shares, worth ${coins(status, worth)}.`,
-    request &&
-      (request.lapsed
-        ? `Your request for ${coins(status, request.worth)} has lapsed. Request again, or stay.`
-        : `You are leaving with ${coins(status, request.worth)}. Claim from ${date(request.ready_at)} until ${date(request.lapses_at)}.`),
-    withheld && !request?.lapsed && `A claim now would give up ${withheld} of that.`,
-    atRisk && `A cover of the flag would cost you ${atRisk}.`,
+    atRisk && `Repairing that shortfall would cost you ${atRisk}.`,
     toCome && `Your part of the income that has not arrived is ${toCome}.`,
-    !past && "Your past in this pool has not been read from the node yet.",
+    !past && "Your past in this pool has not been read yet.",
     past &&
       some(past.put_in) &&
-      `You have put in ${some(past.put_in)}, taken out ${coins(status, past.taken_out)}, and ${earned}.`,
+      `You have put in ${some(past.put_in)}, and taken out ${coins(status, past.taken_out)}.`,
+    past &&
+      !past.earned &&
+      "Shares have moved by a transfer, so what you have earned is not known.",
     ...(past?.covers ?? []).map(
       ({ time, burned, cost }) =>
-        `${time ? `On ${date(time)} a` : "A"} cover burned ${coins(status, burned)} to repair the reserve. That cost you ${coins(status, cost)}.`,
+        `${time ? `On ${date(time)} the` : "The"} pool burned ${coins(status, burned)} to repair the reserve. That cost you ${coins(status, cost)}.`,
     ),
     some(past?.withheld) && `Your claims gave up ${some(past?.withheld)} for a shortfall.`,
   ]);
+}
+
+/** What the chain says was done. @type {(status: Status, landed: Receipt?) => string} */
+export function receipt({ decimals, symbol }, landed) {
+  const lines = (landed?.backstop ?? []).map(({ action, ...call }) => {
+    const [coins, shares] = [call.coins, call.shares].map((units) =>
+      amount(units ?? "0", decimals),
+    );
+    /** @type {Record<string, string>} */
+    const words = {
+      stake: `You put in ${coins} ${symbol}, and got ${shares} shares.`,
+      request: `You asked to leave with ${shares} shares.`,
+      cancel: "You took back your request.",
+      claim: `You got ${coins} ${symbol}.`,
+    };
+    return words[action] ?? "The pool is up to date.";
+  });
+  return lines.join(" ") || "Its amounts cannot be read yet.";
 }

@@ -1,68 +1,116 @@
-// The pool card: what a wallet has in each pool, and staking and leaving. Each call is read, then signed.
+// The pool card: what a wallet has in each pool, and staking and leaving.
 
-/** @import { Market, PoolStake } from "./api.js" */
-/** @import { Connection } from "./wallets.js" */
-import { call } from "./api.js";
-import { byId, fill, html, notice } from "./dom.js";
-import { short, typed } from "./format.js";
-import { review } from "./review.js";
-import { poolLines, stakeLines } from "./stakes.js";
+/** @import { PoolStake } from "./api.js" */
+/** @import { Page, Scene } from "./review.js" */
+import { byId, fill, html, input, notice, rows } from "./dom.js";
+import { amount, exact, short, typeable, typed, UNREADABLE } from "./format.js";
+import { Own } from "./own.js";
+import { worded } from "./review.js";
+import { poolLines, receipt, requestLines, stakeFigures, stakeLines } from "./stakes.js";
 
 const choice = () => /** @type {HTMLSelectElement} */ (byId("pool"));
 
 export class StakingCard {
-  /** @type {{market: Market, connection: Connection?}?} */ #scene = null;
-  /** @type {{address: string, stakes: PoolStake[]?}?} */ #own = null;
+  /** @type {Scene?} */ #scene = null;
+  /** @type {PoolStake?} */ #shown = null;
+  /** @type {Own<{stakes: PoolStake[]}>} */ own = new Own("stakes");
   #page;
 
-  /** @param {{reload: () => void, pickWallet: () => void}} page */
+  /** @param {Page} page */
   constructor(page) {
     this.#page = page;
-    for (const action of ["stake", "request", "claim", "cancel", "refresh"]) {
+    for (const action of ["claim", "cancel", "refresh"]) {
       byId(`do-${action}`).onclick = () => this.#review(action);
     }
-    byId("stake-amount").oninput = () => fill("stake-outcome");
-    choice().onchange = () => {
-      fill("stake-outcome");
-      if (this.#scene) this.draw(this.#scene.market, this.#scene.connection);
+    byId("staking").onsubmit = (event) => {
+      event.preventDefault();
+      this.#review(input("staking-in").checked ? "stake" : "request");
+    };
+    byId("backstop").oninput = ({ target }) => {
+      // The amount would mean something else.
+      if (target !== byId("stake-amount")) input("stake-amount").value = "";
+      this.#edited();
+    };
+    byId("stake-all").onclick = () => {
+      input("stake-amount").value = typeable(
+        exact(this.#most() ?? "0", this.#scene?.market.status.decimals ?? 0),
+      );
+      this.#edited();
     };
   }
 
-  /** @param {string | undefined} address */
-  async load(address) {
-    if (!address) return;
-    const answer = await call(`stakes?account=${address}`).catch(() => null);
-    this.#own = { address, stakes: answer?.stakes ?? null };
+  #edited() {
+    fill("stake-outcome");
+    this.#page.redraw();
   }
 
-  /** @type {(market: Market, connection: Connection?) => void} */
-  draw(market, connection) {
-    const [{ status }, address] = [market, connection?.account.address];
-    if (address !== this.#scene?.connection?.account.address) fill("stake-outcome");
-    this.#scene = { market, connection };
-    const own = this.#own && this.#own.address === address ? this.#own.stakes : [];
-    const treasury = status.backstop ? [{ pool: status.backstop, stake: null }] : [];
-    const entries = own?.length ? own : treasury;
-    byId("backstop").hidden = !entries.length && !byId("stake-outcome").hasChildNodes();
-    byId("stake-actions").hidden = !entries.length;
-    if (!entries.length) return fill("cover");
+  /** The coins that can be staked, or the shares that can leave. */
+  #most() {
+    return input("staking-in").checked ? this.#scene?.balances?.coins : this.#shown?.stake?.shares;
+  }
 
-    const { pool, stake } = this.#choose(entries);
-    const [savings, request] = [pool.savings, stake?.request];
+  /** @param {Scene} scene */
+  draw(scene) {
+    const [{ status }, address] = [scene.market, scene.connection?.account.address];
+    this.#scene = scene;
+    const { answer, hasFailed } = this.own.of(address);
+    const treasury = status.backstop ? [{ pool: status.backstop, stake: null }] : [];
+    const entries = answer?.stakes.length ? answer.stakes : treasury;
+    byId("backstop").hidden = !entries.length && !byId("stake-outcome").hasChildNodes();
+    byId("pool-body").hidden = !entries.length;
+    this.#shown = entries.length ? this.#choose(entries) : null;
+    if (!this.#shown) return;
+
+    const { pool, stake } = this.#shown;
+    const [{ savings }, request] = [pool, stake?.request];
     const paragraph = (/** @type {string} */ line) => html("p", {}, line);
     fill("backstop-title", savings ? "Savings" : "Backstop");
+    const stale = `Your stake cannot be read just now${answer ? ", so these figures may be out of date" : ""}.`;
+    fill("stake-trouble", ...(hasFailed ? [notice("warn", stale)] : []));
+    fill("stake-figures", ...rows(stakeFigures(status, pool, stake)));
     fill(
       "cover",
-      ...poolLines(status, pool).map(paragraph),
-      ...(stake ? stakeLines(status, stake).map(paragraph) : []),
-      ...(own ? [] : [notice("warn", "Your stake cannot be read just now.")]),
+      ...[...poolLines(status, pool), ...(stake ? stakeLines(status, stake) : [])].map(paragraph),
     );
-    fill("do-stake", savings ? "Save coins" : "Stake coins");
-    fill("do-request", pool.cooldown ? "Leave with shares" : "Withdraw shares");
-    byId("do-stake").hidden = !pool.earning;
-    byId("do-claim").hidden = !request || request.lapsed;
-    byId("do-cancel").hidden = !request;
+    byId("request").hidden = !request;
+    fill("request-state", ...(request ? requestLines(status, request) : []).map(paragraph));
+    byId("do-claim").hidden = !request || request.lapsed || request.ready_at > status.time;
     byId("do-refresh").hidden = pool.earning ? !pool.flag : savings || !pool.releasable;
+    this.#drawForm(scene, this.#shown);
+  }
+
+  /** @type {(scene: Scene, shown: PoolStake) => void} */
+  #drawForm({ market: { status }, connection }, { pool }) {
+    input("staking-in").disabled = !pool.earning;
+    if (!pool.earning && input("staking-in").checked) {
+      [input("staking-out").checked, input("stake-amount").value] = [true, ""];
+    }
+    const [isIn, most, { busy }] = [input("staking-in").checked, this.#most(), this.#page.review];
+    fill("staking-in-label", pool.savings ? "Save" : "Stake");
+    fill("stake-label", isIn ? "You put in" : "You leave with");
+    fill("stake-unit", isIn ? status.symbol : "shares");
+    fill("stake-all", `Max ${amount(most ?? "0", status.decimals, 4)}`);
+    byId("stake-all").hidden = !most;
+    fill(
+      "stake-submit",
+      busy || (connection ? this.#title(isIn ? "stake" : "request") : "Connect wallet"),
+    );
+    byId("stake-submit").ariaDisabled = `${busy !== ""}`;
+    input("stake-inputs").disabled = busy !== "";
+  }
+
+  /** @param {string} action */
+  #title(action) {
+    const [pool, symbol] = [this.#shown?.pool, this.#scene?.market.status.symbol];
+    /** @type {Record<string, string>} */
+    const titles = {
+      stake: `${pool?.savings ? "Save" : "Stake"} ${symbol}`,
+      request: pool?.cooldown ? "Ask to leave" : "Withdraw",
+      claim: `Claim ${symbol}`,
+      cancel: "Stay in the pool",
+      refresh: "Update the pool",
+    };
+    return titles[action];
   }
 
   /** At first, a pool that the wallet is in. @param {PoolStake[]} entries */
@@ -80,20 +128,46 @@ export class StakingCard {
     return entries[choice().selectedIndex];
   }
 
+  /** All that a review rests on. */
+  #basis() {
+    const { pool, stake } = this.#shown ?? {};
+    const terms = [
+      pool?.pool,
+      pool?.earning,
+      pool?.replaced_at,
+      pool?.claims_open,
+      !pool?.flag,
+      stake?.request?.ready_at,
+    ];
+    return JSON.stringify([input("stake-amount").value, input("staking-in").checked, ...terms]);
+  }
+
   /** @param {string} action */
-  async #review(action) {
-    const connection = this.#scene?.connection;
-    if (!connection) return this.#page.pickWallet();
-    const text = /** @type {HTMLInputElement} */ (byId("stake-amount")).value.trim();
-    const wanted = {
-      account: connection.account.address,
-      pool: choice().value,
-      action,
-      amount: typed(text) || (action === "request" ? "all" : ""),
-      // The message names any loss, and its minimum binds.
-      accept_loss: true,
-    };
-    const [cluster, { reload }] = [this.#scene?.market.cluster.name ?? "", this.#page];
-    await review({ card: "stake", route: "backstop", wanted, connection, cluster, reload });
+  #review(action) {
+    const [scene, basis, text] = [this.#scene, this.#basis(), input("stake-amount").value.trim()];
+    if (!scene?.connection) return this.#page.pickWallet();
+    const [account, amount] = [scene.connection.account.address, typed(text)];
+    const done = () => (input("stake-amount").value = "");
+    this.#page.review.open(
+      { outcome: "stake-outcome", again: () => this.#review(action), done },
+      async () => {
+        if (amount === null && ["stake", "request"].includes(action))
+          throw new Error(text ? UNREADABLE : "Enter an amount");
+        // The message names any loss, and its minimum binds.
+        const wanted = {
+          account,
+          pool: choice().value,
+          action,
+          amount: amount ?? "",
+          accept_loss: true,
+        };
+        return {
+          ...(await worded("backstop", wanted)),
+          title: this.#title(action),
+          hold: () => this.#basis() === basis,
+          receipt: (landed) => receipt(scene.market.status, landed),
+        };
+      },
+    );
   }
 }

@@ -1,34 +1,41 @@
-// The trade form: a quote as the user types, and what becomes of the trade.
+// The trade form: a quote as the user types, and then its review.
 
-/** @import { Amounts, Balances, Market, Quote, Status, TradeQuery } from "./api.js" */
-/** @import { Connection } from "./wallets.js" */
+/** @import { Quote, TradeQuery } from "./api.js" */
+/** @import { Page, Scene } from "./review.js" */
 import { call, Failure } from "./api.js";
-import { byId, explorer, fill, html, notice } from "./dom.js";
-import { amount, amounts, decimalsOf, displayed, exact, ratio, sentence, typed } from "./format.js";
-import { settle, submit } from "./send.js";
-import { describePrice, drawWaivers, waived } from "./waivers.js";
-import { isRejection } from "./wallets.js";
-
-/** @typedef {{market: Market, connection: Connection?, balances: Balances?, online: boolean}} Scene */
+import { byId, fill, html, input, notice, rows } from "./dom.js";
+import {
+  amount,
+  amounts,
+  decimalsOf,
+  displayed,
+  exact,
+  prose,
+  sentence,
+  typeable,
+  typed,
+  UNREADABLE,
+} from "./format.js";
+import { build, figures, keeps, receipt, verb } from "./quotes.js";
+import { clearWaivers, drawWaivers, waived } from "./waivers.js";
 
 const TYPING_PAUSE = 150;
-
-/** @type {(id: string) => HTMLInputElement} */
-const input = byId;
+const WRAPPED_SOL = "So11111111111111111111111111111111111111112";
+const NO_QUOTE = ["You pay", "You get", "At least", "Fee"].map((name) => [name, "–"]);
 
 export class TradeForm {
   /** @type {Quote?} */ quote = null;
   /** @type {Failure?} */ #refusal = null;
   /** @type {Scene?} */ #scene = null;
-  /** What the trade under way is waiting for. */ #busy = "";
   /** The mint of the asset, for each side. @type {Record<string, string>} */ #chosen = {};
   #asked = 0;
   #timer = 0;
   #page;
 
-  /** @param {{redraw: () => void, reload: () => void, pickWallet: () => void}} page */
+  /** @param {Page} page */
   constructor(page) {
     this.#page = page;
+    input("slippage").value = typeable("0.1");
     byId("asset").oninput = byId("asset").onchange = () => {
       this.#chosen[input("mint").checked ? "mint" : "redeem"] = input("asset").value;
     };
@@ -42,45 +49,55 @@ export class TradeForm {
 
   /** @param {Scene} scene */
   draw(scene) {
+    if (scene.connection?.account.address !== this.#scene?.connection?.account.address)
+      this.#forgetQuote();
     this.#scene = scene;
-    const { status } = scene.market;
-    const [minting, quote] = [input("mint").checked, this.quote];
+    const [{ status }, minting] = [scene.market, input("mint").checked];
     this.#drawAssets(scene, minting);
     fill("asset-label", minting ? "Deposit" : "Receive");
-    const isBasket = !minting && !input("asset").value;
+    const [isBasket, quote] = [!minting && !input("asset").value, this.quote];
     drawWaivers(status, isBasket);
     byId("deferring").hidden = !isBasket || !status.assets.some((asset) => asset.can_defer);
 
-    const { symbol, most } = this.#paying(scene);
+    const { symbol, most, kept } = this.#paying(scene);
     fill("unit", symbol);
     fill(
       "all",
       `Max ${amount(displayed(status, symbol, most ?? "0"), decimalsOf(status, symbol), 4)}`,
     );
     byId("all").hidden = !most;
+    fill(
+      "kept",
+      kept > 0
+        ? `Max leaves ${amount(kept, 9)} SOL in your wallet, for fees and new accounts.`
+        : "",
+    );
+    fill("quote", ...rows(quote ? figures(scene.market, quote) : NO_QUOTE));
 
-    const lines = (/** @type {Record<string, string>} */ all) =>
-      amounts(status, all).join("\n") || "None";
-    fill("get", quote ? lines(quote.amounts_out) : "–");
-    byId("owed-row").hidden = !quote?.iou;
-    fill("owed", quote?.iou ? lines(quote.iou.set_aside) : "–");
-    const used = quote?.prices_used.map(describePrice).join("\n");
-    fill("average-label", used ? "Prices used" : "Average price");
-    fill("average", used || (quote && !quote.iou ? `${ratio(quote.price)} of the peg` : "–"));
-    fill("fee", quote ? lines(quote.fees) : "–");
-    fill("minimum", quote ? lines(quote.minimums_out) : "–");
-    fill("priority", scene.market.priority_fee);
-
-    const how = this.#refusal?.hasWayOut && !isBasket ? " Choose Every asset to take it." : "";
-    const problem = this.#wrongCluster(scene) ?? (this.#refusal && sentence(this.#refusal) + how);
-    const warnings = quote?.warnings.map((warning) => notice("warn", warning)) ?? [];
+    const problem = this.#page.review.wrongCluster ?? this.#problem(scene, isBasket);
+    const warnings = quote?.warnings.map((warning) => notice("warn", prose(warning))) ?? [];
     if (quote?.with_iou && !isBasket)
       warnings.push(notice("warn", "Choose Every asset for the IOU."));
     fill("problem", ...(problem ? [notice("bad", problem)] : []), ...warnings);
     const obstacle = this.#obstacle(scene);
-    fill("submit", obstacle ?? (scene.connection ? this.#verb(status) : "Connect wallet"));
+    fill(
+      "submit",
+      obstacle ?? (scene.connection && quote ? verb(status, quote) : "Connect wallet"),
+    );
     byId("submit").ariaDisabled = `${obstacle !== null}`;
-    input("inputs").disabled = this.#busy !== "";
+    input("inputs").disabled = this.#page.review.busy !== "";
+  }
+
+  /** @type {(scene: Scene, isBasket: boolean) => string?} */
+  #problem(scene, isBasket) {
+    const [refusal, { symbol, most }] = [this.#refusal, this.#paying(scene)];
+    if (!refusal) return null;
+    // The market's own limit is no news to somebody who has less.
+    if (most && refusal.most && BigInt(most) < BigInt(refusal.most))
+      return `You can spend only ${amounts(scene.market.status, { [symbol]: most })}.`;
+    return (
+      sentence(refusal) + (refusal.hasWayOut && !isBasket ? " Choose Every asset to take it." : "")
+    );
   }
 
   /**
@@ -113,13 +130,17 @@ export class TradeForm {
 
   /** Asks for a quote of what the form holds. An answer that was overtaken is dropped. */
   async requote() {
-    if (!this.#scene || this.#busy) return;
+    if (!this.#scene || this.#page.review.busy) return;
     const [wanted, turn] = [this.#wanted(), ++this.#asked];
     const account = this.#scene.connection?.account.address;
     const ways = { fallback: "true", defer: `${input("defer").checked}` };
     const query = new URLSearchParams({ ...wanted, ...ways, ...(account && { account }) });
-    const answer = wanted.amount ? await call(`quote?${query}`).catch((error) => error) : null;
-    if (turn !== this.#asked || this.#busy) return;
+    /** @type {Quote | Failure | null} */
+    let answer = null;
+    if (wanted) answer = await call(`quote?${query}`).catch((error) => error);
+    else if (input("amount").value.trim())
+      answer = new Failure({ code: "Unreadable", message: UNREADABLE });
+    if (turn !== this.#asked) return;
     [this.quote, this.#refusal] = answer instanceof Failure ? [null, answer] : [answer, null];
     this.#page.redraw();
   }
@@ -137,15 +158,15 @@ export class TradeForm {
     this.#asked++;
   }
 
-  /** @returns {TradeQuery} */
+  /** Null unless its numbers can be read. @returns {TradeQuery?} */
   #wanted() {
-    const [amount, slippage, asset, from, to] = ["amount", "slippage", "asset", "from", "to"].map(
-      (id) => input(id).value.trim(),
-    );
+    const [amount, slippage] = ["amount", "slippage"].map((id) => typed(input(id).value));
+    const [asset, from, to] = ["asset", "from", "to"].map((id) => input(id).value.trim());
+    if (amount === null || slippage === null) return null;
     const [action, waive] = [input("mint").checked ? "mint" : "redeem", waived().join()];
     return {
       action,
-      amount: typed(amount),
+      amount,
       slippage,
       waive,
       ...(asset && { asset }),
@@ -154,109 +175,63 @@ export class TradeForm {
     };
   }
 
-  /** @param {Scene} scene */
+  /** `kept` is the SOL that the most leaves. @param {Scene} scene */
   #paying({ market: { status }, balances }) {
     const asset = status.assets.find(({ mint }) => mint === input("asset").value);
     const symbol = input("mint").checked ? (asset?.symbol ?? "") : status.symbol;
-    return { symbol, most: input("from").value.trim() ? undefined : balances?.most[symbol] };
+    const most = input("from").value.trim() ? undefined : balances?.most[symbol];
+    const isSol = most && symbol === asset?.symbol && asset.mint === WRAPPED_SOL;
+    return {
+      symbol,
+      most,
+      kept: isSol ? BigInt(balances?.tokens[symbol] ?? 0) - BigInt(most) : 0n,
+    };
   }
 
   #spendAll() {
     if (!this.#scene) return;
     const { symbol, most = "0" } = this.#paying(this.#scene);
     const { status } = this.#scene.market;
-    input("amount").value = exact(displayed(status, symbol, most), decimalsOf(status, symbol));
+    input("amount").value = typeable(
+      exact(displayed(status, symbol, most), decimalsOf(status, symbol)),
+    );
     this.#edited();
-  }
-
-  /** @param {Scene} scene */
-  #wrongCluster({ market: { cluster }, connection }) {
-    if (!connection || connection.account.chains.includes(`solana:${cluster.name}`)) return null;
-    return `This market is on ${cluster.name}, and ${connection.wallet.name} is not. Switch networks in the wallet.`;
   }
 
   /** Why the button does nothing, as its label. @param {Scene} scene */
   #obstacle(scene) {
-    if (this.#busy) return this.#busy;
+    const { busy, wrongCluster } = this.#page.review;
+    if (busy) return busy;
     if (!scene.connection) return null;
     if (!scene.online) return "No connection";
-    if (this.#wrongCluster(scene)) return "Wrong cluster";
+    if (wrongCluster) return "Wrong network";
     if (this.#refusal) return "Cannot trade";
     if (!this.quote) return input("amount").value.trim() ? "Getting a quote…" : "Enter an amount";
     return this.quote.affordable === false ? `Not enough ${this.quote.asset_in}` : null;
   }
 
-  /** @param {Status} status */
-  #verb(status) {
-    return this.quote?.action === "mint" ? `Mint ${status.symbol}` : (this.quote?.label ?? "");
-  }
-
-  async #submit() {
-    const [scene, quote] = [this.#scene, this.quote];
+  #submit() {
+    const [scene, quote, wanted] = [this.#scene, this.quote, this.#wanted()];
     if (!scene || this.#obstacle(scene)) return;
-    if (!scene.connection || !quote) return this.#page.pickWallet();
+    const { market, connection } = scene;
+    if (!connection || !quote || !wanted) return this.#page.pickWallet();
+    const card = { outcome: "outcome", again: () => this.#submit(), done: () => this.#clear() };
+    const isSameInput = () => JSON.stringify(this.#wanted()) === JSON.stringify(wanted);
+    this.#page.review.open(card, () => ({
+      title: verb(market.status, quote),
+      warnings: quote.warnings,
+      figures: figures(market, quote),
+      hold: () => isSameInput() && this.quote !== null && keeps(this.quote, quote),
+      build: () => build(market.status, connection.account.address, wanted, quote),
+      receipt: (landed) => receipt(market.status, quote, landed),
+    }));
+  }
 
-    const { cluster, status } = scene.market;
-    /** @type {HTMLElement[]} */
-    let link = [];
-    try {
-      fill("outcome");
-      this.#wait("Approve in your wallet…");
-      // The way out that the visitor saw, which may not be the one that they first asked for.
-      const mints = status.assets.filter(({ symbol }) => quote.waived.includes(symbol));
-      const waive = mints.map(({ mint }) => mint).join();
-      const asset = status.assets.find(({ symbol }) => symbol === quote.asset_out)?.mint;
-      const wanted = { ...this.#wanted(), action: quote.action, waive, ...(asset && { asset }) };
-      const sent = await submit(scene.connection, `solana:${cluster.name}`, wanted, quote);
-      link = [explorer(cluster.name, `tx/${sent.signature}`, "View in the explorer")];
-      fill("outcome", notice("muted", "Sent. Waiting for the cluster to confirm it. ", ...link));
-      this.#wait("Pending…");
-      await settle(sent);
-      fill(
-        "outcome",
-        notice("good", `Confirmed. ${await receipt(status, sent.signature, quote)} `, ...link),
-      );
-      input("amount").value = "";
-    } catch (error) {
-      fill("outcome", notice("warn", `${explain(error)} `, ...link));
-    }
+  /** Nothing that gives money away carries over to the next trade. */
+  #clear() {
+    for (const id of ["amount", "from", "to"]) input(id).value = "";
+    input("defer").checked = true;
+    clearWaivers();
     this.#forgetQuote();
-    this.#wait("");
-    byId("outcome").focus();
-    this.#page.reload();
   }
-
-  /** @param {string} label */
-  #wait(label) {
-    this.#busy = label;
-    this.#page.redraw();
-  }
-}
-
-/**
- * What the chain says was traded, or else the least that it can have been.
- * @type {(status: Status, signature: string, quote: Quote) => Promise<string>}
- */
-async function receipt(status, signature, { asset_in, amount_in, minimums_out, iou }) {
-  /** @type {{amounts_out: Amounts}?} */
-  const landed = await call(`receipt/${signature}`).catch(() => null);
-  const got = amounts(status, landed?.amounts_out ?? minimums_out).join(" + ");
-  const paid = amounts(status, { [asset_in]: amount_in });
-  const parts = [
-    got && `${landed ? "" : "at least "}${got}`,
-    iou && "an IOU, shown under Your IOUs",
-  ];
-  return `You paid ${paid} and got ${parts.filter(Boolean).join(", and ")}.`;
-}
-
-/** @param {unknown} error */
-function explain(error) {
-  if (!(error instanceof Failure)) {
-    return isRejection(error)
-      ? "You rejected the request in your wallet. Nothing was sent."
-      : sentence(error);
-  }
-  return error.code === "SlippageExceeded"
-    ? "The price moved past your slippage limit, so nothing was traded. Check the new quote."
-    : `${sentence(error)} Nothing was traded.`;
 }

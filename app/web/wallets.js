@@ -1,4 +1,4 @@
-// Inspection, connecting and form wallets, through the Wallet Standard.
+// Finding and connecting wallets, through the Wallet Standard.
 
 /**
  * @typedef {{address: string, chains: readonly string[]}} Account

@@ -58,10 +58,7 @@ impl AdminEvent {
                 let repair = (repaired > 0)
                     .then(|| format!(", and put fees worth {} into the reserve", amount(repaired)));
                 let (symbol, repair) = (view.symbol(), repair.unwrap_or_default());
-                (
-                    "harvest",
-                    format!("minted {minted} {symbol} to the treasury{repair}; ratio {ratio}"),
-                )
+                ("harvest", format!("minted {minted} {symbol} as income{repair}; ratio {ratio}"))
             }
             Action::Created { coin_mint } => ("create", format!("made the market of {coin_mint}")),
             Action::Configured { change } => ("configure", words(&change)),

@@ -88,6 +88,9 @@ impl Refused {
             Cause::PriceTooLow { .. } => refused.code = "PriceNotReached".into(),
             _ => {}
         }
+        if matches!(remedy, Some(Remedy::NoAmount)) {
+            refused.message = "This would pay nothing now, whatever the amount".into();
+        }
         facts.way_out = way_out.map(|offer| Quote::of(view, offer));
         (facts.with_iou, facts.rest_at) = (with_iou.map(|offer| Quote::of(view, offer)), rest_at);
         refused.message += &match remedy {

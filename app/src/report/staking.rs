@@ -112,15 +112,15 @@ fn worded(order: &PoolOrder, found: &PoolView, has_ticket: bool) -> String {
             amount(shares),
         ),
         PoolEffect::Stakes { coins, shares } if !pool.covers() => format!(
-            "Stake {} {symbol} for {} shares. You can lose all of it if this pool becomes the market's treasury. {leaving}.{income}",
+            "Stake {} {symbol} for {} shares. You can lose all of it if this pool comes to get the market's income. {leaving}.{income}",
             amount(coins),
             amount(shares),
         ),
         PoolEffect::Stakes { coins, shares } => format!(
             "Stake {} {symbol} for {} shares. You can lose all of it: if the reserve is short by over {}% \
              of the supply for {}, your coins are burned to repair it. {leaving}, and if you \
-             leave while the reserve is or may be short, you bear your part of that. You also trust the market's \
-             authority and its price sources.{income}",
+             leave while the reserve is or may be short, you bear your part of that. You also trust the \
+             issuer and its price sources.{income}",
             amount(coins),
             amount(shares),
             from_decimal(pool.terms.trigger * 100),

@@ -39,8 +39,9 @@ impl State {
         match market.redemptions_stopped_until {
             until if until > view.snapshot().now => Self {
                 tone: "bad",
-                text: format!("The guardian has stopped redemptions until {}. {text}", date(until)),
+                text: format!("Redemptions are paused until {}. {text}", date(until)),
             },
+            _ if tone == "good" && view.check_minting().is_err() => Self { tone: "warn", text },
             _ => Self { tone, text },
         }
     }
@@ -54,7 +55,7 @@ pub fn minting_closed(view: &MarketView) -> Option<Refused> {
         PammError::MarketClosing => {
             "The market is closing. It mints no more, and you can still redeem.".into()
         }
-        PammError::MintingStopped => "The guardian or the authority has stopped minting.".into(),
+        PammError::MintingStopped => "The issuer has stopped minting.".into(),
         PammError::RepricingPending => {
             "Minting is closed while a change of peg or price source waits.".into()
         }

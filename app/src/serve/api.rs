@@ -12,7 +12,7 @@ use axum::{
     Json, Router,
 };
 use pamm::state::MAX_ASSETS;
-use pamm_client::{Error, Pocket, Pubkey, Route, Sender, Signature, Status};
+use pamm_client::{Caution, Error, Pocket, Pubkey, Route, Sender, Signature, Status};
 use pamm_curve::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_json::{json, Value};
@@ -21,10 +21,11 @@ use super::{
     failure::{Answer, Failure},
     faucet, offer, relay,
     site::{RoutedTrade, Site},
+    words,
 };
 use crate::{
     input::{number, value::positive_price},
-    report::{find_asset, Amount, Amounts, PastTrade, Quote, Side, TradeForm},
+    report::{find_asset, Amount, Amounts, PastTrade, PoolEntry, Quote, Side, TradeForm},
 };
 
 pub type Shared = State<Arc<Site>>;
@@ -44,7 +45,7 @@ pub fn routes() -> Router<Arc<Site>> {
         .route("/api/faucet", post(faucet))
 }
 
-fn parse<T: FromStr>(text: &str, what: &str) -> Answer<T> {
+pub(super) fn parse<T: FromStr>(text: &str, what: &str) -> Answer<T> {
     text.parse().map_err(|_| Failure::bad_request(format!("That is not {what} in base58")))
 }
 
@@ -138,6 +139,10 @@ struct Labelled {
     label: &'static str,
     /// Whether the account can pay, if one is given.
     affordable: Option<bool>,
+    /// The lamports that it would leave in new accounts.
+    rent: Option<String>,
+    /// The wallet that gets each token that the account does not.
+    paid_to: HashMap<String, String>,
 }
 
 async fn quote(
@@ -147,18 +152,27 @@ async fn quote(
 ) -> Answer<Json<Labelled>> {
     let (form, (holder, route)) = (query?.0.form()?, accounts?.read()?);
     site.answer(move |site| {
-        let (quote, affordable) = match holder {
+        let (view, mut quote, affordable, rent) = match holder {
             Some(holder) => {
                 let RoutedTrade { view, wallet, quote } = site.quote_for(holder, &form, &route)?;
-                let is_short = matches!(
-                    quote.offer.instructions(&view, &wallet),
-                    Err(Error::InsufficientFunds { .. })
-                );
-                (quote, Some(!is_short))
+                let instructions = quote.offer.instructions(&view, &wallet);
+                let is_short = matches!(instructions, Err(Error::InsufficientFunds { .. }));
+                let rent = instructions.ok().map(|it| site.rent(&it, &holder, quote.iou.is_some()));
+                (view, quote, Some(!is_short), rent.transpose()?)
             }
-            None => (form.quote(&*site.view()?, None)?, None),
+            None => {
+                let view = site.view()?;
+                let quote = form.quote(&view, None)?;
+                (view, quote, None, None)
+            }
         };
-        Ok(Labelled { label: offer::label(&quote), quote, affordable })
+        let others = quote.offer.cautions.iter().filter_map(|caution| match caution {
+            Caution::PaysOther(it) => Some((view.token_name(&it.mint), it.owner.to_string())),
+            _ => None,
+        });
+        let paid_to = others.collect();
+        quote.warnings.iter_mut().for_each(|it| *it = words::plain(it));
+        Ok(Labelled { label: offer::label(&quote), quote, affordable, rent, paid_to })
     })
     .await
 }
@@ -283,6 +297,7 @@ async fn send(State(site): Shared, body: Body<Signed>) -> Answer<Json<Value>> {
         let view = site.view()?;
         let transaction = relay::admit(view.id(), &site.pools(&view)?, &transaction)
             .map_err(Failure::bad_request)?;
+        relay::check_age(&site.rpc, &transaction)?;
         // A trade that would fail is not sent, which saves the visitor its fee.
         Sender::new(&site.rpc).simulate(&transaction)?;
         site.rpc.submit(&transaction).map_err(Failure::unsent)?;
@@ -326,9 +341,16 @@ async fn receipt(
     let signature: Signature = parse(&signature?, "a signature")?;
     site.answer(move |site| {
         let view = site.view()?;
-        let received =
-            PastTrade::received(&site.rpc, &view, &signature).ok_or_else(Failure::not_found)?;
-        Ok(json!({ "amounts_out": received }))
+        let (received, mut calls) = (PastTrade::received(&site.rpc, &view, &signature), vec![]);
+        for pool in if received.is_none() { site.pools(&view)? } else { vec![] } {
+            calls.extend(
+                site.rpc.pool_records(pool, signature)?.iter().map(|it| PoolEntry::of(&view, it)),
+            );
+        }
+        if received.is_none() && calls.is_empty() {
+            return Err(Failure::not_found());
+        }
+        Ok(json!({ "amounts_out": received.unwrap_or(Amounts(vec![])), "backstop": calls }))
     })
     .await
 }

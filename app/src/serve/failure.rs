@@ -9,6 +9,7 @@ use axum::{
 use pamm_client::Error;
 use serde::Serialize;
 
+use super::words;
 use crate::report::{client_error, Quote, Refused, Side};
 
 pub type Answer<T> = Result<T, Failure>;
@@ -57,6 +58,7 @@ impl From<anyhow::Error> for Failure {
             return Self::new(StatusCode::SERVICE_UNAVAILABLE, "NodeDown", message);
         }
         let mut refused = Refused::of(&error);
+        refused.message = words::plain(&refused.message);
         let ways = [&refused.facts.with_iou, &refused.facts.way_out];
         refused.message.extend(ways.into_iter().flatten().map(way_out));
         Self { status: StatusCode::UNPROCESSABLE_ENTITY, refused }

@@ -53,13 +53,21 @@ async fn transaction(State(site): Shared, body: Body<CollectBody>) -> Answer<Jso
         let wallet = &site.rpc.wallet(view, account.address()?)?;
         let held = wallet.ious.iter().flatten().find(|it| it.address.to_string() == iou);
         let held = held.context("This wallet holds no such IOU. It may have been collected")?;
-        let mut payout = Payout::quote(view, wallet, held, find_asset(view, &asset)?, TradeIntent::USUAL_SLIPPAGE)
-            .map_err(|cause| anyhow!(waiting_words(view, held, &cause)))?;
+        let mut payout = Payout::quote(
+            view,
+            wallet,
+            held,
+            find_asset(view, &asset)?,
+            TradeIntent::USUAL_SLIPPAGE,
+        )
+        .map_err(|cause| anyhow!(waiting_words(view, held, &cause)))?;
         payout.least = seen.unwrap_or(payout.least);
+        let instructions = payout.instructions(view, wallet)?;
         Ok(json!({
+            "rent": site.rent(&instructions, &wallet.owner, false)?,
             "message": payout_words(view, &payout),
             "minimum_out": payout.least.to_string(),
-            "transaction": site.for_wallet(view, &payout.instructions(view, wallet)?, wallet.owner)?,
+            "transaction": site.for_wallet(view, &instructions, wallet.owner)?,
         }))
     })
     .await

@@ -4,6 +4,7 @@ mod actions;
 mod api;
 mod assets;
 mod cache;
+mod changes;
 mod cluster;
 mod curve;
 mod exposure;
@@ -16,8 +17,10 @@ mod limiter;
 mod offer;
 mod past;
 mod relay;
+mod rent;
 mod site;
 mod staking;
+mod words;
 
 use std::{
     future::IntoFuture,

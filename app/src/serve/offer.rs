@@ -94,7 +94,7 @@ fn obstacle(view: &MarketView, side: Side) -> Option<String> {
         Side::Exit => TradeType::Exit,
     };
     Some(match view.check_open(trade).err()? {
-        PammError::RedemptionsStopped => "The guardian has stopped redemptions".into(),
+        PammError::RedemptionsStopped => "Redemptions are paused".into(),
         PammError::AmountAboveSupply => format!("No {} has been minted", view.symbol()),
         error => error.to_string(),
     })

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{json, Value};
 
 use super::{
-    api::{Account, Params, Shared},
+    api::{parse, Account, Params, Shared},
     failure::Answer,
     site::Site,
 };
@@ -43,14 +43,27 @@ async fn series(State(site): Shared, span: Params<Span>) -> Answer<Json<Value>> 
     .await
 }
 
-async fn history(State(site): Shared, account: Params<Account>) -> Answer<Json<Past>> {
+#[derive(Deserialize)]
+struct Below {
+    before: Option<String>,
+}
+
+async fn history(
+    State(site): Shared,
+    account: Params<Account>,
+    below: Params<Below>,
+) -> Answer<Json<Value>> {
     let mut filter = Filter::default();
     (filter.wallet, filter.kind) = (Some(account?.address()?), Some(Kind::Trade));
+    filter.before = below?.before.as_deref().map(|it| parse(it, "a signature")).transpose()?;
     site.answer(move |site| {
         let view = site.view()?;
         let index = site.indexer.index(&view, &[]);
-        let (records, _) = index.page(&filter, OWN_TRADES)?;
-        Ok(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?))
+        let (records, has_more) = index.page(&filter, OWN_TRADES)?;
+        let mut past = json!(Past::indexed(&view, &records, &index.gaps(view.market().sequence)?));
+        past["next_before"] =
+            json!(records.last().filter(|_| has_more).map(|it| it.signature.to_string()));
+        Ok(past)
     })
     .await
 }

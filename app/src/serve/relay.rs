@@ -6,8 +6,11 @@ use anchor_spl::{associated_token, token::spl_token};
 use anyhow::{ensure, Context, Result};
 use base64::prelude::{Engine, BASE64_STANDARD};
 use pamm::{instruction, token::TokenProgram};
-use pamm_client::{token_account, MarketId, PoolId, Pubkey};
+use pamm_client::{token_account, MarketId, PoolId, Pubkey, Rpc};
+use serde_json::{json, Value};
 use solana_transaction::versioned::VersionedTransaction;
+
+use crate::report::Refused;
 
 const TRADES: [&[u8]; 6] = [
     instruction::Mint::DISCRIMINATOR,
@@ -79,4 +82,19 @@ pub fn admit(id: MarketId, pools: &[PoolId], base64: &str) -> Result<VersionedTr
         "The transaction is not signed. Sign it in your wallet"
     );
     Ok(transaction)
+}
+
+/// Refuses one whose blockhash has run out, which a node would take and never land. A provider that
+/// does not tell stops nothing.
+pub fn check_age(rpc: &Rpc, transaction: &VersionedTransaction) -> Result<()> {
+    let params =
+        json!([transaction.message.recent_blockhash().to_string(), { "commitment": "processed" }]);
+    let is_over =
+        rpc.call::<Value>("isBlockhashValid", params).is_ok_and(|it| it["value"] == false);
+    let is_lost = is_over && !rpc.has_seen(&transaction.signatures[0])?;
+    ensure!(
+        !is_lost,
+        Refused::new("Expired", "The transaction has expired, and was not sent. Sign a new one")
+    );
+    Ok(())
 }

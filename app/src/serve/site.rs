@@ -17,12 +17,14 @@ use serde_json::{json, Value};
 
 use super::{
     cache::{lock, Cache},
+    changes,
     cluster::Cluster,
     curve,
     exposure::Exposure,
     failure::{Answer, Failure},
     indexer::{Indexer, PoolHead},
     limiter::Limiter,
+    rent,
 };
 use crate::{
     context::Context,
@@ -51,6 +53,8 @@ pub struct Site {
     /// By the treasury, so that a new one is found at once.
     pools: Cache<Pubkey, Answer<Vec<PoolId>>>,
     heads: Cache<(), Answer<Vec<PoolHead>>>,
+    /// By the mint of a token account, or none for an IOU.
+    rents: Cache<Option<Pubkey>, Answer<u64>>,
     archive: Mutex<Archive>,
     trades: Cache<(), Answer<Past>>,
 }
@@ -85,6 +89,7 @@ impl Site {
             others: Cache::new(SEARCHED),
             pools: Cache::new(SEARCHED),
             heads: Cache::new(FRESH),
+            rents: Cache::new(SEARCHED),
             archive: Mutex::default(),
             trades: Cache::new(2 * FRESH),
         })
@@ -152,8 +157,31 @@ impl Site {
         let view = self.view()?;
         self.overview.get((view.snapshot().now, view.market().sequence), || {
             let curve = view.valuation().is_ok().then(|| curve::through(&view)).transpose()?;
-            Ok(json!({ "cluster": self.cluster, "status": Status::with_pool(&view, self.pool(&view)?.as_ref())?, "curve": curve, "priority_fee": report::priority_fee(self.fee) }))
+            let pools = if view.market().queued().is_empty() { vec![] } else { self.pools(&view)? };
+            Ok(json!({
+                "cluster": self.cluster,
+                "status": Status::with_pool(&view, self.pool(&view)?.as_ref())?,
+                "curve": curve,
+                "changes": changes::all(&self.rpc, &view, &pools)?,
+                "priority_fee": report::priority_fee(self.fee),
+            }))
         })
+    }
+
+    /// The lamports that `payer` leaves in the token accounts that these make, and in any IOU's.
+    pub(super) fn rent(
+        &self,
+        instructions: &[Instruction],
+        payer: &Pubkey,
+        has_iou: bool,
+    ) -> Answer<String> {
+        let accounts =
+            rent::new_accounts(instructions, payer).map(Some).chain(has_iou.then_some(None));
+        let rent = |mint: Option<Pubkey>| match mint {
+            Some(mint) => Ok(rent::of_token(&self.rpc, &mint)?),
+            None => Ok(self.rpc.rent(8 + size_of::<pamm::state::Iou>())?),
+        };
+        Ok(accounts.map(|it| self.rents.get(it, || rent(it))).sum::<Answer<u64>>()?.to_string())
     }
 
     pub(super) fn wallet(&self, view: &MarketView, owner: Pubkey) -> Answer<Wallet> {

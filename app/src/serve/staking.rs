@@ -78,6 +78,7 @@ async fn transaction(State(site): Shared, body: Body<CallBody>) -> Answer<Json<V
         Ok(json!({
             "message": message,
             "minimum_out": order.minimum.map(|it| it.to_string()),
+            "rent": site.rent(&order.instructions, &signer, false)?,
             "transaction": site.for_wallet(&view, &order.instructions, signer)?,
         }))
     })

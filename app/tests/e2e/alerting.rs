@@ -25,9 +25,7 @@ fn a_node_that_is_stuck_or_hangs_is_critical() {
 
     *switch.lock().unwrap() = ("", Fault::Stuck);
     assert_eq!(check(&net, &format!("-u {}", node.url)), (2, "unknown".into()));
-    watcher.until("stuck", || {
-        hook.has("firing critical unknown")
-    });
+    watcher.until("stuck", || hook.has("firing critical unknown"));
     *switch.lock().unwrap() = ("", Fault::None);
     watcher.until("well", || hook.has("resolved critical unknown"));
 
@@ -72,6 +70,23 @@ fn watch_fails_over_to_a_sound_node_of_the_same_chain() {
     watcher.until("told", || hook.has("firing warning ratio"));
     assert!(hook.has("node 2 is not used: it serves another chain") && !hook.has("unknown"));
     assert!(!watcher.log().contains("127.0.0.1"), "{}", watcher.log());
+}
+
+#[test]
+fn another_chain_is_never_taken_for_the_one_that_is_watched() {
+    let (net, hook) = (Localnet::start(), Hook::new(TAKES));
+    let other = Fault::Edit(|it| *it = json!("Other"));
+    let ((first, switch), foreign) =
+        (Proxy::switched(&net.url), Proxy::on(&net.url, "getGenesisHash", other));
+    let watcher = hooked(&net, &hook, &format!("-u {} --fallback-url {}", first.url, net.url));
+
+    *switch.lock().unwrap() = ("getGenesisHash", other);
+    watcher.until("told", || hook.has("node 1 is not used: it serves another chain"));
+    drop(watcher);
+    *switch.lock().unwrap() = ("", Fault::Answer("401 Unauthorized", ""));
+    let options = format!("-u {} --fallback-url {} --webhook {}", first.url, foreign.url, hook.url);
+
+    Watcher::start(&net, &options).until("blind", || hook.has("firing critical unknown"));
 }
 
 #[test]

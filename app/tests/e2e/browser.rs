@@ -6,19 +6,12 @@ use crate::{
     harness::*,
     issuing::market_file,
     leaving::without_a_sol_price,
-    webdriver::{Browser, ENTER},
+    webdriver::{Browser, ENTER, IS_REVIEWING},
 };
 
-/// Fills the form in, and submits it by keyboard once the button says `label`.
 fn order(page: &Browser, side: &str, amount: &str, label: &str) {
-    page.click(&format!("#{side} + span"));
-    page.type_over("#amount", amount);
-    page.sees("#submit", label);
-    page.press("#amount", ENTER);
-    eventually(|| {
-        let asked = page.eval("globalThis.testWallet?.answer !== null") == true;
-        asked.then_some(()).ok_or("the wallet was not asked".into())
-    });
+    page.review(side, amount, label);
+    page.sign();
 }
 
 #[test]
@@ -43,7 +36,7 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     page.open(&net.page);
     page.sees("#supply-note", "You hold 9,999");
     assert_eq!(balances(), [9_999_000_099, 0]);
-    page.sees("#own-trades", "Mint9,99910,000 USDC1.0000");
+    page.sees("#own-trades", "Mint9,999 pUSD10,000 USDC1.0000");
     assert_eq!(page.eval("document.querySelectorAll('#own-trades tr').length"), 1);
     page.look("healthy");
 
@@ -82,7 +75,7 @@ fn a_wallet_mints_sees_a_depeg_redeems_below_par_rejects_and_hits_its_limit() {
     assert_eq!(balances(), after);
 
     page.eval("testWallet.switchTo('solana:mainnet')");
-    page.sees("#submit", "Wrong cluster");
+    page.sees("#submit", "Wrong network");
     page.look("wrong-cluster");
     page.had_no_errors();
 }
@@ -108,13 +101,13 @@ fn a_newcomer_trades_with_the_throw_away_wallet_and_sees_each_outage() {
     net.write("m.toml", project_file("migrations/localnet.toml").replace("60%", "70%"));
     net.run("apply m.toml");
     net.run("admin stop-minting");
-    page.sees("#pending", "floor 60% → 70%");
+    page.sees("#pending", "cannot push a coin: from 60% to 70%");
     page.sees("#notices", "stopped minting");
     page.type_over("#amount", "5");
     page.sees("#submit", "Cannot trade");
     page.look("stopped");
     net.run("admin stop-redemptions 2h");
-    page.sees("#notices", "The guardian has stopped redemptions");
+    page.sees("#notices", "Redemptions are paused until");
     page.look("halted");
 
     net.process.0.kill().unwrap();
@@ -140,11 +133,11 @@ fn a_token_named_script_stays_text_and_a_stale_price_opens_exit() {
     assert_eq!(page.eval("document.querySelectorAll('body script, b, h1 img').length"), 0);
 
     net.run("localnet warp 1d");
-    page.sees("#notices", "Exit is open");
+    page.sees("#notices", "your share of every asset, whatever");
     page.click("#redeem + span");
     page.type_over("#amount", "10");
-    page.sees("#get", "9.99");
-    page.sees("#average", "last known, 1d");
+    page.sees("#quote", "9.99");
+    page.sees("#quote", "last known, 1d");
     page.look("stale");
 
     net.process.0.kill().unwrap();
@@ -182,7 +175,7 @@ fn a_phone_gets_links_into_its_wallet_and_a_holder_can_name_the_receiver() {
     let (net, page) = (Localnet::start(), Browser::start());
     page.install("Object.defineProperty(navigator, 'userAgent', { value: 'iPhone' })");
     page.open(&net.page);
-    page.sees("#priority", "at most 0.0001 SOL");
+    page.sees("#price", "1.0000");
     page.click("#wallet");
     page.sees("#choices", "Open in Phantom");
     let link = page.eval("decodeURIComponent(document.querySelector('#choices a').href)");
@@ -195,10 +188,14 @@ fn a_phone_gets_links_into_its_wallet_and_a_holder_can_name_the_receiver() {
     page.type_over("#to", &friend.to_string());
     page.type_over("#amount", "100");
     page.sees("#problem", &format!("goes to {friend}"));
+    page.sees("#quote", "at most 0.0001 SOL");
     page.look("receiver");
     order(&page, "mint", "100", "Mint pUSD");
 
-    page.sees("#outcome", "Confirmed.");
+    page.sees(
+        "#outcome",
+        &format!("You paid 100 USDC, and it paid 99.99 pUSD to {}…", &friend.to_string()[..4]),
+    );
     assert_eq!(net.holdings(friend).coins, Some(99_990_000));
     page.had_no_errors();
 }
@@ -225,30 +222,42 @@ fn an_earning_asset_reads_as_in_a_wallet_and_the_harvest_is_disclosed() {
 fn a_wallet_reads_the_risk_stakes_and_leaves() {
     let (net, page) = (crate::staking::backstopped(), Browser::start());
     let (_server, url) = net.start_server("-m busd");
-    let sign = |button: &str, told: &str, then: &str| {
-        page.click(button);
-        page.sees("#stake-outcome", told);
-        page.look("staking");
-        page.click("#stake-sign");
-        eventually(|| {
-            (page.eval("testWallet.answer !== null") == true)
-                .then_some(())
-                .ok_or("not asked".into())
-        });
-        page.eval("testWallet.answer(true)");
-        page.sees("#stake-outcome", "Confirmed.");
-        page.sees("#cover", then);
+    let sign = |told: &str, receipt: &str| {
+        page.until(IS_REVIEWING);
+        page.sees("#review-warnings", told);
+        page.approve();
+        page.sees("#stake-outcome", receipt);
+        assert_eq!(page.eval("document.activeElement.id"), "stake-outcome");
+    };
+    let enter = |way: &str, amount: &str| {
+        page.click(&format!("#staking-{way} + span"));
+        page.sees("#stake-all", &format!("Max {amount}"));
+        page.click("#stake-all");
+        page.press("#stake-amount", ENTER);
+    };
+    let stake = |amount: &str| {
+        page.click("#staking-in + span");
+        page.type_over("#stake-amount", &format!("{amount}{ENTER}"));
     };
     page.open_as(&url, &net.owner);
-    page.sees("#cover", "You hold 0 shares");
+    page.sees("#stake-figures", "Your shares0");
 
-    page.type_over("#stake-amount", "20000");
-    sign("#do-stake", "You can lose all of it", "With it, the reserve ratio is 1.2500");
-    sign("#do-request", "They stay at risk", "You are leaving with 20,000");
+    stake("20,000");
+    page.until(IS_REVIEWING);
+    page.sees("#review-figures", "Deposit for new accounts0.002");
+    page.look("staking-review");
+    sign("You can lose all of it", "You put in 20,000 bUSD, and got 20,000 shares.");
+    page.sees("#cover", "With them, the reserve ratio is 1.2500");
+    enter("out", "20,000");
+    sign("They stay at risk", "You asked to leave with 20,000 shares.");
+    page.sees("#request", "You are leaving with 20,000 bUSD. You can claim in 13d");
+    page.look("staking");
     net.run("localnet warp 14d");
-    sign("#do-claim", "Claim 20000 bUSD", "0 bUSD of cover. With it, the reserve ratio is 1.0000");
+    page.click("#do-claim");
+    sign("Claim 20,000 bUSD", "You got 20,000 bUSD.");
 
-    sign("#do-stake", "You can lose all of it", "You hold 20,000 shares");
+    stake("20000");
+    sign("You can lose all of it", "You put in 20,000 bUSD");
     for line in
         ["price post bond 0.95", "backstop flag -y", "localnet warp 1d", "backstop cover -y"]
     {
@@ -264,12 +273,19 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
         net.run(line);
     }
     page.sees("#cover", "This pool no longer gets the market's income. It bears no loss");
-    sign("#do-request", "They stay in the pool", "You are leaving with 15,000");
+    enter("out", "20,000");
+    sign("They stay in the pool", "You asked to leave");
+    page.sees("#request", "You are leaving with 15,000");
     net.run("localnet warp 14d");
-    sign("#do-claim", "Claim 15000 bUSD", "Savings are never burned");
-    page.type_over("#stake-amount", "70");
-    sign("#do-stake", "Save 70 bUSD", "70 bUSD is saved");
-    sign("#do-request", "Claim 70 bUSD", "taken out 70 bUSD");
+    page.click("#do-claim");
+    sign("Claim 15,000 bUSD", "You got 15,000 bUSD.");
+    page.sees("#cover", "Savings are never burned");
+    stake("70");
+    sign("Save 70 bUSD", "You put in 70 bUSD");
+    enter("out", "70");
+    sign("Claim 70 bUSD", "You got 70 bUSD.");
+    page.sees("#cover", "taken out 70 bUSD");
+    page.look("savings");
 
     page.had_no_errors();
 }
@@ -281,7 +297,7 @@ fn the_chosen_asset_stays_chosen_when_it_or_another_closes() {
     let chosen = || page.eval("document.querySelector('#asset').selectedOptions[0].text");
     page.open(&net.page);
     page.type_over("#amount", "100");
-    page.sees("#get", "99.99");
+    page.sees("#quote", "99.99");
     page.click("#redeem + span");
     page.click("#asset option:nth-child(3)");
 
@@ -305,7 +321,7 @@ fn a_holder_leaves_a_freeze_with_an_iou_and_collects_it_at_the_thaw() {
     page.sees("#notices", "with an IOU");
 
     order(&page, "redeem", "1000", "Exit with an IOU");
-    page.sees("#owed", "750 USDC");
+    page.sees("#quote", "And an IOU for750 USDC");
     page.look("iou-quote");
     page.eval("testWallet.answer(true)");
     page.sees("#outcome", "and an IOU");
@@ -313,16 +329,11 @@ fn a_holder_leaves_a_freeze_with_an_iou_and_collects_it_at_the_thaw() {
     net.run("localnet thaw usdc");
     page.sees("#ious", "Collect USDC");
     page.click("#iou-actions button");
-    page.sees("#iou-outcome", "It pays 749.624999 USDC");
+    page.sees("#review-warnings", "It pays 749.624999 USDC");
     page.look("iou");
-    page.click("#iou-sign");
-    page.sees("#iou-outcome", "Approve");
-    eventually(|| {
-        page.eval("!!testWallet.answer").as_bool().unwrap().then_some(()).ok_or("no prompt".into())
-    });
-    page.eval("testWallet.answer(true)");
+    page.approve();
 
-    page.sees("#iou-outcome", "Confirmed.");
+    page.sees("#iou-outcome", "Confirmed. You got 749.624999 USDC.");
     page.sees("#own-trades", "Collect");
     assert_eq!(net.holdings(net.owner.pubkey()).tokens[0], Some(had + 749_624_999));
     page.had_no_errors();

@@ -62,6 +62,15 @@ fn it_pays_more_where_cheap_transactions_are_dropped() {
 }
 
 #[test]
+fn it_sends_through_a_fallback_where_the_first_node_refuses() {
+    let net = bonds();
+    let first = Proxy::on(&net.url, "sendTransaction", REFUSES);
+
+    keeper(&net, "cat price", &format!("-u {} --fallback-url {}", first.url, net.url))
+        .says("Done: post BOND at 1.01");
+}
+
+#[test]
 fn a_transaction_of_another_chain_holds_nothing_up() {
     let net = bonds();
     let old_chain = Proxy::new(&net.url, |requests| {

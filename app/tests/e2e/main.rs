@@ -7,6 +7,7 @@ mod alerting;
 mod analysis;
 mod browser;
 mod clients;
+mod consenting;
 mod harness;
 mod history;
 mod holding;

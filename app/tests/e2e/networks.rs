@@ -57,7 +57,7 @@ fn an_empty_file_is_called_empty() {
     let desk = Desk::new();
     for text in ["", "\u{feff}\r\n# nothing yet\n"] {
         desk.write("m.toml", text);
-        for command in ["apply", "simulate", "stress", "check --file"] {
+        for command in ["apply", "simulate", "stress"] {
             desk.refuses(&format!("{command} m.toml"), "m.toml is empty");
         }
     }

@@ -1,6 +1,8 @@
 //! A state folder that is damaged, or that an earlier release wrote.
 
-use std::{fs, path::PathBuf};
+use std::{collections::BTreeMap, fs, path::PathBuf};
+
+use serde_json::{json, Value};
 
 use crate::{
     harness::*,
@@ -26,6 +28,7 @@ fn a_damaged_file_hides_no_problem_and_accept_mends_it() {
     assert_eq!(check(&net, ""), (2, "redemptions_stopped state".into()));
     assert_eq!(check(&net, "--accept"), (2, "redemptions_stopped".into()));
     assert!(path.with_extension("damaged").exists());
+    assert_eq!(check(&net, "--file missing.toml"), (2, "redemptions_stopped file".into()));
 }
 
 #[test]
@@ -46,6 +49,65 @@ fn watch_outlives_damage_to_each_of_its_files() {
     watcher.says("Done: post BOND at 1.01");
     fs::write(folder.join("snapshots/2001-01-01.json"), "").unwrap();
     says(net.run("statement -m busd").stderr, "2001-01-01.json: it is damaged");
+}
+
+const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/golden/state-0.1.1");
+
+/// 0.1.1 wrote the index and its export on a chain that is gone, so only the mints are made again.
+#[test]
+fn an_index_of_release_0_1_1_exports_all_that_it_did() {
+    const MARKET: &str = "HqBmBWEwbckuSECCdeTDTsBZxboqC6RyTLbe1jxRxi85";
+    let net = Localnet::start();
+    fs::copy(format!("{RELEASED}/index.sqlite"), folder(&net, MARKET).join("index.sqlite"))
+        .unwrap();
+    let usdc = net.rpc.account(&net.view().market().assets[0].mint).unwrap().unwrap();
+    let data = String::from_iter(usdc.data.iter().map(|byte| format!("{byte:02x}")));
+    for mint in [
+        "4HqQi4AHLcrbq7raL2NPAXWAsDYdYRQeVYNTrNqRAmNe",
+        "G93SwTL6nud3jx9qPv6CKV66a3B8VGR1pwxcXHk21Z24",
+    ] {
+        let account =
+            json!({ "lamports": usdc.lamports, "owner": usdc.owner.to_string(), "data": data });
+        net.rpc.call::<Value>("surfnet_setAccount", json!([mint, account])).unwrap();
+    }
+    let figures = |text: String| {
+        let rows = csv::Reader::from_reader(text.as_bytes())
+            .into_deserialize::<BTreeMap<String, String>>();
+        Vec::from_iter(
+            rows.map(Result::unwrap).map(|mut row| (row.remove("description").is_some(), row)),
+        )
+    };
+
+    let export = net.run(&format!("history -m {MARKET} --output csv")).stdout;
+
+    assert_eq!(
+        figures(export),
+        figures(fs::read_to_string(format!("{RELEASED}/export.csv")).unwrap())
+    );
+}
+
+#[test]
+fn watch_takes_up_the_alerts_the_transaction_and_the_powers_that_release_0_1_1_left() {
+    let (net, hook) = (Localnet::start(), Hook::new(TAKES));
+    let (folder, usdc) =
+        (folder(&net, &net.id.address.to_string()), net.view().market().assets[0].mint);
+    for name in ["alerts.json", "assets.json", "outbox.json"] {
+        let text = fs::read_to_string(format!("{RELEASED}/{name}")).unwrap();
+        fs::write(
+            folder.join(name),
+            text.replace("G93SwTL6nud3jx9qPv6CKV66a3B8VGR1pwxcXHk21Z24", &usdc.to_string()),
+        )
+        .unwrap();
+    }
+
+    let watcher = Watcher::start(&net, &format!("--keep --webhook {}", hook.url));
+
+    watcher.says("Expired: post SOL at 201");
+    assert_eq!(hook.taken()[0]["sequence"], 1);
+    assert!(
+        hook.has("resolved warning minting_stopped") && hook.has("USDC's mint authority was FSoJ")
+    );
+    assert!(!hook.has("warning state"), "{}", watcher.log());
 }
 
 #[test]

@@ -1,13 +1,14 @@
 // A Wallet Standard wallet that signs with a real key once the test answers its prompt.
 
-globalThis.installWallet = (address, seed) => {
+// Given a `node`, it has only `signAndSendTransaction`, and sends there.
+globalThis.installWallet = (address, seed, node) => {
   const PKCS8 = [48, 46, 2, 1, 0, 48, 5, 6, 3, 43, 101, 112, 4, 34, 4, 32];
   const account = { address, chains: ["solana:localnet"], features: ["solana:signTransaction"] };
   const listeners = new Set();
   const controls = (globalThis.testWallet = {
     answer: null,
-    switchTo(chain) {
-      wallet.accounts = [{ ...account, chains: [chain] }];
+    switchTo(chain, other = address) {
+      wallet.accounts = chain ? [{ ...account, address: other, chains: [chain] }] : [];
       listeners.forEach((listener) => listener({ accounts: wallet.accounts }));
     },
   });
@@ -21,6 +22,19 @@ globalThis.installWallet = (address, seed) => {
     const message = transaction.slice(65);
     const signature = new Uint8Array(await crypto.subtle.sign("Ed25519", key, message));
     return [{ signedTransaction: new Uint8Array([1, ...signature, ...message]) }];
+  }
+
+  async function signAndSendTransaction(input) {
+    const [{ signedTransaction }] = await signTransaction(input);
+    const transaction = btoa(String.fromCharCode(...signedTransaction));
+    const headers = { "content-type": "application/json" };
+    const answer = await fetch(node, {
+      method: "POST",
+      headers,
+      body: JSON.stringify({ transaction }),
+    });
+    if (!answer.ok) throw new Error("Blockhash not found");
+    return [{ signature: signedTransaction.slice(1, 65) }];
   }
 
   const wallet = {
@@ -37,7 +51,9 @@ globalThis.installWallet = (address, seed) => {
           return () => listeners.delete(listener);
         },
       },
-      "solana:signTransaction": { supportedTransactionVersions: [0], signTransaction },
+      ...(node
+        ? { "solana:signAndSendTransaction": { signAndSendTransaction } }
+        : { "solana:signTransaction": { supportedTransactionVersions: [0], signTransaction } }),
     },
   };
   const register = (api) => api.register(wallet);

@@ -15,6 +15,7 @@ use ureq::Agent;
 use crate::harness::{eventually, project_file, Process};
 
 pub const ENTER: &str = "\u{e007}";
+pub const IS_REVIEWING: &str = "document.querySelector('#review').open";
 /// Control-A, and the release of Control.
 const SELECT_ALL: &str = "\u{e009}a\u{e000}";
 
@@ -70,12 +71,62 @@ impl Browser {
 
     /// Opens the page, and connects a Wallet Standard wallet with this key.
     pub fn open_as(&self, url: &str, holder: &Keypair) {
+        self.open_with(url, holder, "null");
+    }
+
+    /// `node` is the JavaScript for where a wallet that sends by itself does so.
+    pub fn open_with(&self, url: &str, holder: &Keypair, node: &str) {
         let (address, seed) = (holder.pubkey(), holder.secret_bytes());
-        self.install(&format!("{}installWallet('{address}', {seed:?})", include_str!("wallet.js")));
+        self.install(&format!(
+            "{}installWallet('{address}', {seed:?}, {node})",
+            include_str!("wallet.js")
+        ));
         self.open(url);
         self.click("#wallet");
         self.sees("#choices button", "Test wallet");
         self.click("#choices button");
+    }
+
+    pub fn move_to(&self, locale: &str, zone: &str) {
+        self.devtools("Emulation.setLocaleOverride", json!({ "locale": locale }));
+        self.devtools("Emulation.setTimezoneOverride", json!({ "timezoneId": zone }));
+    }
+
+    /// Makes each request to these paths fail.
+    pub fn block(&self, paths: &[&str]) {
+        self.devtools("Network.enable", json!({}));
+        self.devtools(
+            "Network.setBlockedURLs",
+            json!({ "urls": Vec::from_iter(paths.iter().map(|it| format!("*/api/{it}*"))) }),
+        );
+    }
+
+    #[track_caller]
+    pub fn until(&self, condition: &str) {
+        eventually(|| {
+            let page = || format!("never {condition}: {}", self.eval("document.body.innerText"));
+            (self.eval(condition) == true).then_some(()).ok_or_else(page)
+        });
+    }
+
+    /// Fills the form in, and opens its review by keyboard once the button says `label`.
+    pub fn review(&self, side: &str, amount: &str, label: &str) {
+        self.click(&format!("#{side} + span"));
+        self.type_over("#amount", amount);
+        self.sees("#submit", label);
+        self.press("#amount", ENTER);
+        self.until(IS_REVIEWING);
+    }
+
+    /// Signs the open review, and waits for the wallet's prompt.
+    pub fn sign(&self) {
+        self.click("#sign");
+        self.until("globalThis.testWallet?.answer !== null");
+    }
+
+    pub fn approve(&self) {
+        self.sign();
+        self.eval("testWallet.answer(true)");
     }
 
     pub fn open(&self, url: &str) {
@@ -126,13 +177,15 @@ impl Browser {
         assert!(log.as_array().unwrap().iter().all(|entry| entry["source"] == "network"), "{log}");
     }
 
-    /// Checks that the page fits a phone and a desktop and passes axe, and saves any `PAMM_SCREENSHOTS`.
+    /// Checks that the page fits a phone and a desktop and passes axe, speaks no jargon, and saves any `PAMM_SCREENSHOTS`.
     pub fn look(&self, name: &str) {
         self.eval(&format!(
             "void function() {{ {} }}()",
             project_file("node_modules/axe-core/axe.min.js")
         ));
-        for (width, scheme) in [(375, "dark"), (375, "light"), (1200, "dark"), (1200, "light")] {
+        let jargon = self.eval(r"document.body.innerText.match(/`|--[a-z]|[a-z]_[a-z]|guardian|authority|publisher|treasury|base units|\d{4}-\d\d-/gi)");
+        assert_eq!(jargon, json!(null), "{name}");
+        for (width, scheme) in [(320, "dark"), (375, "light"), (1200, "dark"), (1280, "light")] {
             let features = json!([{ "name": "prefers-color-scheme", "value": scheme }]);
             self.devtools("Emulation.setEmulatedMedia", json!({ "features": features }));
             let resize = |height: Value| {
@@ -158,8 +211,14 @@ impl Browser {
                 "{name} has its amount field {field} pixels down"
             );
 
+            let small = self.eval(
+                "[...document.querySelectorAll('button, select, summary, .tabs span, input:not([type])')]
+                    .filter((it) => it.checkVisibility() && it.offsetHeight < 44).map((it) => it.outerHTML)",
+            );
+            assert_eq!(small, json!([]), "{name} has small targets at {width} pixels");
+
             let violations = self.eval(
-                "axe.run({ preload: false }).then(({ violations }) => violations.flatMap(
+                "axe.run({ preload: false, rules: { 'target-size': { enabled: true } } }).then(({ violations }) => violations.flatMap(
                     ({ id, nodes }) => nodes.map((it) => `${id} at ${it.target}: ${it.failureSummary}`)))",
             );
             assert_eq!(violations, json!([]), "{name} at {width} pixels, {scheme}");
@@ -169,6 +228,7 @@ impl Browser {
                 let picture = BASE64_STANDARD.decode(picture["data"].as_str().unwrap()).unwrap();
                 std::fs::write(format!("{folder}/{name}-{width}-{scheme}.png"), picture).unwrap();
             }
+            resize(800.into());
         }
     }
 }

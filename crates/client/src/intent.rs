@@ -277,6 +277,7 @@ impl TradeIntent {
             | AmountAboveSupply | MintLimitExceeded | OutflowLimitExceeded => {
                 most().unwrap_or(Remedy::NoSmallerAmount)
             }
+            ZeroResult if view.check_open(self.trade) == Err(ZeroResult) => Remedy::NoAmount,
             RedemptionsStopped => Remedy::Wait(market.redemptions_stopped_until),
             ExitNotYetOpen => Remedy::Wait(view.exit_opens_at()),
             RepricingPending => {

@@ -89,6 +89,8 @@ pub enum Remedy {
     NoSmallerAmount,
     /// What stops it ends at this time. For a repricing, that is when the change can be applied.
     Wait(i64),
+    /// It would pay nothing, and so would any other amount.
+    NoAmount,
 }
 
 impl Offer {

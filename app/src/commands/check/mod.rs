@@ -76,7 +76,6 @@ pub struct Inspection {
 impl Args {
     pub fn run(self, context: &Context) -> Result<ExitCode> {
         let context = &context.on(context.rpc.within(PATIENCE));
-        self.checker.file()?;
         let mut view = context.market()?;
         let doubt = liveness::doubt(&context.rpc, &mut view)?;
         let folder = self.checker.state.of(&context.rpc, view.id().address)?;
@@ -101,7 +100,7 @@ impl Args {
 }
 
 impl Checker {
-    pub fn file(&self) -> Result<Option<MarketFile>> {
+    fn file(&self) -> Result<Option<MarketFile>> {
         Ok(self.file.as_deref().map(MarketFile::read).transpose()?)
     }
 

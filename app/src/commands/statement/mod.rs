@@ -39,11 +39,13 @@ impl Args {
         ensure!(!period.is_empty(), "--since is later than --until");
         let is_page = |it: &PathBuf| it.extension().is_none_or(|it| it != "csv" && it != "json");
         ensure!(self.out.iter().all(is_page), "--out writes HTML. For data, use --output and `>`");
-        let view = &indexing::market(context, &self.state)?.0;
+        let (view, exists) = &indexing::market(context, &self.state)?;
+        let mut present = Snapshot::of(view);
+        present.holdings.retain(|_| *exists);
         let folder = self.state.of(&context.rpc, view.id().address)?;
         let stored = snapshots::read(&folder)?;
         let statement = indexing::with_synced(context, &folder, view, true, |index| {
-            Ok(index.statement(period, &stored, &Snapshot::of(view))?)
+            Ok(index.statement(period, &stored, &present)?)
         })?;
         let books = Books::of(view, &statement, &stored);
         if let Some(path) = &self.out {

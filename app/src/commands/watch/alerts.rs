@@ -97,6 +97,12 @@ impl Alerts {
         for problem in problems.iter().filter(|it| !before.iter().any(|old| it.is(old))) {
             self.announce(State::Firing, problem);
         }
+        let is_new_cause = |it: &&Alert| {
+            let words = |it: &Alert| it.message.replace(|c: char| c.is_ascii_digit(), "");
+            ["unknown", "keeper"].contains(&&*it.kind)
+                && before.iter().any(|old| it.is(old) && words(it) != words(old))
+        };
+        problems.iter().filter(is_new_cause).for_each(|it| tell!("still firing {it}"));
         self.log.firing = problems.into_iter().chain(standing.into_iter().cloned()).collect();
         let excess = self.log.unsent.len().saturating_sub(MOST_UNSENT);
         self.log.unsent.drain(..excess).for_each(|it| give_up(&it, "too many wait"));

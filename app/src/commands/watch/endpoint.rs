@@ -49,17 +49,17 @@ impl Endpoint {
 
     pub fn text(&self) -> Result<String> {
         let request = self.agent.get(&self.url).config().timeout_global(Some(PATIENCE));
-        read(self.accepted(request.build().call())?)
+        self.read(self.accepted(request.build().call())?)
     }
 
     fn accepted(&self, answer: Result<Response<Body>, ureq::Error>) -> Result<Body> {
-        let answer = answer.map_err(|error| anyhow!(http_failure(&error)))?;
+        let answer = answer.map_err(|error| anyhow!(http_failure(&self.agent, &error)))?;
         let (status, body) = (answer.status(), answer.into_body());
         match status.as_u16() {
             200..300 => Ok(body),
             300..400 => Err(anyhow!("it redirects, with HTTP {status}. Give the final URL")),
             400 | 413 | 422 => {
-                let reason = read(body).unwrap_or_else(|error| error.to_string());
+                let reason = self.read(body).unwrap_or_else(|error| error.to_string());
                 let secrets =
                     self.url.split(['/', '?', '&', '=', '@', ':']).filter(|it| it.len() >= 6);
                 let reason = secrets.fold(reason, |reason, secret| reason.replace(secret, "…"));
@@ -68,9 +68,9 @@ impl Endpoint {
             _ => Err(anyhow!("HTTP {status}")),
         }
     }
-}
 
-fn read(mut body: Body) -> Result<String> {
-    let text = body.with_config().limit(MOST_BYTES).lossy_utf8(true).read_to_string();
-    text.map_err(|error| anyhow!(http_failure(&error)))
+    fn read(&self, mut body: Body) -> Result<String> {
+        let text = body.with_config().limit(MOST_BYTES).lossy_utf8(true).read_to_string();
+        text.map_err(|error| anyhow!(http_failure(&self.agent, &error)))
+    }
 }

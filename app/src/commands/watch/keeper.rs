@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{anyhow, Result};
 use pamm::pricing::Price;
-use pamm_client::{Duty, Instruction, MarketView, Status};
+use pamm_client::{Duty, Instruction, MarketView, Rpc, Status};
 
 use super::{
     nodes::PATIENCE,
@@ -25,6 +25,8 @@ pub struct Keeper {
     troubles: BTreeMap<String, Trouble>,
     /// Whether the transaction under way was so in the last round too.
     has_waited: bool,
+    /// The other nodes that are sound. One that reads well may still drop what it is sent.
+    pub relays: Vec<Rpc>,
 }
 
 #[derive(Default)]
@@ -36,7 +38,12 @@ struct Trouble {
 
 impl Keeper {
     pub fn new(folder: &Folder) -> Self {
-        Self { outbox: Outbox::open(folder), troubles: BTreeMap::new(), has_waited: false }
+        Self {
+            outbox: Outbox::open(folder),
+            troubles: BTreeMap::new(),
+            has_waited: false,
+            relays: vec![],
+        }
     }
 
     pub fn alerts(&self) -> impl Iterator<Item = Alert> + '_ {
@@ -124,7 +131,7 @@ impl Keeper {
         let Some(pending) = self.outbox.pending() else { return Ok(true) };
         let (text, signature) = (pending.text.clone(), pending.signature());
         let task = Some(pending.task.clone()).filter(|it| !it.is_empty()).unwrap_or(text.clone());
-        match pending.fate(&context.rpc)? {
+        match pending.fate(&context.rpc, &self.relays)? {
             (Status::Pending, failure) => {
                 let is_late = std::mem::replace(&mut self.has_waited, true);
                 let late = is_late.then(|| anyhow!("its transaction {signature} does not land"));

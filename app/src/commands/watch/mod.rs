@@ -89,9 +89,14 @@ impl Args {
         let heartbeat = endpoint(&self.heartbeat, "--heartbeat")?;
         let name = context.options.market.as_deref().unwrap_or("");
         if self.test_alert {
-            return test(webhook, heartbeat, name);
+            // With the label that real alerts have, where a node can tell it.
+            let found = context.on(context.rpc.within(nodes::PATIENCE)).market();
+            let market = found.map(|view| view.id().address.to_string()).unwrap_or_else(|error| {
+                tell!("warning: {}", advice::refused(&error));
+                name.into()
+            });
+            return test(webhook, heartbeat, &market);
         }
-        self.checker.file()?;
         let fallbacks =
             self.fallback_url.iter().map(|it| cluster_url(it).context("--fallback-url"));
         let mut nodes = Nodes::new(context, &fallbacks.collect::<Result<Vec<_>>>()?);
@@ -100,7 +105,7 @@ impl Args {
         let mut outlets = Outlets { alerts, metrics, heartbeat, missed_beat: None };
         let pause = Duration::from_secs(self.interval.into());
         let view = loop {
-            match nodes.market(context) {
+            match nodes.market(context, &self.checker.state) {
                 // Nobody may be there to see it exit, as after a reboot.
                 Err(error) if is_of_the_node(&error) && self.webhook.is_some() => {
                     let blind = Alert::blind(&advice::refused(&error).to_string());

@@ -5,7 +5,7 @@ use std::{panic::resume_unwind, thread, time::Duration};
 use anyhow::{anyhow, ensure, Result};
 use pamm_client::{Commitment, MarketView, Rpc};
 
-use crate::{chain, commands::check::liveness, context::Context};
+use crate::{chain, commands::check::liveness, context::Context, state_file::StateFolder};
 
 /// For each part of a round, so that a node that hangs is noticed within a minute.
 pub const PATIENCE: Duration = Duration::from_secs(15);
@@ -20,6 +20,8 @@ struct Node {
 pub struct Nodes {
     nodes: Vec<Node>,
     commitment: Commitment,
+    /// The one that is watched.
+    chain: Option<String>,
 }
 
 impl Node {
@@ -43,24 +45,32 @@ impl Node {
 impl Nodes {
     pub fn new(context: &Context, fallbacks: &[String]) -> Self {
         let (urls, commitment) = ([&context.url].into_iter().chain(fallbacks), context.commitment);
-        Self { nodes: urls.map(|url| Node::new(url, commitment, None)).collect(), commitment }
+        Self {
+            nodes: urls.map(|url| Node::new(url, commitment, None)).collect(),
+            commitment,
+            chain: None,
+        }
     }
 
-    /// That of the first node that has told.
     pub fn chain(&self) -> Option<&str> {
-        self.nodes.iter().find_map(|node| node.chain.as_deref())
+        self.chain.as_deref()
     }
 
-    /// The market, from the first node that has it. The error is the first node's.
-    pub fn market(&mut self, context: &Context) -> Result<MarketView> {
+    /// The market, from the first node that has it. The error is the first node's. A fallback cannot
+    /// bring in another chain than the one that the market's `state` began on.
+    pub fn market(&mut self, context: &Context, state: &StateFolder) -> Result<MarketView> {
         let mut first = None;
         for node in &mut self.nodes {
             let context = context.on(node.rpc.within(PATIENCE));
             match context.market().and_then(|view| Ok((view, chain::id_if_told(&context.rpc)?))) {
-                Ok((view, chain)) => {
-                    node.chain = chain;
+                Ok((view, chain))
+                    if first.is_none()
+                        || state.on(chain.as_deref(), view.id().address).is_first() =>
+                {
+                    (node.chain, self.chain) = (chain.clone(), chain);
                     return Ok(view);
                 }
+                Ok(_foreign) => {}
                 Err(error) => first = first.or(Some(error)),
             }
         }
@@ -78,9 +88,19 @@ impl Nodes {
                 .map(|it| it.join().unwrap_or_else(|panic| resume_unwind(panic)))
                 .collect()
         });
+        // Only a localnet is expected to start anew.
+        let is_left =
+            self.nodes.iter().all(|node| node.chain.is_none() || node.chain != self.chain);
+        let (first, is_known) = (&self.nodes[0], self.chain.is_some());
+        if is_left
+            && first.chain != self.chain
+            && (!is_known || matches!(chain::is_embedded(&first.rpc.within(PATIENCE)), Ok(true)))
+        {
+            self.chain = first.chain.clone();
+        }
         let judge = |(node, view): (&Node, Result<_>)| {
             let is_same = node.chain.as_deref().is_none_or(|own| Some(own) == self.chain());
-            ensure!(is_same, "it serves another chain than the first node");
+            ensure!(is_same, "it serves another chain than the one that is watched");
             Ok((node.rpc.clone(), view?))
         };
         self.nodes.iter().zip(views).map(judge).collect()

@@ -71,13 +71,24 @@ impl Pending {
         self.transaction.signatures.first().copied().unwrap_or(Signature::from([0; 64]))
     }
 
-    /// Sends it for a while. With its status comes the node's last failure to take it.
-    pub fn fate(&self, rpc: &Rpc) -> Result<(Status, Option<Error>)> {
+    /// Sends it for a while, through the `others` too. With its status comes the last failure of all to take it.
+    pub fn fate(&self, rpc: &Rpc, others: &[Rpc]) -> Result<(Status, Option<Error>)> {
         let mut failure = None;
         for _try in 0..TRIES {
             match rpc.status(&self.signature(), self.last_height)? {
                 // Only its status tells whether it is out.
-                Status::Pending => failure = rpc.submit(&self.transaction).err(),
+                Status::Pending => {
+                    let relay = |other: &Rpc| {
+                        other.within(Duration::from_secs(1)).submit(&self.transaction)
+                    };
+                    failure = others
+                        .iter()
+                        .map(relay)
+                        .fold(rpc.submit(&self.transaction), |first, next| {
+                            first.or_else(|error| next.or(Err(error)))
+                        })
+                        .err();
+                }
                 settled => return Ok((settled, failure)),
             }
             // A refusal does not change within the round.

@@ -112,6 +112,10 @@ impl<'a> Rounds<'a> {
         }
         let (mut problems, mut inspection) = (Vec::from_iter(self.home.lock()?), None);
         let (mut failures, mut may_keep) = (vec![], self.does_duties || !prices.is_empty());
+        if let Some((_lock, keeper)) = &mut self.home.held {
+            keeper.relays =
+                probes.iter().flatten().skip(1).map(|(rpc, _view)| rpc.clone()).collect();
+        }
         for (number, probe) in (1..).zip(probes) {
             let used = probe.and_then(|(rpc, mut view)| {
                 if inspection.is_none() {

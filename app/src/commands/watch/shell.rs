@@ -34,12 +34,14 @@ pub fn output(line: &str) -> Result<String> {
             .context("its command left its output open")?;
         text.context("its command printed no text")
     };
+    let printed = text(printed)?;
+    ensure!((printed.len() as u64) < MOST_BYTES, "its command printed far more than a price");
     if !status.success() {
         let last =
             text(complaints)?.lines().last().map_or(String::new(), |it| format!(": {it:.200}"));
         anyhow::bail!("its command failed with {status}{last}");
     }
-    text(printed)
+    Ok(printed)
 }
 
 fn reader(pipe: Option<impl Read + Send + 'static>) -> Result<Receiver<std::io::Result<String>>> {

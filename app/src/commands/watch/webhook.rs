@@ -7,8 +7,8 @@ use serde_json::{json, Value};
 use super::endpoint::Endpoint;
 use crate::commands::check::Alert;
 
-/// Discord refuses more.
-const MOST_CHARACTERS: usize = 2_000;
+/// Discord refuses more than 2,000 in all.
+const MOST_CHARACTERS: usize = 1_900;
 
 /// That a problem has started or ended. Its JSON form is printed, stored and posted.
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,11 +48,12 @@ impl Webhook {
         }
         // Slack reads `text` and Discord `content`. Neither may take a symbol for a mention.
         let mut body = serde_json::to_value(notice)?;
-        body["content"] = format!("{:.MOST_CHARACTERS$}", notice.text).into();
+        let line = format!("{:.MOST_CHARACTERS$} (market {:.44})", notice.text, notice.market);
+        body["content"] = line.clone().into();
         body["allowed_mentions"] = json!({ "parse": [] });
         if self.0.path().starts_with("services/") {
             body["text"] =
-                notice.text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").into();
+                line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").into();
         }
         self.0.post(&body)
     }

@@ -68,9 +68,9 @@ fn covers(entry: &str, host: &str, port: Option<u16>) -> bool {
 
 /// In words of its own, since the library's may quote the URL. It is not for other crates.
 #[doc(hidden)]
-pub fn http_failure(error: &ureq::Error) -> &'static str {
+pub fn http_failure(agent: &Agent, error: &ureq::Error) -> String {
     use std::io::ErrorKind::{ConnectionRefused, InvalidData};
-    match error {
+    let cause = match error {
         ureq::Error::Timeout(_) => "timed out",
         ureq::Error::HostNotFound => "unknown host",
         ureq::Error::BadUri(_) | ureq::Error::Http(_) => "not a valid URL",
@@ -81,7 +81,11 @@ pub fn http_failure(error: &ureq::Error) -> &'static str {
             "TLS failed: it has no trusted certificate, or no https"
         }
         _ => "connection dropped",
-    }
+    };
+    format!(
+        "{cause}{}",
+        agent.config().proxy().map_or("", |_| ", through the proxy that the environment names")
+    )
 }
 
 #[cfg(test)]

@@ -133,7 +133,7 @@ impl Rpc {
         let agent = self.agent.as_ref().map_err(|cause| Miss::Absent(cause.clone()))?;
         let timeout = Some(self.timeout.min(self.time_left()).max(Duration::from_millis(1)));
         let post = agent.post(&self.url).config().timeout_global(timeout).build();
-        let mut response = post.send_json(request).map_err(dropped)?;
+        let mut response = post.send_json(request).map_err(|it| dropped(agent, it))?;
         let lacks =
             |body: &Value| body["error"]["code"].as_i64().is_some_and(|it| lacking.contains(&it));
         let status = response.status();
@@ -153,7 +153,7 @@ impl Rpc {
                 _ => Miss::Refused(cause),
             });
         }
-        let mut body: Value = response.body_mut().read_json().map_err(dropped)?;
+        let mut body: Value = response.body_mut().read_json().map_err(|it| dropped(agent, it))?;
         if body["error"].is_null() {
             let result = body.get_mut("result").map(Value::take);
             return result.ok_or(Miss::Lost("not a JSON-RPC answer".into()));
@@ -217,8 +217,8 @@ fn reason_in(body: &str) -> Option<String> {
     places.iter().find_map(|place| place.as_str()).map(Into::into)
 }
 
-fn dropped(error: ureq::Error) -> Miss {
-    let cause = http_failure(&error).into();
+fn dropped(agent: &Agent, error: ureq::Error) -> Miss {
+    let cause = http_failure(agent, &error);
     match error {
         ureq::Error::HostNotFound | ureq::Error::BadUri(_) | ureq::Error::Http(_) => {
             Miss::Absent(cause)
