@@ -181,7 +181,10 @@ export async function call(path, body) {
   };
   let response, answer;
   try {
-    response = await fetch(`/api/${path}`, { ...post, signal: AbortSignal.timeout(30_000) });
+    response = await fetch(`/api/${path}`, {
+      ...post,
+      signal: AbortSignal.timeout(body ? 30_000 : 12_000),
+    });
     answer = await response.json();
   } catch {
     throw new Failure({ code: "Offline", message: "The server is not answering" });

@@ -23,7 +23,7 @@ function entry(status, { id, effects, closes_minting, curves }) {
       : "Can take effect at any moment";
   const meanwhile = closes_minting
     ? "Minting is closed until then."
-    : "It closes nothing meanwhile.";
+    : "Until then, nothing is closed because of it.";
   return html(
     "div",
     { class: "stack" },

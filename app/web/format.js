@@ -43,7 +43,7 @@ export function amount(units, decimals, places = decimals) {
 
 /**
  * What was typed, as a plain number. Null if it is none, or could be two. The visitor's own format
- * comes first, so "2,500" is 2.5 in German. The other decimal mark counts where it cannot be grouping.
+ * comes first, so "2,500" is 2.5 in German. The other decimal mark counts where it cannot be grouping, or a slip in it.
  * @param {string} text
  */
 export function typed(text) {
@@ -54,7 +54,10 @@ export function typed(text) {
   const isGrouped = /^[1-9]\d{0,2}(\D\d{2})*(\D\d{3})+$/.test(whole);
   if (!more.length && /^\d+$/.test(digits + fraction) && (digits === whole || isGrouped))
     return `${digits || 0}.${fraction}`.replace(/\.$/, "");
-  const isClear = /^\d*[.,]\d+$/.test(own) && !/^[1-9]\d{0,2}[.,]\d{3}$/.test(own);
+  const isClear =
+    /^\d*[.,]\d+$/.test(own) &&
+    !/^[1-9]\d{0,2}[.,]\d{3}$/.test(own) &&
+    (!own.includes(GROUP) || /^0?\D/.test(own));
   return isClear ? own.replace(",", ".") : null;
 }
 

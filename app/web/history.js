@@ -5,7 +5,7 @@ import { scale, ticks } from "./chart.js";
 import { byId, fill, svg } from "./dom.js";
 import { amount, compact, date, number, ratio } from "./format.js";
 
-const MARGIN = { left: 44, right: 10, top: 10, bottom: 22 };
+const MARGIN = { left: 56, right: 10, top: 10, bottom: 22 };
 const DAY = 86_400;
 /** @type {Record<number, string>} */
 const STRETCHES = { 60: "minute", 3600: "hour", [DAY]: "day" };
@@ -101,6 +101,6 @@ function drawTrend(id, [start, end], values, { shown, label, lasts }) {
     ...dots,
     ...last.map((dot) => svg("circle", { class: "trend", ...dot })),
     text(x(start), height - 4, "start", date(start)),
-    text(x(end), height - 4, "end", "Now"),
+    ...(width < 320 ? [] : [text(x(end), height - 4, "end", "Now")]),
   );
 }

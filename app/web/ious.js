@@ -40,24 +40,21 @@ export class IouCard {
 
   /** @type {(iou: string, asset: string) => void} */
   #review(iou, asset) {
-    const [status, account] = [
-      this.#scene?.market.status,
-      this.#scene?.connection?.account.address,
-    ];
+    const [market, account] = [this.#scene?.market, this.#scene?.connection?.account.address];
     const part = () => {
       const held = this.own.of(account).answer?.ious.find(({ address }) => address === iou);
       return held?.parts.find(({ mint }) => mint === asset);
     };
     const shown = part();
-    if (!status || !shown) return;
+    if (!market || !shown) return;
     const card = { outcome: "iou-outcome", again: () => this.#review(iou, asset), done: () => {} };
     this.#page.review.open(card, async () => ({
-      ...(await worded("ious", { account, iou, asset })),
+      ...(await worded("ious", { account, iou, asset }, market)),
       title: `Collect ${shown.asset}`,
       hold: () => gist(part()?.description ?? "") === gist(shown.description),
       receipt: (landed) =>
         landed
-          ? `You got ${amounts(status, landed.amounts_out).join(" + ") || "nothing"}.`
+          ? `You got ${amounts(market.status, landed.amounts_out).join(" + ") || "nothing"}.`
           : "Its amounts cannot be read yet.",
     }));
   }

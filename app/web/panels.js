@@ -28,7 +28,7 @@ function everywhere({ elsewhere }, symbol, own) {
 
 /** @type {(asset: Asset, status: Status) => string?} */
 function assetTrouble({ symbol, available, balance, price_error, can_defer }, status) {
-  const iou = can_defer && !status.redemptions_stopped_until;
+  const iou = can_defer && !status.redemptions_stopped_until && !status.exit_open;
   const rest = iou ? " Under Redeem, you can still leave, with an IOU for your share of it." : "";
   if (!available) return `The reserve's ${symbol} is frozen or paused, and counts as zero.${rest}`;
   return price_error && balance !== "0" ? `${symbol} has no usable price.${rest}` : null;
@@ -43,6 +43,8 @@ export function drawNotices(status, trouble) {
       `If the price stays out, you can take your share of every asset from ${date(status.exit_opens_at)}.`,
     status?.exit_open &&
       "Under Redeem, you can take your share of every asset, whatever it is worth.",
+    status?.pending.some(({ expired }) => !expired) &&
+      "The market's terms are about to change. See Pending changes.",
   ];
   const warnings = troubles.flatMap((text) => (text ? [notice("warn", text)] : []));
   const closed = status?.minting_closed ? ` ${prose(status.minting_closed.message)}` : "";

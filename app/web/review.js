@@ -13,6 +13,7 @@ import { isRejection, SIGN } from "./wallets.js";
  * @typedef {object} Terms
  * @property {string} title It is on the button that signs, too.
  * @property {string[]} warnings In the server's words.
+ * @property {string[]} [risks] In the page's own.
  * @property {string[][]} figures
  * @property {() => boolean} hold Whether the input and the quote are still those shown.
  * @property {() => Promise<string>} build Anew at each signing, since reading outlasts a blockhash.
@@ -39,8 +40,9 @@ export const rentFigure = (lamports) =>
  * The terms of a call that the server words, bound to that answer's minimum.
  * @param {string} route
  * @param {object} wanted
+ * @param {Market} market
  */
-export async function worded(route, wanted) {
+export async function worded(route, wanted, { priority_fee }) {
   const { message, minimum_out, rent } = await call(route, wanted);
   const build = async () => {
     const built = await call(route, { ...wanted, minimum_out });
@@ -48,7 +50,11 @@ export async function worded(route, wanted) {
       throw new Failure({ code: "Changed", message: CHANGED });
     return built.transaction;
   };
-  return { warnings: [message], figures: rentFigure(rent), build };
+  return {
+    warnings: [message],
+    figures: [...rentFigure(rent), ["Priority fee", prose(priority_fee)]],
+    build,
+  };
 }
 
 /** @type {(a: Connection?, b: Connection?) => boolean} */
@@ -66,7 +72,7 @@ export class Review {
   /** @type {HTMLDialogElement} */ #dialog = byId("review");
   #page;
 
-  /** @param {{redraw: () => void, reload: () => void}} page */
+  /** @param {{redraw: () => void, reload: () => Promise<void>}} page */
   constructor(page) {
     this.#page = page;
     byId("sign").onclick = () => this.#accept();
@@ -106,9 +112,9 @@ export class Review {
     } catch (error) {
       return fill(card.outcome, notice("bad", sentence(error)));
     }
-    const { title, warnings, figures } = this.#reading.terms;
+    const { title, risks = [], warnings, figures } = this.#reading.terms;
     fill("review-title", title);
-    fill("review-warnings", ...warnings.map((it) => notice("warn", prose(it))));
+    fill("review-warnings", ...[...risks, ...warnings.map(prose)].map((it) => notice("warn", it)));
     fill("review-figures", ...rows(figures));
     fill("sign", title);
     this.#dialog.showModal();
@@ -135,7 +141,9 @@ export class Review {
           : "It may not have left, since the server failed. The page tries again until it lands or expires. ";
         fill(card.outcome, notice("muted", state, ...link));
       });
-      const landed = await call(`receipt/${signed.signature}`).catch(() => null);
+      // The next review must not rest on figures from before this one.
+      const receipt = call(`receipt/${signed.signature}`).catch(() => null);
+      const [landed] = await Promise.all([receipt, this.#page.reload()]);
       this.#tell(card, notice("good", `Confirmed. ${terms.receipt(landed)} `, ...link));
       card.done();
     } catch (error) {
@@ -160,13 +168,26 @@ export class Review {
     this.#tell(card, notice("muted", "Approve it in your wallet."), cancel);
     try {
       const transaction = await Promise.race([terms.build(), abandoned]);
-      return await Promise.race([
-        sign(connection, `solana:${this.#cluster}`, transaction),
-        abandoned,
-      ]);
+      const signing = sign(connection, `solana:${this.#cluster}`, transaction);
+      abandoned.catch(() =>
+        signing.then(
+          (late) => late.relay || this.#sentAnyway(card, late.signature),
+          () => {},
+        ),
+      );
+      return await Promise.race([signing, abandoned]);
     } finally {
       this.#abandon = null;
     }
+  }
+
+  /** @type {(card: Card, signature: string) => void} */
+  #sentAnyway({ outcome }, signature) {
+    const link = explorer(this.#cluster, `tx/${signature}`, "View in the explorer");
+    fill(
+      outcome,
+      notice("warn", "Your wallet has sent it after all. Check it before you try again. ", link),
+    );
   }
 
   /** @type {(card: Card, ...children: Child[]) => void} */

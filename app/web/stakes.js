@@ -18,8 +18,8 @@ export function poolLines(status, pool) {
     ? `, after ${percent(pool.maker_share)} of it for the pool's maker`
     : "";
   const pace = pool.claims_open
-    ? `Income is arriving at a pace of ${percent(pool.yearly_rate)} a year${maker}. That pace is of the coming 7 days at most.`
-    : "A repair of the reserve burns income that has not arrived first, and then stakes.";
+    ? `Income is arriving at a pace of ${percent(pool.yearly_rate)} a year${maker}. That is known for the next 7 days at most.`
+    : "A repair of the reserve first burns the income that is still on its way, and then stakes.";
   const end = pool.replaced_at
     ? ` A pending change ends this pool's income from ${date(pool.replaced_at)}.`
     : "";
@@ -37,20 +37,33 @@ export function poolLines(status, pool) {
     return [`${income} ${release} ${leaving}`];
   }
   return said([
-    `Stakes of ${coins(status, pool.cover)} take the first loss. With them, the reserve ratio is ${ratio(pool.ratio_with_cover)}.`,
+    `Stakes of ${coins(status, pool.cover)} take the first loss.${pool.ratio_with_cover === null ? "" : ` With them, the reserve ratio is ${ratio(pool.ratio_with_cover)}.`}`,
     `Stakers can lose their whole stake, and trust the issuer and its price sources. Burned coins do not come back: a recovery goes to whoever is staked then. ${leaving}`,
     income,
     pool.wiped_out && "The pool is wiped out, and takes no more stakes.",
-    pool.flag &&
-      `A shortfall is on record. Stakes can be burned from ${date(pool.flag.cover_from)}.`,
-    !pool.claims_open &&
-      `The reserve ${pool.measured ? "is" : "may be"} short by ${coins(status, pool.feared_shortfall)}. Whoever claims now gives up their part of that.`,
+  ]);
+}
+
+/** What threatens the stakes now. @type {(status: Status, pool: Pool, stake?: Stake | null) => string[]} */
+export function riskLines(status, pool, stake) {
+  if (pool.savings || pool.released) return [];
+  const short = coins(status, pool.feared_shortfall);
+  const shortfall = pool.measured
+    ? `The reserve is short by ${short}.`
+    : `Part of the reserve is frozen or has no price, so it may be short by up to ${short}.`;
+  return said([
+    !pool.claims_open && `${shortfall} Whoever claims now gives up their part of that.`,
+    pool.flag && `Stakes can be burned to repair it from ${date(pool.flag.cover_from)}.`,
+    stake?.flag_cost &&
+      stake.flag_cost !== "0" &&
+      `That would cost you ${coins(status, stake.flag_cost)}, even if you have asked to leave.`,
   ]);
 }
 
 /** @type {(status: Status, pool: Pool, stake: Stake?) => string[][]} */
 export function stakeFigures(status, pool, stake) {
-  const earned = stake?.past?.earned;
+  const { earned, withheld = "0", covers = [] } = stake?.past ?? {};
+  const lost = covers.reduce((sum, { cost }) => sum + BigInt(cost), BigInt(withheld));
   return [
     [
       "Your stake",
@@ -61,6 +74,7 @@ export function stakeFigures(status, pool, stake) {
       stake ? amount(stake.shares, status.decimals, 2) : "–",
     ],
     ["You have earned", earned ? coins(status, earned) : "–"],
+    ...(lost ? [["You have lost", coins(status, `${lost}`)]] : []),
     ["Leaving takes", pool.cooldown ? duration(pool.cooldown) : "No time"],
   ];
 }
@@ -79,12 +93,11 @@ export function requestLines(status, { worth, withheld, ready_at, lapses_at, lap
 }
 
 /** @type {(status: Status, stake: Stake) => string[]} */
-export function stakeLines(status, { vesting, flag_cost, past }) {
+export function stakeLines(status, { vesting, past }) {
   const some = (/** @type {string | null | undefined} */ units) =>
     units && units !== "0" ? coins(status, units) : null;
-  const [toCome, atRisk] = [vesting, flag_cost].map(some);
+  const toCome = some(vesting);
   return said([
-    atRisk && `Repairing that shortfall would cost you ${atRisk}.`,
     toCome && `Your part of the income that has not arrived is ${toCome}.`,
     !past && "Your past in this pool has not been read yet.",
     past &&

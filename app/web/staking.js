@@ -6,7 +6,7 @@ import { byId, fill, html, input, notice, rows } from "./dom.js";
 import { amount, exact, short, typeable, typed, UNREADABLE } from "./format.js";
 import { Own } from "./own.js";
 import { worded } from "./review.js";
-import { poolLines, receipt, requestLines, stakeFigures, stakeLines } from "./stakes.js";
+import { poolLines, receipt, requestLines, riskLines, stakeFigures, stakeLines } from "./stakes.js";
 
 const choice = () => /** @type {HTMLSelectElement} */ (byId("pool"));
 
@@ -24,6 +24,7 @@ export class StakingCard {
     }
     byId("staking").onsubmit = (event) => {
       event.preventDefault();
+      if (byId("stake-submit").ariaDisabled === "true") return;
       this.#review(input("staking-in").checked ? "stake" : "request");
     };
     byId("backstop").oninput = ({ target }) => {
@@ -70,7 +71,11 @@ export class StakingCard {
     fill("stake-figures", ...rows(stakeFigures(status, pool, stake)));
     fill(
       "cover",
-      ...[...poolLines(status, pool), ...(stake ? stakeLines(status, stake) : [])].map(paragraph),
+      ...[
+        ...riskLines(status, pool, stake),
+        ...poolLines(status, pool),
+        ...(stake ? stakeLines(status, stake) : []),
+      ].map(paragraph),
     );
     byId("request").hidden = !request;
     fill("request-state", ...(request ? requestLines(status, request) : []).map(paragraph));
@@ -86,6 +91,7 @@ export class StakingCard {
       [input("staking-out").checked, input("stake-amount").value] = [true, ""];
     }
     const [isIn, most, { busy }] = [input("staking-in").checked, this.#most(), this.#page.review];
+    const isClosed = isIn && !pool.savings && !pool.claims_open;
     fill("staking-in-label", pool.savings ? "Save" : "Stake");
     fill("stake-label", isIn ? "You put in" : "You leave with");
     fill("stake-unit", isIn ? status.symbol : "shares");
@@ -93,9 +99,14 @@ export class StakingCard {
     byId("stake-all").hidden = !most;
     fill(
       "stake-submit",
-      busy || (connection ? this.#title(isIn ? "stake" : "request") : "Connect wallet"),
+      busy ||
+        (isClosed
+          ? "Closed while the reserve is short"
+          : connection
+            ? this.#title(isIn ? "stake" : "request")
+            : "Connect wallet"),
     );
-    byId("stake-submit").ariaDisabled = `${busy !== ""}`;
+    byId("stake-submit").ariaDisabled = `${busy !== "" || isClosed}`;
     input("stake-inputs").disabled = busy !== "";
   }
 
@@ -161,8 +172,13 @@ export class StakingCard {
           amount: amount ?? "",
           accept_loss: true,
         };
+        const terms = await worded("backstop", wanted, scene.market);
+        const { pool, stake } = this.#shown ?? {};
+        const risks =
+          action === "request" && pool ? riskLines(scene.market.status, pool, stake) : [];
         return {
-          ...(await worded("backstop", wanted)),
+          ...terms,
+          risks,
           title: this.#title(action),
           hold: () => this.#basis() === basis,
           receipt: (landed) => receipt(scene.market.status, landed),

@@ -138,7 +138,7 @@ fn worded(order: &PoolOrder, found: &PoolView, has_ticket: bool) -> String {
         PoolEffect::Cancels { shares } => format!("Take back your request, and its {} shares.", amount(shares)),
         PoolEffect::Claims { coins, withheld: 0 } => format!("Claim {} {symbol}.", amount(coins)),
         PoolEffect::Claims { coins, withheld } => format!(
-            "Claim {} {symbol}, and at least {}. You give up {} for good, as your part of a shortfall, even if that passes.",
+            "Claim about {} {symbol}, and at least {}. You give up {} for good, as your part of a shortfall, even if that passes.",
             amount(coins),
             amount(order.minimum.unwrap_or(0)),
             amount(withheld)

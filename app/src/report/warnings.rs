@@ -37,7 +37,7 @@ fn caution(view: &MarketView, offer: &Offer, caution: &Caution) -> String {
     let (price, name) = (four_places(trade.value.0, trade.coins.0), |asset| view.asset_name(asset));
     match *caution {
         Caution::UnderBacked => format!(
-            "The reserve ratio is below 1: you pay par for coins backed by {} each.",
+            "The reserve ratio is below 1: you pay par for coins backed by {} each, even with your deposit.",
             four_places(trade.reserve.0, trade.supply.0)
         ),
         Caution::InKind => {

@@ -157,7 +157,8 @@ async fn quote(
                 let RoutedTrade { view, wallet, quote } = site.quote_for(holder, &form, &route)?;
                 let instructions = quote.offer.instructions(&view, &wallet);
                 let is_short = matches!(instructions, Err(Error::InsufficientFunds { .. }));
-                let rent = instructions.ok().map(|it| site.rent(&it, &holder, quote.iou.is_some()));
+                let iou = quote.iou.as_ref().map(|_| 8 + size_of::<pamm::state::Iou>());
+                let rent = instructions.ok().map(|it| site.rent(&it, &holder, iou));
                 (view, quote, Some(!is_short), rent.transpose()?)
             }
             None => {

@@ -64,7 +64,7 @@ async fn transaction(State(site): Shared, body: Body<CollectBody>) -> Answer<Jso
         payout.least = seen.unwrap_or(payout.least);
         let instructions = payout.instructions(view, wallet)?;
         Ok(json!({
-            "rent": site.rent(&instructions, &wallet.owner, false)?,
+            "rent": site.rent(&instructions, &wallet.owner, None)?,
             "message": payout_words(view, &payout),
             "minimum_out": payout.least.to_string(),
             "transaction": site.for_wallet(view, &instructions, wallet.owner)?,

@@ -12,14 +12,21 @@ use anchor_spl::{
 use anyhow::Result;
 use pamm_client::{Instruction, Pubkey, Rpc};
 
-/// The mint of each token account that these make and do not close again.
-pub fn new_accounts<'a>(
-    instructions: &'a [Instruction],
-    payer: &'a Pubkey,
-) -> impl Iterator<Item = Pubkey> + 'a {
-    let made = instructions.iter().filter(|it| it.program_id == associated_token::ID);
-    let made = made.filter_map(|it| Some((it.accounts.get(2)?.pubkey, it.accounts.get(3)?.pubkey)));
-    made.filter(|made| *made != (*payer, native_mint::ID)).map(|(_, mint)| mint)
+/// The mint of each token account that these make and do not close again. Some ask for one that exists.
+pub fn new_accounts(
+    rpc: &Rpc,
+    instructions: &[Instruction],
+    payer: &Pubkey,
+) -> Result<Vec<Pubkey>> {
+    let mut mints = vec![];
+    for it in instructions.iter().filter(|it| it.program_id == associated_token::ID) {
+        let [_, account, owner, mint, ..] = &it.accounts[..] else { continue };
+        let is_unwrapped = (owner.pubkey, mint.pubkey) == (*payer, native_mint::ID);
+        if !is_unwrapped && rpc.account(&account.pubkey)?.is_none() {
+            mints.push(mint.pubkey);
+        }
+    }
+    Ok(mints)
 }
 
 /// Of an associated account for this token.

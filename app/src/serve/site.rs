@@ -53,8 +53,8 @@ pub struct Site {
     /// By the treasury, so that a new one is found at once.
     pools: Cache<Pubkey, Answer<Vec<PoolId>>>,
     heads: Cache<(), Answer<Vec<PoolHead>>>,
-    /// By the mint of a token account, or none for an IOU.
-    rents: Cache<Option<Pubkey>, Answer<u64>>,
+    /// Of a token account, by its mint.
+    rents: Cache<Pubkey, Answer<u64>>,
     archive: Mutex<Archive>,
     trades: Cache<(), Answer<Past>>,
 }
@@ -168,20 +168,18 @@ impl Site {
         })
     }
 
-    /// The lamports that `payer` leaves in the token accounts that these make, and in any IOU's.
+    /// The lamports that `payer` leaves in the token accounts that these make, and in one more of this `size`.
     pub(super) fn rent(
         &self,
         instructions: &[Instruction],
         payer: &Pubkey,
-        has_iou: bool,
+        size: Option<usize>,
     ) -> Answer<String> {
-        let accounts =
-            rent::new_accounts(instructions, payer).map(Some).chain(has_iou.then_some(None));
-        let rent = |mint: Option<Pubkey>| match mint {
-            Some(mint) => Ok(rent::of_token(&self.rpc, &mint)?),
-            None => Ok(self.rpc.rent(8 + size_of::<pamm::state::Iou>())?),
-        };
-        Ok(accounts.map(|it| self.rents.get(it, || rent(it))).sum::<Answer<u64>>()?.to_string())
+        let mut total = size.map_or(Ok(0), |size| self.rpc.rent(size))?;
+        for mint in rent::new_accounts(&self.rpc, instructions, payer)? {
+            total += self.rents.get(mint, || Ok(rent::of_token(&self.rpc, &mint)?))?;
+        }
+        Ok(total.to_string())
     }
 
     pub(super) fn wallet(&self, view: &MarketView, owner: Pubkey) -> Answer<Wallet> {

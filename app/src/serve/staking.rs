@@ -7,6 +7,7 @@ use axum::{
     routing::get,
     Json, Router,
 };
+use pamm_client::PoolEffect;
 use serde::Deserialize;
 use serde_json::{json, Value};
 
@@ -73,12 +74,15 @@ async fn transaction(State(site): Shared, body: Body<CallBody>) -> Answer<Json<V
             }
             None => site.pool(&view)?,
         };
-        let (message, order) =
-            call.prepare(&site.rpc, &found.ok_or_else(Failure::not_found)?, signer, shown)?;
+        let found = found.ok_or_else(Failure::not_found)?;
+        let (message, order) = call.prepare(&site.rpc, &found, signer, shown)?;
+        let makes_ticket = matches!(order.effect, PoolEffect::Requests { .. })
+            && site.rpc.account(&found.id.ticket_of(&signer))?.is_none();
+        let ticket = makes_ticket.then_some(8 + size_of::<backstop::Ticket>());
         Ok(json!({
             "message": message,
             "minimum_out": order.minimum.map(|it| it.to_string()),
-            "rent": site.rent(&order.instructions, &signer, false)?,
+            "rent": site.rent(&order.instructions, &signer, ticket)?,
             "transaction": site.for_wallet(&view, &order.instructions, signer)?,
         }))
     })

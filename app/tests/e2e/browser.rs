@@ -249,11 +249,14 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
     sign("You can lose all of it", "You put in 20,000 bUSD, and got 20,000 shares.");
     page.sees("#cover", "With them, the reserve ratio is 1.2500");
     enter("out", "20,000");
+    page.sees("#review-figures", "Deposit for new accounts0.00155904 SOL");
     sign("They stay at risk", "You asked to leave with 20,000 shares.");
     page.sees("#request", "You are leaving with 20,000 bUSD. You can claim in 13d");
     page.look("staking");
     net.run("localnet warp 14d");
     page.click("#do-claim");
+    page.until(IS_REVIEWING);
+    assert!(!page.sees("#review-figures", "Priority fee").contains("Deposit"));
     sign("Claim 20,000 bUSD", "You got 20,000 bUSD.");
 
     stake("20000");
@@ -264,6 +267,7 @@ fn a_wallet_reads_the_risk_stakes_and_leaves() {
         net.run(&format!("{line} -m busd"));
     }
     page.sees("#cover", "to repair the reserve. That cost you 5,000 bUSD");
+    page.sees("#stake-figures", "You have lost5,000 bUSD");
     page.sees("#ratios-title", "lowest seen 0.9500");
     net.write(
         "m.toml",

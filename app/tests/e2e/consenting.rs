@@ -144,6 +144,20 @@ fn a_slow_approval_is_told_at_once_and_can_be_signed_again() {
 
 #[test]
 #[ignore = "needs Chromium and chromedriver"]
+fn what_a_wallet_sends_by_itself_after_a_cancel_is_told() {
+    let (net, page) = (Localnet::start(), Browser::start());
+    page.open_with(&net.page, &net.owner, "'/api/send'");
+    page.review("mint", "100", "Mint pUSD");
+    page.sign();
+    page.click("#cancel");
+
+    page.eval("testWallet.answer(true)");
+
+    page.sees("#outcome", "Your wallet has sent it after all");
+}
+
+#[test]
+#[ignore = "needs Chromium and chromedriver"]
 fn a_wallet_that_does_not_answer_can_be_given_up_and_its_late_answer_is_not_sent() {
     let (net, page) = as_owner();
     let before = net.supply();
