@@ -12,8 +12,8 @@ use crate::Region;
 
 const ONE: Rate = Rate::ONE;
 
-/// 2⁻⁴³. Rounding the reserve ratio down and the floor up can only lower a payout. The other
-/// roundings move the line by under ten units in the last place, and it is lowered by 32.
+/// 2⁻⁴³. A rounded root can leave the line far from the exact one. But lowered by this much, its area
+/// is within the reserve, and once above the exact line it stays so. See `docs/curve.md`.
 const MARGIN: Rate = Rate::from_word(32);
 
 /// The price after a share `t` of the supply is `start − drop × t ÷ span`, clamped to `lowest..=1`.

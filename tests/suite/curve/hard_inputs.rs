@@ -58,6 +58,15 @@ fn a_tail_whose_radicand_is_zero() {
 }
 
 #[test]
+fn a_rounded_root_that_puts_the_tail_too_high() {
+    // By the definition this is II-h-i, just across the border.
+    let params = linear("1", "0.239187368793", "0");
+    let state = [2_385_908_007_652_575_231, 10_722_017_582_810_875_835, 16_060_836_066_056_976_384];
+    assert_accurate(&Redemption { params, state, amount: 367_476_383_591_162 });
+    check(params, state, Region::CappedPar);
+}
+
+#[test]
 fn a_ratio_that_rounding_could_carry_across_the_floor_or_one() {
     let (params, supply) = (linear("1", "0.3", "0.6"), 10_000_000 * UNIT);
     check(params, [0, supply / 10 * 6, supply], Region::ProRata);
