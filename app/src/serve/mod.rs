@@ -30,7 +30,6 @@ use std::{
 
 use anyhow::{ensure, Context as _, Result};
 use axum::{extract::DefaultBodyLimit, middleware, Router};
-#[cfg(feature = "localnet")]
 pub use exposure::Exposure;
 use pamm_index::Index;
 use serde_json::json;
