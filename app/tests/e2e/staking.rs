@@ -83,7 +83,7 @@ fn a_claim_gives_up_a_loss_only_if_asked() {
     net.refuses("backstop claim -y -m busd", "add --accept-loss");
     says(
         net.run("backstop claim --accept-loss -y -m busd").stderr,
-        "Claim 250 bUSD, and at least 249.75",
+        "Claim about 250 bUSD, and at least 249.75",
     );
 
     says(net.run("backstop status -m busd").stdout, "250 bUSD withheld from your claims");
