@@ -57,8 +57,7 @@ impl Deposit {
     /// Returns the index of an asset whose vault takes deposits.
     #[inline(always)]
     pub fn check_vault(market: &Market, inputs: &Inputs, index: u8) -> Checked<usize> {
-        let index = market.asset(index).map(|_| usize::from(index))?;
-        ensure(inputs.snapshot.vaults[index].available, PammError::VaultUnavailable)?;
+        let index = inputs.available(market, index)?;
         ensure(inputs.extras[index].missing.0 == 0, PammError::VaultOwesIous)?;
         Ok(index)
     }

@@ -37,7 +37,7 @@ impl Rebalance {
         let snapshot = &inputs.snapshot;
         ensure(market.is_open == 1, PammError::NotOpen)?;
         let give = Deposit::check_vault(market, inputs, exchange.give)?;
-        let take = Withdrawal::check_vault(market, inputs, exchange.take)?;
+        let take = inputs.available(market, exchange.take)?;
         ensure(give != take, PammError::SameAsset)?;
         // A guardian stops redemptions when a price is false.
         ensure(snapshot.now >= market.redemptions_stopped_until, PammError::RedemptionsStopped)?;

@@ -21,14 +21,6 @@ pub(super) struct Withdrawal {
 }
 
 impl Withdrawal {
-    /// Returns the index of an asset whose vault can pay.
-    #[inline(always)]
-    pub fn check_vault(market: &Market, inputs: &Inputs, index: u8) -> Checked<usize> {
-        let index = market.asset(index).map(|_| usize::from(index))?;
-        ensure(inputs.snapshot.vaults[index].available, PammError::VaultUnavailable)?;
-        Ok(index)
-    }
-
     /// Takes `value` ÷ low price out of the holding, and pays (1 − fee) × `value` ÷ high price of it.
     /// If the holding `keeps_spread`, it takes `value` ÷ high price.
     #[inline(always)]
@@ -66,7 +58,7 @@ impl Trade {
         index: u8,
         coins: Coins,
     ) -> Checked<()> {
-        let index = Withdrawal::check_vault(market, inputs, index)?;
+        let index = inputs.available(market, index)?;
         let mut reserve = Valuation::default();
         let skipped = self.redeem_on_curve(market, inputs, coins, &mut reserve)?;
 

@@ -142,6 +142,14 @@ impl Inputs {
         }
     }
 
+    /// Returns the index of a listed asset whose vault can move.
+    #[inline(always)]
+    pub(crate) fn available(&self, market: &Market, index: u8) -> Checked<usize> {
+        let index = market.asset(index).map(|_| usize::from(index))?;
+        ensure(self.snapshot.vaults[index].available, PammError::VaultUnavailable)?;
+        Ok(index)
+    }
+
     /// One of the market's fees, for the asset at `index`.
     #[inline(always)]
     pub fn fee(&self, fee: u64, index: usize) -> Decimal {
